@@ -1,0 +1,1 @@
+"""Dam and levee safety risk in Jupyter."""

@@ -1,0 +1,1 @@
+"""Study files, tables from CSV, Excel and the clipboard, and exports."""
