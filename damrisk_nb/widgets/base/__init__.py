@@ -1,0 +1,24 @@
+"""What every page is built from. Not part of the public contract."""
+
+from .buttons import Button, Download, Upload
+from .callbacks import caught_warnings, guarded
+from .chart import ChartView
+from .control import Control, close_tree, script
+from .editor import Editor
+from .fields import Check, Choice, NumberField, TextField
+from .html import Markup, Tile, code_block, frame_html, join, markup, notice, tiles, warning_notices
+from .layout import Columns, Disclosure, FrameView, Html, Live, Results, Row, Section, Stack, Tabs
+from .page import messages, say
+from .panel import Panel
+from .served import served_study
+from .slider import Slider
+from .table import CellError, Column, Fixed, Table
+from .task import Task
+
+__all__ = [
+    "Button", "CellError", "ChartView", "Check", "Choice", "Column", "Columns", "Control", "Disclosure", "Download",
+    "Editor", "Fixed", "FrameView", "Html", "Live", "Markup", "NumberField", "Panel", "Results", "Row", "Section",
+    "Slider", "Stack", "Table", "Tabs", "Task", "TextField", "Tile", "Upload", "caught_warnings", "close_tree",
+    "code_block", "frame_html", "guarded", "join", "markup", "messages", "notice", "say", "script", "served_study",
+    "tiles", "warning_notices",
+]  # fmt: skip

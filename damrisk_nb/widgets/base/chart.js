@@ -1,0 +1,104 @@
+// The page loads Vega once, from whichever chart's kernel answers first.
+const shared = (globalThis.damriskVega ??= { asked: -Infinity });
+shared.ready ??= new Promise((resolve) => (shared.resolve = resolve));
+const ASK_AGAIN_MS = 8000;
+
+async function loadVega(model) {
+  model.on("msg:custom", async (message, buffers) => {
+    if (message.type !== "bundle" || shared.loading) return;
+    shared.loading = true;
+    const url = URL.createObjectURL(new Blob(buffers, { type: "text/javascript" }));
+    await import(url);
+    URL.revokeObjectURL(url);
+    shared.resolve(globalThis.vegaEmbed);
+  });
+  const request = () => {
+    if (shared.loading || performance.now() - shared.asked < ASK_AGAIN_MS) return;
+    shared.asked = performance.now();
+    model.send({ type: "bundle" });
+  };
+  request();
+  const timer = setInterval(request, 1000);
+  return shared.ready.finally(() => clearInterval(timer));
+}
+
+export default {
+  render({ model, el }) {
+    const canvas = h("div", { className: "dr-canvas", role: "figure" });
+    const failure = h("div", { className: "dr-notice dr-error", role: "alert", hidden: true });
+    const loaded = loadVega(model);
+    let result, embedded, drawn, busy, again, closed;
+
+    const exportButton = (format, make) => {
+      const onclick = async () => saveFile(`${model.get("_file_stem")}.${format.toLowerCase()}`, await make(result.view));
+      return h("button", { onclick, ariaLabel: `Save ${model.get("name")} as ${format}` }, format);
+    };
+    const exports = h(
+      "div",
+      { className: "dr-exports", hidden: true },
+      exportButton("SVG", async (view) => new Blob([await view.toSVG()], { type: "image/svg+xml" })),
+      exportButton("PNG", async (view) => {
+        const picture = await view.toCanvas(3);
+        return new Promise((resolve) => picture.toBlob(resolve));
+      }),
+    );
+    el.classList.add("dr-chart");
+    el.append(canvas, exports, failure);
+
+    async function draw() {
+      const embed = await loaded;
+      const spec = model.get("_embedded");
+      const data = { ...spec.datasets, ...model.get("_streamed") };
+      if (spec === embedded && result) {
+        // Vega writes into the rows it is given, so it gets copies.
+        for (const name in data) if (data[name] !== drawn[name]) result.view.data(name, structuredClone(data[name]));
+        await result.view.resize().runAsync();
+      } else {
+        canvas.style.minHeight = `${canvas.offsetHeight}px`; // the page must not jump meanwhile
+        result?.finalize();
+        result = null;
+        canvas.replaceChildren();
+        if (spec.datasets && !closed) {
+          const options = { actions: false, renderer: "svg", defaultStyle: false };
+          result = await embed(canvas, structuredClone({ ...spec, datasets: data }), options);
+        }
+        canvas.style.minHeight = "";
+      }
+      [embedded, drawn] = [spec, data];
+      exports.hidden = !result || !model.get("exports");
+      canvas.dataset.paints = Number(canvas.dataset.paints ?? 0) + 1;
+    }
+
+    async function update() {
+      canvas.ariaLabel = model.get("name");
+      again = true;
+      if (busy) return;
+      busy = true;
+      while (again) {
+        again = false;
+        try {
+          await draw();
+          failure.hidden = true;
+        } catch (error) {
+          embedded = null;
+          failure.textContent = `The chart could not be drawn (${error.message}).`;
+          failure.hidden = false;
+          console.error(error);
+        }
+      }
+      busy = false;
+    }
+    watch(model, ["_embedded", "_streamed", "name"], update);
+
+    // Vega follows only the window's width, and a chart can be drawn while its tab is hidden.
+    const resizer = new ResizeObserver(() => {
+      if (result && embedded?.width === "container" && canvas.clientWidth) result.view.width(canvas.clientWidth).runAsync();
+    });
+    resizer.observe(canvas);
+    return () => {
+      closed = true;
+      resizer.disconnect();
+      result?.finalize();
+    };
+  },
+};

@@ -1,0 +1,23 @@
+export default {
+  render({ model, el }) {
+    const ask = asker(model);
+    const request = uniqueId(); // every view of the widget hears the reply; only the one that asked saves it
+    const button = h("button", { className: "dr-button" });
+    button.onclick = async () => {
+      if (button.ariaBusy === "true") return;
+      button.ariaBusy = "true";
+      button.style.cursor = "progress";
+      await ask({ type: "make", request });
+      button.ariaBusy = "false";
+      button.style.cursor = "";
+    };
+    model.on("msg:custom", (message, buffers) => {
+      if (message.request === request) saveFile(message.name, new Blob(buffers, { type: message.mime }));
+    });
+    watch(model, ["label", "disabled"], () => {
+      button.textContent = model.get("label");
+      button.disabled = model.get("disabled");
+    });
+    el.append(button);
+  },
+};

@@ -1,0 +1,97 @@
+// A draft is {format, saved, text} in local storage under "damrisk:draft:<editor>:<name>:<session>".
+// Each page writes only its own, so neither a second tab nor a fresh start can overwrite earlier work.
+const KEPT = 10;
+
+function drafts(prefix) {
+  const found = [];
+  try {
+    for (const key of Object.keys(localStorage)) {
+      const session = key.slice(prefix.length);
+      if (!key.startsWith(prefix) || session.includes(":")) continue;
+      try {
+        found.push({ ...JSON.parse(localStorage.getItem(key)), key, session });
+      } catch {
+        // Not ours to read.
+      }
+    }
+  } catch {
+    // Storage is switched off; saving says so.
+  }
+  return found.filter((draft) => typeof draft.text === "string").sort((a, b) => b.saved - a.saved);
+}
+
+function listenForKeys(el, ask, signal) {
+  const listener = (event) => {
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || event.target.dataset?.typing) return;
+    const key = event.key.toLowerCase();
+    const type = key === "y" || (key === "z" && event.shiftKey) ? "redo" : key === "z" ? "undo" : null;
+    const root = el.closest(".dr-editor");
+    if (!type || !root) return;
+    // With the focus nowhere, the keys go to the page's only editor; in JupyterLab they belong to the notebook.
+    const alone = document.body.dataset.voila && document.querySelectorAll(".dr-keeper").length === 1;
+    if (!root.contains(event.target) && !(alone && !event.target.matches("input, textarea"))) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    ask({ type });
+  };
+  window.addEventListener("keydown", listener, { capture: true, signal });
+}
+
+export default {
+  render({ model, el }) {
+    const ask = asker(model);
+    const prefix = `damrisk:draft:${model.get("key")}:`;
+    const own = prefix + model.get("session");
+    const offer = h("div", { className: "dr-notice dr-info dr-line", role: "status", hidden: true });
+    const trouble = h("div", { className: "dr-notice dr-warning", role: "alert", hidden: true });
+    trouble.textContent = "This browser cannot keep a draft of your work. Download it before you leave the page.";
+    offer.style.flexWrap = "wrap";
+    el.classList.add("dr-keeper");
+    el.append(offer, trouble);
+    const fit = () => (el.hidden = offer.hidden && trouble.hidden);
+
+    function save() {
+      try {
+        const text = model.get("draft");
+        if (text) localStorage.setItem(own, JSON.stringify({ format: model.get("format"), saved: Date.now(), text }));
+        else localStorage.removeItem(own);
+        for (const old of drafts(prefix).slice(KEPT)) localStorage.removeItem(old.key);
+        trouble.hidden = true;
+      } catch {
+        trouble.hidden = !model.get("draft");
+      }
+      fit();
+    }
+
+    function offerDraft() {
+      const draft = drafts(prefix).find(({ key, text }) => key !== own && text !== model.get("draft"));
+      offer.hidden = !draft;
+      fit();
+      if (!draft) return;
+      const restore = async () => {
+        await ask({ type: "restore", format: draft.format, text: draft.text, session: draft.session });
+        if (model.get("restored") !== draft.session) return;
+        save();
+        if (trouble.hidden) localStorage.removeItem(draft.key);
+        offer.hidden = true;
+        fit();
+      };
+      const discard = () => {
+        localStorage.removeItem(draft.key);
+        offerDraft();
+      };
+      const when = new Date(draft.saved).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+      offer.replaceChildren(
+        h("span", {}, `This browser has kept your work from ${when}.`),
+        h("button", { className: "dr-button dr-primary", onclick: restore }, "Restore"),
+        h("button", { className: "dr-button", onclick: discard }, "Discard"),
+      );
+    }
+
+    watch(model, ["draft"], save);
+    offerDraft();
+    const stop = new AbortController();
+    listenForKeys(el, ask, stop.signal);
+    return () => stop.abort();
+  },
+};

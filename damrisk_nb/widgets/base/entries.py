@@ -1,0 +1,47 @@
+"""Typed text to a checked number and back, for fields and table cells alike."""
+
+from collections.abc import Callable
+from typing import Any
+
+from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.numbers import format_exact, format_number, parse_number
+
+
+def read_number(
+    text: str,
+    *,
+    probability: bool = False,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    integer: bool = False,
+    optional: bool = False,
+    parse: Callable[[str], Any] | None = None,
+) -> Any:
+    """The value of an entry, or an ``InputError`` that says why it has none."""
+    text = text.strip()
+    if not text:
+        if optional:
+            return None
+        raise InputError("Enter a probability." if probability else "Enter a number.")
+    value = (parse or parse_number)(text)
+    if not isinstance(value, int | float):
+        return value
+    if probability and not 0 <= value <= 1:
+        remedy = f" For a percentage, write {text}%." if 1 < value <= 100 and "%" not in text else ""
+        raise InputError(f"{text} is not a probability: it must be between 0 and 1.{remedy}")
+    if minimum is not None and value < minimum:
+        raise InputError(f"{text} is too small: enter {entry_text(minimum)} or more.")
+    if maximum is not None and value > maximum:
+        raise InputError(f"{text} is too large: enter {entry_text(maximum)} or less.")
+    if integer and value != int(value):
+        raise InputError(f"{text} is not a whole number.")
+    return int(value) if integer else value
+
+
+def entry_text(value: Any) -> str:
+    """A value as it stands in an entry box: in full if someone could have typed it, else to six figures."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    value = float(value)
+    typed = float(f"{value:.10g}")
+    return format_exact(typed) if abs(typed - value) <= 1e-14 * abs(value) else format_number(value, 6)

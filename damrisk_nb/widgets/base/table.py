@@ -1,0 +1,302 @@
+"""A small spreadsheet: typed or pasted text in, checked values out."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import traitlets
+
+from damrisk_nb.files.grid import split_block
+from damrisk_nb.model.errors import InputError
+
+from .callbacks import explain
+from .control import Control, script
+from .entries import entry_text, read_number
+from .html import Markup, join, markup
+
+MAX_CELLS = 20_000
+HEADING = -1  # the row number of the column names
+
+
+class CellError(InputError):
+    """Raised by a table's ``on_change`` to mark one cell. Both numbers count from 0; row -1 is the heading."""
+
+    def __init__(self, message: str, row: int, column: int) -> None:
+        super().__init__(message)
+        self.row, self.column = row, column
+
+
+class Fixed(str):
+    """The value of a cell that cannot be edited. A row that starts with one cannot be removed."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """``kind`` is ``number``, ``probability`` or ``text``. A removable column can be renamed too."""
+
+    name: str
+    kind: str = "number"
+    optional: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    parse: Callable[[str], Any] | None = None
+    choices: Sequence[str] = ()
+    removable: bool = False
+    width: str = ""
+
+    def read(self, text: str) -> Any:
+        if self.kind != "text":
+            limits: dict[str, Any] = {"minimum": self.minimum, "maximum": self.maximum, "optional": self.optional}
+            return read_number(text, probability=self.kind == "probability", parse=self.parse, **limits)
+        text = text.strip()
+        if not text:
+            if self.optional:
+                return ""
+            raise InputError("This cannot be left empty.")
+        if self.choices:
+            text = next((choice for choice in self.choices if choice.casefold() == text.casefold()), text)
+            if text not in self.choices and not self.parse:
+                raise InputError(f"{text} is not one of: {', '.join(self.choices)}.")
+        return self.parse(text) if self.parse else text
+
+
+@dataclass
+class _Cell:
+    """Text, and the value that it stands for until it is edited, so that showing a number never rounds it."""
+
+    text: str = ""
+    value: Any = None
+
+    @classmethod
+    def of(cls, value: Any) -> "_Cell":
+        return cls(entry_text(value), None if isinstance(value, str) and not isinstance(value, Fixed) else value)
+
+    @property
+    def fixed(self) -> bool:
+        return isinstance(self.value, Fixed)
+
+
+class Table(Control):
+    """An editable table. ``on_change(rows)`` hears each edit that leaves every cell readable."""
+
+    _esm = script("table.js")
+    _css = Path(__file__).with_suffix(".css")
+
+    label = traitlets.Unicode().tag(sync=True)
+    disabled = traitlets.Bool().tag(sync=True)
+    _state = traitlets.Dict().tag(sync=True)
+
+    def __init__(
+        self,
+        label: str,
+        columns: Iterable[Column],
+        rows: Iterable[Sequence[Any]],
+        on_change: Callable[[list[list[Any]]], Any] | None = None,
+        *,
+        add_rows: bool = True,
+        new_row: Callable[[int], Sequence[Any]] | None = None,
+        new_column: Callable[[int], tuple[Column, Any]] | None = None,
+        row_word: str = "row",
+        column_word: str = "column",
+        min_rows: int = 1,
+        on_paste: Callable[[str, int, int], bool] | None = None,
+    ) -> None:
+        super().__init__(label=label)
+        self._on_change, self._new_row, self._new_column, self._paste_hook = on_change, new_row, new_column, on_paste
+        self._add_rows, self._min_rows, self._row_word, self._column_word = add_rows, min_rows, row_word, column_word
+        self._good_columns, self.rows = list(columns), [list(row) for row in rows]
+        self._proposed: Any = None
+        self.revert()
+
+    @property
+    def error(self) -> str:
+        """The first reason why the table is refused, or nothing."""
+        return next(iter(self.errors.values()), "")
+
+    def show(self, rows: Iterable[Sequence[Any]], columns: Iterable[Column] | None = None) -> None:
+        """Show values from code. If they are those that the table last gave, what was typed stays."""
+        values, heads = [list(row) for row in rows], None if columns is None else list(columns)
+        if self._proposed is not None:  # an edit is being judged: settle it afterwards
+            self._shown = (values, heads or list(self.columns))
+        elif (values, heads or self._good_columns) != (self.rows, self._good_columns):
+            self.rows, self._good_columns = values, heads or self._good_columns
+            self.revert()
+
+    def revert(self) -> None:
+        """Drop refused entries and show the last good rows."""
+        self.columns = list(self._good_columns)
+        self._cells = [[_Cell.of(value) for value in row] for row in self.rows]
+        self.errors: dict[tuple[int, int] | None, str] = {}
+        self._sync()
+
+    # What the user can do
+
+    def enter(self, row: int, column: int, text: str) -> None:
+        self._put(row, column, text)
+        self._commit()
+
+    def paste(self, row: int, column: int, text: str) -> None:
+        """Paste a block with its corner at a cell, adding rows and columns where the table allows them."""
+        try:
+            if self._paste_hook and self._paste_hook(text, row, column):
+                return self.revert()
+            self._lay(row, column, split_block(text))
+        except Exception as error:
+            self.errors = {**self.errors, None: explain(error)}
+            return self._sync()
+        self._commit()
+
+    def add_row(self) -> None:
+        self._append_row()
+        self._commit()
+
+    def remove_row(self, row: int) -> None:
+        if self._can_remove(row):
+            del self._cells[row]
+            self._commit()
+
+    def add_column(self) -> None:
+        self._insert_column()
+        self._commit()
+
+    def remove_column(self, column: int) -> None:
+        if self.columns[column].removable and len(self._removable()) > 1:
+            del self.columns[column]
+            for cells in self._cells:
+                del cells[column]
+            self._commit()
+
+    def _on_act(self, action: str, arguments: list[Any]) -> None:
+        actions = ("enter", "paste", "add_row", "remove_row", "add_column", "remove_column", "revert")
+        if action in actions and not self.disabled:
+            getattr(self, action)(*arguments)
+
+    # Changing the grid
+
+    def _put(self, row: int, column: int, text: str) -> None:
+        if row == HEADING:
+            if self.columns[column].removable:
+                self.columns[column] = replace(self.columns[column], name=text.strip())
+        elif not self._cells[row][column].fixed and text != self._cells[row][column].text:
+            self._cells[row][column] = _Cell(text)
+
+    def _removable(self) -> list[int]:
+        return [i for i, column in enumerate(self.columns) if column.removable]
+
+    def _can_remove(self, row: int) -> bool:
+        return self._add_rows and len(self._cells) > self._min_rows and not self._cells[row][0].fixed
+
+    def _append_row(self) -> None:
+        values = self._new_row(len(self._cells) + 1) if self._new_row else [None] * len(self.columns)
+        self._cells.append([_Cell.of(value) for value in values])
+
+    def _insert_column(self) -> None:
+        if self._new_column:
+            removable = self._removable()
+            column, value = self._new_column(len(removable) + 1)
+            at = removable[-1] + 1 if removable else len(self.columns)
+            self.columns.insert(at, column)
+            for cells in self._cells:
+                cells.insert(at, _Cell.of(value))
+
+    def _lay(self, row: int, column: int, block: list[list[str]]) -> None:
+        if row != HEADING and len(block) > 1 and self._is_heading(block[0], column):
+            if row == 0 and self._removable():
+                row = HEADING
+            else:
+                block = block[1:]
+        width, height = column + max(map(len, block), default=0), row + len(block)
+        if max(width, len(self.columns)) * max(height, len(self._cells)) > MAX_CELLS:
+            raise InputError(f"Nothing was pasted: the table would pass its limit of {MAX_CELLS:,} cells.")
+        removable = self._removable()
+        can_widen = self._new_column and (not removable or column <= removable[-1] + 1)
+        if (width > len(self.columns) and not can_widen) or (height > len(self._cells) and not self._add_rows):
+            raise InputError(
+                f"Nothing was pasted: a block of {len(block)} rows by {width - column} columns does not fit "
+                "from this cell. Copy fewer cells, or paste further up or left."
+            )
+        while len(self.columns) < width:
+            self._insert_column()
+        while len(self._cells) < height:
+            self._append_row()
+        for r, texts in enumerate(block, row):
+            for c, text in enumerate(texts, column):
+                self._put(r, c, text)
+
+    def _is_heading(self, texts: list[str], start: int) -> bool:
+        """Whether a pasted row has words, and no number, wherever numbers belong."""
+        verdicts = []
+        for column, text in zip(self.columns[start:], texts, strict=False):
+            if column.kind == "text" or not text.strip():
+                continue
+            try:
+                read_number(text, parse=column.parse)
+                verdicts.append(False)
+            except InputError:
+                verdicts.append(text.strip()[0].isalpha())
+        return bool(verdicts) and all(verdicts)
+
+    # Reading the grid
+
+    def _commit(self) -> None:
+        self.errors = {(HEADING, c): "Enter a name." for c in self._removable() if not self.columns[c].name}
+        used = [r for r, cells in enumerate(self._cells) if any(cell.text.strip() for cell in cells)]
+        rows = [[self._read(r, c) for c in range(len(self.columns))] for r in used]
+        if not self.errors and len(rows) < self._min_rows:
+            self.errors[None] = f"Fill in at least {self._min_rows} {self._row_word}{'s' * (self._min_rows > 1)}."
+        if not self.errors and (rows, self.columns) != (self.rows, self._good_columns):
+            self._offer(rows, used)
+        self._sync()
+
+    def _read(self, row: int, column: int) -> Any:
+        cell = self._cells[row][column]
+        try:
+            return self.columns[column].read(cell.text) if cell.value is None else cell.value
+        except InputError as error:
+            self.errors[row, column] = str(error)
+            return None
+
+    def _offer(self, rows: list[list[Any]], used: list[int]) -> None:
+        self._proposed = self._shown = (rows, list(self.columns))
+        try:
+            if self._on_change:
+                self._on_change([list(row) for row in rows])
+        except CellError as error:
+            self.errors[HEADING if error.row == HEADING else used[error.row], error.column] = str(error)
+        except Exception as error:
+            self.errors[None] = explain(error)
+        else:
+            self.rows, self._good_columns = self._shown
+            if self._shown != self._proposed:
+                self.revert()
+        finally:
+            self._proposed = None
+
+    def _sync(self) -> None:
+        removable = len(self._removable()) > 1
+        self._state = {
+            "columns": [
+                {
+                    "name": c.name,
+                    "text": c.kind == "text",
+                    "choices": list(c.choices),
+                    "width": c.width,
+                    "renamable": c.removable,
+                    "removable": c.removable and removable,
+                }
+                for c in self.columns
+            ],
+            "cells": [[str(cell.text) for cell in cells] for cells in self._cells],
+            "fixed": [[r, c] for r, cells in enumerate(self._cells) for c, cell in enumerate(cells) if cell.fixed],
+            "removable": [self._can_remove(r) for r in range(len(self._cells))],
+            "errors": [[*(place or (None, None)), reason] for place, reason in self.errors.items()],
+            "rowWord": self._row_word if self._add_rows else "",
+            "columnWord": self._column_word if self._new_column else "",
+        }
+
+    def _static_html(self) -> Markup:
+        head = join(markup("<th>{}</th>", column.name) for column in self.columns)
+        rows = (join(markup("<td>{}</td>", cell.text) for cell in cells) for cells in self._cells)
+        body = join(markup("<tr>{}</tr>", row) for row in rows)
+        return markup('<table class="dr-frame"><thead><tr>{}</tr></thead><tbody>{}</tbody></table>', head, body)
