@@ -14,6 +14,8 @@ import tornado.httpserver
 import tornado.ioloop
 import tornado.netutil
 import tornado.web
+import zmq
+from jupyter_server.services.kernels.kernelmanager import MappingKernelManager
 from traitlets.config import Config
 from voila.app import Voila
 
@@ -34,18 +36,20 @@ def configuration(*, home: str, token: str) -> Config:
     config.Voila.config_file_paths = []  # a voila.py in the working folder is not ours to run
     config.Voila.tornado_settings = {
         "websocket_max_message_size": MESSAGE_BYTES,
-        "websocket_ping_interval": 30,
         # Without a token, answer only to this machine's own names: a web site must not reach us by renaming itself.
         "allow_remote_access": bool(token),
     }
     config.VoilaConfiguration.template = "damrisk"
     config.VoilaConfiguration.allow_template_override = "NO"
     config.VoilaConfiguration.allow_theme_override = "NO"
+    config.VoilaConfiguration.show_tracebacks = not token  # to the notebook's author, and never to other machines
     config.VoilaConfiguration.resources = {"damrisk_home": home}
     config.MappingKernelManager.cull_idle_timeout = int(os.environ.get("DAMRISK_CULL_SECONDS", CULL_SECONDS))
     config.MappingKernelManager.cull_interval = min(60, config.MappingKernelManager.cull_idle_timeout)
     config.MappingKernelManager.cull_connected = False
     config.ZMQChannelsWebsocketConnection.limit_rate = False  # or a dragged slider's last answer can be dropped
+    if hasattr(MappingKernelManager, "transport_encryption") and zmq.has("curve"):
+        config.MappingKernelManager.transport_encryption = "auto"
     return config
 
 
@@ -102,4 +106,5 @@ def run_server(root: Path, start: str, *, host: str, port: int | None, token: st
     server.start_page = start
     server.ports = range(DEFAULT_PORT, DEFAULT_PORT + PORTS_TRIED) if port is None else range(port, port + 1)
     server.initialize([str(root)])
+    server.log.addFilter(lambda record: "is not trusted" not in record.getMessage())  # stored outputs are never shown
     server.start()

@@ -125,7 +125,7 @@ class Editor(Panel):
     def redo(self) -> None:
         self._travel(self._future, self._past)
 
-    def open(self, name: str, data: bytes) -> None:
+    def open_file(self, name: str, data: bytes) -> None:
         """Open an uploaded file. What it replaces can be had back with ``undo``."""
         try:
             self.value = self.read(name, data)
@@ -181,7 +181,7 @@ class Editor(Panel):
         self._marker = Html()
         self._undo = Button("Undo", self.undo, tooltip="Ctrl+Z", disabled=True)
         self._redo = Button("Redo", self.redo, tooltip="Ctrl+Y", disabled=True)
-        self._upload = Upload("Open", self.open)
+        self._upload = Upload("Open", self.open_file)
         self._download = Download("Download", self._file, self.file_name)
         self._python_button = Button("Show Python", self._toggle_python)
         self._code = Html()
