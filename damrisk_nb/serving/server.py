@@ -27,6 +27,13 @@ DEFAULT_PORT = 8866  # browsers keep drafts by port, so it should be the same fr
 PORTS_TRIED = 20
 CULL_SECONDS = 600  # after a page has gone; long enough for a phone or a laptop to wake and reconnect
 MESSAGE_BYTES = 100_000_000
+# Warnings that every page would print: stored outputs are never shown, and Jupyter does its own pinging.
+HARMLESS = ("is not trusted", "websocket_ping_timeout")
+
+
+def _set_cookie(request: Any, **_page: Any) -> None:
+    """Reading the XSRF token sets its cookie, which a closing page needs in order to end its kernel at once."""
+    _ = request.xsrf_token
 
 
 def configuration(*, home: str, token: str) -> Config:
@@ -43,6 +50,7 @@ def configuration(*, home: str, token: str) -> Config:
     config.VoilaConfiguration.allow_template_override = "NO"
     config.VoilaConfiguration.allow_theme_override = "NO"
     config.VoilaConfiguration.show_tracebacks = not token  # to the notebook's author, and never to other machines
+    config.VoilaConfiguration.prelaunch_hook = _set_cookie
     config.VoilaConfiguration.resources = {"damrisk_home": home}
     config.MappingKernelManager.cull_idle_timeout = int(os.environ.get("DAMRISK_CULL_SECONDS", CULL_SECONDS))
     config.MappingKernelManager.cull_interval = min(60, config.MappingKernelManager.cull_idle_timeout)
@@ -106,5 +114,6 @@ def run_server(root: Path, start: str, *, host: str, port: int | None, token: st
     server.start_page = start
     server.ports = range(DEFAULT_PORT, DEFAULT_PORT + PORTS_TRIED) if port is None else range(port, port + 1)
     server.initialize([str(root)])
-    server.log.addFilter(lambda record: "is not trusted" not in record.getMessage())  # stored outputs are never shown
+    for log in (server.log, logging.getLogger("tornado.general")):
+        log.addFilter(lambda record: not any(text in record.getMessage() for text in HARMLESS))
     server.start()
