@@ -23,7 +23,7 @@ Cell = str | float
 """Text as it was typed ("" when empty), or a number that a workbook stored as one."""
 
 _SEPARATORS = ("\t", ";", "|", ",")  # a tie goes to the earlier one, since commas also occur inside numbers
-_SAMPLE_LINES, _SAMPLE_WIDTH = 60, 400
+_SAMPLE_LINES, _SAMPLE_WIDTH, _LONGEST_LINE = 60, 400, 200_000
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\n])"?\n', re.IGNORECASE)
 
 
@@ -32,6 +32,11 @@ def split_block(text: str, min_columns: int = 1) -> list[list[str]]:
 
     Lines such as 0,5 or 1,200 are one column of numbers, unless `min_columns` says that there must be two.
     """
+    return split_text(text, min_columns)[0]
+
+
+def split_text(text: str, min_columns: int) -> tuple[list[list[str]], str]:
+    """What `split_block` gives, and the separator that it found."""
     check_size(len(text), "The table")
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     if declared := _DECLARED_SEPARATOR.match(text):
@@ -39,9 +44,19 @@ def split_block(text: str, min_columns: int = 1) -> list[list[str]]:
     else:
         separator = _find_separator(text, min_columns)
     try:
-        return _rectangle(_split(io.StringIO(text), separator), "The table")
+        return rectangle(_split(_lines(text), separator), "The table"), separator
     except csv.Error:
         raise InputError("The table has a quotation mark that is never closed, or a huge cell. Remove it.") from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    for line in re.finditer(r"[^\n]*\n|[^\n]+", text):
+        if line.end() - line.start() > _LONGEST_LINE:
+            raise InputError(
+                f"The table has a row past the limit of {MAX_COLUMNS:,} columns or {_LONGEST_LINE:,} characters. "
+                "Keep only the table you need."
+            )
+        yield line[0]
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -80,7 +95,8 @@ def _find_separator(text: str, min_columns: int) -> str:
     return "\t" if prose and min_columns < 2 else best
 
 
-def _rectangle(rows: Iterable[Sequence[Any]], name: str) -> list[list[Any]]:
+def rectangle(rows: Iterable[Sequence[Any]], name: str) -> list[list[Any]]:
+    """Equally long rows without the empty ones at the end, or a refusal as soon as a limit is passed."""
     kept: list[list[Any]] = []
     width = height = 0
     for count, row in enumerate(rows, 1):
@@ -130,7 +146,7 @@ def read_sheets(data: bytes, only: str | None = None) -> dict[str, list[list[Cel
             sheets, cells = {}, 0
             for sheet in chosen:
                 sheet.reset_dimensions()  # some programs state a wrong size
-                rows = sheets[sheet.title] = _rectangle(_sheet_rows(sheet), f'Sheet "{sheet.title}"')
+                rows = sheets[sheet.title] = rectangle(_sheet_rows(sheet), f'Sheet "{sheet.title}"')
                 cells += sum(map(len, rows))
                 if cells > MAX_CELLS:
                     raise InputError(f"The workbook has more than the limit of {MAX_CELLS:,} cells. Name one sheet.")

@@ -1,0 +1,55 @@
+"""``damrisk import``: print a CSV or Excel table as a study-file function."""
+
+import json
+import shlex
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from damrisk_nb.files.tables import TableQuestion, read_table
+from damrisk_nb.files.tables.probability import FORMS
+from damrisk_nb.files.tables.roles import VALUE_WORDS
+from damrisk_nb.files.text import MAX_FILE_BYTES
+from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.numbers import parse_number
+
+_ANSWERS = ("sheet", "site", "load", "value", "probability", "decimal", "encoding", "x_scale", "y_scale")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a CSV, TSV or .xlsx file, or - for standard input")
+    parser.add_argument("--as", dest="as_", required=True, choices=list(VALUE_WORDS), help="what the table is")
+    parser.add_argument("--x-scale", choices=["linear", "log"], help="the scale on which loads are interpolated")
+    parser.add_argument("--y-scale", choices=["linear", "log", "normal"], help="the same for the values")
+    answers = parser.add_argument_group("answers", "needed only where a table can be read in more than one way")
+    answers.add_argument("--sheet", metavar="NAME", help="the worksheet")
+    answers.add_argument("--site", metavar="NAME", help="the row, in a table with one row a site")
+    answers.add_argument("--load", metavar="COLUMN", help="the column of loads, by heading or by number from 1")
+    answers.add_argument("--value", metavar="COLUMN", help="the column of probabilities or losses")
+    answers.add_argument("--probability", choices=list(FORMS), help="how the probabilities are written")
+    answers.add_argument("--confidence", metavar="PERCENT", help="the width of limits headed only Lower and Upper")
+    answers.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    answers.add_argument("--encoding", metavar="NAME", help="such as cp1251")
+
+
+def run(args: Namespace) -> None:
+    source = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if args.file == "-" else Path(args.file)
+    answers = {name: getattr(args, name) for name in _ANSWERS}
+    if args.confidence:
+        answers["confidence"] = parse_number(args.confidence.removesuffix("%"))
+    try:
+        reading = read_table(source, args.as_, **answers)
+    except TableQuestion as question:
+        option = question.option
+        message = question.describe(lambda answer: f"--{option} " + _quoted(str(answer)))
+        raise InputError(f"{args.file}: {message}") from None
+    except InputError as error:
+        raise InputError(str(error) if str(error).startswith(str(source)[:300]) else f"{args.file}: {error}") from None
+    for note in reading.notes:
+        print(note, file=sys.stderr)
+    print(json.dumps(reading.function))
+
+
+def _quoted(answer: str) -> str:
+    """Double quotes, which every shell takes."""
+    return answer if shlex.quote(answer) == answer and answer != "," else f'"{answer}"'

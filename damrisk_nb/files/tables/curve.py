@@ -1,0 +1,80 @@
+"""Sorts and checks the rows of a table, and writes them as a study file's function."""
+
+from typing import Any
+
+import numpy as np
+
+from ...model.errors import InputError
+from ...model.numbers import format_exact
+from .question import TableQuestion
+from .spread import Numbers, Spread
+from .uncertainty import turn_hazard, values_at_loads
+
+_LARGEST = 1e100  # far past any load or loss, and safe to square
+
+
+def build(loads: Spread, values: Spread, as_: str, could_be_reversed: bool, notes: list[str]) -> dict[str, Any]:
+    """The function's `x` and `y`. `could_be_reversed` says that the values may be non-exceedance probabilities."""
+    _check_range(loads, -_LARGEST)
+    _check_range(values, 0 if as_ == "consequence" else -_LARGEST)
+    x, y = loads.numbers[loads.centre], values.numbers[values.centre]
+    others = [spread.numbers[key] for spread in (loads, values) for key in spread.columns]
+    order = np.lexsort([*others, -y if as_ == "hazard" else y, x])
+    repeats = np.all([numbers[order][1:] == numbers[order][:-1] for numbers in others], axis=0)
+    if repeats.any():
+        notes.append(f"Left out {repeats.sum():,} of the rows, which repeat others exactly.")
+        order = order[np.append(True, ~repeats)]
+    if x.min() == x.max():
+        raise InputError(
+            f"Every load in {loads.columns[loads.centre].name} is {format_exact(x[0])}. Give at least two."
+        )
+    if as_ == "hazard":
+        _check_falling(x, y, order, values, could_be_reversed)
+    elif (np.diff(x[order]) == 0).any():
+        load = x[order][1:][np.diff(x[order]) == 0][0]
+        notes.append(f"The load {format_exact(load)} is repeated, so the curve steps up there.")
+    if as_ == "response" and (np.diff(y[order]) < 0).any():
+        notes.append("The probability of failure falls somewhere as the load rises. Check that this is meant.")
+    x, y = x[order], y[order]
+    loads, values = _reordered(loads, order), _reordered(values, order)
+    if len(loads.columns) > 1:
+        x, ordinates = turn_hazard(y, loads, notes)
+    else:
+        ordinates = values_at_loads(values, as_, notes)
+    notes.append(f"{len(x):,} points, at loads from {format_exact(x[0])} to {format_exact(x[-1])}.")
+    return {"kind": "table", "x": x.tolist(), "y": ordinates}
+
+
+def _reordered(spread: Spread, order: Any) -> Spread:
+    return Spread(
+        {key: column.rows(order.tolist()) for key, column in spread.columns.items()},
+        {key: numbers[order] for key, numbers in spread.numbers.items()},
+    )
+
+
+def _check_range(spread: Spread, lowest: float) -> None:
+    for key, numbers in spread.numbers.items():
+        for index in np.flatnonzero((numbers < lowest) | (numbers > _LARGEST))[:1]:
+            problem = "a loss cannot be negative" if abs(numbers[index]) <= _LARGEST else "that is too large"
+            raise InputError(
+                f"{spread.columns[key].place(index)} is {format_exact(numbers[index])}, but {problem}. Correct it."
+            )
+
+
+def _check_falling(x: Numbers, aep: Numbers, order: Any, values: Spread, could_be_reversed: bool) -> None:
+    rises = np.diff(aep[order]) > 0
+    if not rises.any():
+        return
+    column = values.columns[values.centre]
+    if (np.diff(aep[np.lexsort([aep, x])]) >= 0).all():
+        problem = f"The AEP from {column.name} rises with load, which looks like non-exceedance probability."
+        if could_be_reversed:
+            choices = {"non-exceedance probability": "non_exceedance"}
+            raise TableQuestion(f"{problem} Give 1 minus each value, or confirm that it is.", "probability", choices)
+        raise InputError(f"{problem} Check that the heading says how the probability is written.")
+    before, after = order[rises.argmax()], order[rises.argmax() + 1]
+    raise InputError(
+        f"{column.place(after)}: the AEP rises from {format_exact(aep[before])} at load {format_exact(x[before])} "
+        f"({column.places[before]}) to {format_exact(aep[after])} at load {format_exact(x[after])}. "
+        "An exceedance probability cannot rise with load. Correct one of the two."
+    )

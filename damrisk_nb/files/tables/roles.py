@@ -1,0 +1,196 @@
+"""Decides which columns hold the loads and which the values, or asks."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from ...model.errors import InputError
+from .cells import CellReader
+from .layout import Column
+from .question import TableQuestion
+
+VALUE_WORDS = {
+    "hazard": "exceedance probability",
+    "response": "probability of failure",
+    "consequence": "loss",
+    "transform": "transformed load",
+}
+_YEARLY_FORMS = ("aep", "return_period", "recurrence_interval", "annual_rate", "non_exceedance")
+
+
+@dataclass(eq=False)
+class Series:
+    """One quantity: a single column, or several that give its statistics."""
+
+    columns: list[Column]
+
+    @property
+    def lead(self) -> Column:
+        """The column whose heading best says what the quantity is."""
+        return min(self.columns, key=lambda column: (bool(column.meaning.statistic), not column.meaning.quantity))
+
+    @property
+    def name(self) -> str:
+        return ", ".join(column.name for column in self.columns)
+
+    @property
+    def key(self) -> str:
+        """What names the whole series in an answer."""
+        if len(self.columns) > 1 and self.lead.meaning.statistic:
+            return "+".join(sorted(column.heading for column in self.columns))
+        return self.lead.heading
+
+
+def assign(
+    columns: list[Column],
+    as_: str,
+    load: str | int | None,
+    value: str | int | None,
+    cells: CellReader,
+    notes: list[str],
+) -> tuple[Series, Series]:
+    """The series of loads and the series of values."""
+    useful = [column for column in columns if not _is_label(column)]
+    everything = _series(useful if len(useful) >= 2 else columns, cells)
+    loads = _named(load, "load", everything, columns)
+    values = _named(value, "value", everything, columns)
+    if loads and values and set(loads.columns) & set(values.columns):
+        raise InputError(f"{loads.name} cannot be both the load and the {VALUE_WORDS[as_]}. Name two columns.")
+
+    def free() -> list[Series]:
+        taken = {column.number for series in (loads, values) if series for column in series.columns}
+        return [series for series in everything if not taken & {column.number for column in series.columns}]
+
+    values = values or _one(_headed_as_values(free(), as_), "value", as_)
+    if not loads:
+        headed = [series for series in free() if series.lead.meaning.quantity == "load"]
+        unknown = [series for series in free() if series.lead.meaning.quantity is None]
+        if values or headed:
+            loads = _one(headed or unknown, "load", as_)
+        elif len(unknown) > 1:
+            loads = _guess_load(unknown, as_, cells, notes)
+    if loads and not values:
+        fitting = (None, "load") if as_ == "transform" else (None,)
+        values = _one([series for series in free() if series.lead.meaning.quantity in fitting], "value", as_)
+    if not loads or not values:
+        missing, option = ("load", "load") if values else (VALUE_WORDS[as_], "value")
+        raise InputError(
+            f"No column holds the {missing} that a {as_} needs: the table has {', '.join(c.name for c in columns[:12])}. "
+            f"Check that it is a {as_} table, then correct the heading or name the column with the {option} option."
+        )
+    one_column = str(value).isdigit() or (value is not None and values.lead.meaning.statistic)
+    if as_ != "hazard" and len(loads.columns) == 1 and not one_column:  # only the values can be uncertain
+        values.columns += [column for series in free() if _is_bare(series) for column in series.columns]
+    used = {column.number for column in loads.columns + values.columns}
+    if unused := [column.name for column in columns if column.number not in used]:
+        notes.append(f"Not used: {', '.join(unused[:12])}{' and more' if len(unused) > 12 else ''}.")
+    return loads, values
+
+
+def _is_label(column: Column) -> bool:
+    counts = (str(cell).removesuffix(".0") for cell in column.cells)
+    first = 0 if str(column.cells[0]) in ("0", "0.0") else 1
+    is_counter = all(count == str(number) for number, count in enumerate(counts, first))
+    return column.meaning.quantity == "label" or (not column.heading and column.number == 1 and is_counter)
+
+
+def _is_bare(series: Series) -> bool:
+    """Whether the headings name statistics, but not of what."""
+    return all(column.meaning.statistic and not column.meaning.subject for column in series.columns)
+
+
+def _series(columns: list[Column], cells: CellReader) -> list[Series]:
+    if len(columns) == 2:
+        return [Series([column]) for column in columns]
+    groups: dict[str, Series] = {}
+    for column in columns:
+        if column.meaning.statistic:
+            groups.setdefault(column.meaning.subject, Series([])).columns.append(column)
+    plain = [column for column in columns if not column.meaning.statistic]
+    subjects = Counter(column.meaning.subject for column in plain)
+    found = list(groups.values())
+    for column in plain:
+        subject = column.meaning.subject
+        if subject and subject in groups and subjects[subject] == 1:
+            groups[subject].columns.append(column)
+        else:
+            found.append(Series([column]))
+    bare = groups.get("")
+    if bare and len(bare.columns) > 1 and len(found) > 2:
+        inside = [series for series in found if series is not bare and _lies_within(series.lead, bare, cells)]
+        if len(inside) == 1:
+            inside[0].columns += bare.columns
+            found.remove(bare)
+    return sorted(found, key=lambda series: min(column.number for column in series.columns))
+
+
+def _lies_within(column: Column, limits: Series, cells: CellReader) -> bool:
+    rows = list(zip(cells.numbers(column), *map(cells.numbers, limits.columns), strict=True))
+    return sum(min(bounds) <= number <= max(bounds) for number, *bounds in rows) > 0.6 * len(rows)
+
+
+def _named(answer: str | int | None, option: str, everything: list[Series], columns: list[Column]) -> Series | None:
+    """The series that the user names, or just one column of it, by heading or by number."""
+    if answer is None:
+        return None
+    wanted = " ".join(str(answer).lower().split())
+    tests = [
+        [series for series in everything if series.key.lower() == wanted],
+        [Series([column]) for column in columns if column.heading.lower() == wanted],
+        [Series([column]) for column in columns if str(column.number) == wanted],
+    ]
+    for matches in tests[2:] if isinstance(answer, int) else tests:
+        if len(matches) == 1:
+            return Series(list(matches[0].columns))
+    raise TableQuestion(f'No one column is named "{answer}". Which is meant?', option, _choices(everything))
+
+
+def _choices(options: list[Series]) -> dict[str, str | int]:
+    keys = Counter(series.key.lower() for series in options)
+    return dict(
+        (series.key, series.key)
+        if series.key and keys[series.key.lower()] == 1
+        else (f"column {series.lead.number} {series.key}".strip(), series.lead.number)
+        for series in options
+    )
+
+
+def _one(options: list[Series], option: str, as_: str) -> Series | None:
+    if len(options) > 1:
+        word = VALUE_WORDS[as_] if option == "value" else "load that goes in" if as_ == "transform" else "load"
+        raise TableQuestion(f"More than one column could be the {word}. Which is it?", option, _choices(options))
+    return options[0] if options else None
+
+
+def _headed_as_values(options: list[Series], as_: str) -> list[Series]:
+    """The series whose headings fit best. An AEP is preferred to the return period that repeats it."""
+    if as_ == "consequence":
+        return [series for series in options if series.lead.meaning.quantity == "loss"]
+    preferences = {
+        "hazard": [("aep",), _YEARLY_FORMS, ("probability", "unclear")],
+        "response": [("response",), ("probability", "unclear")],
+    }
+    for forms in preferences.get(as_, []):
+        if found := [series for series in options if series.lead.meaning.form in forms]:
+            return found
+    return []
+
+
+def _guess_load(options: list[Series], as_: str, cells: CellReader, notes: list[str]) -> Series | None:
+    """No heading helps, so go by the numbers or by the order, where that is safe."""
+    if len(options) == 2:
+        single = [series for series in options if len(series.columns) == 1]
+        if len(single) == 1 and as_ != "hazard":
+            return single[0]
+        first, second = (cells.numbers(series.lead) for series in options)
+        first_fits, second_fits = (min(numbers) >= 0 and max(numbers) <= 1 for numbers in (first, second))
+        if as_ in ("hazard", "response") and first_fits and max(second) > 100:
+            # A PGA beside a return period looks just like an AEP beside a stage, but rises with it.
+            rises = second[first.index(max(first))] > second[first.index(min(first))]
+            if rises == (as_ == "response"):
+                notes.append("No heading names the load, so it was taken to be the column that passes 1.")
+                return options[1]
+        headed = any(series.lead.heading for series in options)
+        if (not first_fits and (second_fits or not headed)) if as_ in ("hazard", "response") else not headed:
+            notes.append("No heading names the load, so it was taken to be the first column.")
+            return options[0]
+    return _one(options, "load", as_)

@@ -1,0 +1,149 @@
+"""Turns columns of statistics into uncertain values. A stated mean is always kept as the mean."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ...model.errors import InputError
+from .spread import Numbers, Spread
+
+Value = float | dict[str, Any]
+
+_ORDERED_WITHIN = 3.0  # sampled hazard curves fall with load out to this many standard deviations
+
+
+def values_at_loads(spread: Spread, as_: str, notes: list[str]) -> list[Value]:
+    """One value a row, where the table's loads are certain."""
+    given, levels = spread.numbers, spread.levels
+    if "only" in given:
+        return given["only"].tolist()
+    if "sd" in given:
+        notes.append("Each value is normal.")
+        return _with_mean("normal", given["mean"], "sd", given["sd"])
+    if not levels:
+        return _ranges(spread, notes)
+    table = np.column_stack([given[level] for level in levels])
+    if "mean" not in given:
+        notes.append("Each value passes through its percentiles.")
+        scale = "normal" if as_ == "hazard" else "linear"
+        return [
+            row[0]
+            if row[0] == row[-1]
+            else {"kind": "percentiles", "percentiles": levels, "values": row, "scale": scale}
+            for row in table.tolist()
+        ]
+    mean, deviates = given["mean"], ndtri(np.array(levels) / 100)
+    if as_ in ("hazard", "response"):
+        notes.append("Each probability has the stated mean, and is normal in z with the spread of its percentiles.")
+        sd_z = _fill(_slopes(deviates, ndtri(table)))
+        return _with_mean("probit_normal", mean, "sd_z", _keep_falling(mean, sd_z) if as_ == "hazard" else sd_z)
+    kind = "ln_normal" if as_ == "consequence" else "normal"
+    notes.append(
+        f"Each value has the stated mean, and is {kind.replace('ln_', 'log')} with the spread of its percentiles."
+    )
+    sd = _slopes(deviates, table)
+    if kind == "ln_normal":
+        with np.errstate(all="ignore"):
+            in_logs = mean * np.sqrt(np.expm1(_slopes(deviates, np.log(table)) ** 2))
+        sd = np.where((table[:, 0] > 0) & np.isfinite(in_logs), in_logs, sd * (mean > 0))
+    return _with_mean(kind, mean, "sd", sd)
+
+
+def _ranges(spread: Spread, notes: list[str]) -> list[Value]:
+    low, high = spread.numbers["min"], spread.numbers["max"]
+    if "mode" in spread.numbers:
+        kind, mode = "triangular", spread.numbers["mode"]
+        notes.append("Each value is triangular.")
+    else:
+        kind, mode = "pert", (6 * spread.numbers["mean"] - low - high) / 4
+        notes.append("Each value is a PERT with the stated mean.")
+        for index in np.flatnonzero((np.clip(mode, low, high) - mode) ** 2 > 1e-24 * mode**2)[:1]:
+            raise InputError(
+                f"{spread.columns['mean'].place(index)} is too near its minimum or maximum for a PERT distribution. "
+                "Give percentiles or a standard deviation, or name the mean's column with the value option."
+            )
+    rows = zip(low.tolist(), np.clip(mode, low, high).tolist(), high.tolist(), strict=True)
+    return [a if a == c else {"kind": kind, "min": a, "mode": b, "max": c} for a, b, c in rows]
+
+
+def turn_hazard(aep: Numbers, spread: Spread, notes: list[str]) -> tuple[Numbers, list[Value]]:
+    """Uncertain loads at each AEP, in falling order of AEP, as an uncertain AEP at each load."""
+    given, z = spread.numbers, ndtri(aep)
+    curves = {float(ndtri(level / 100)): given[level] for level in spread.levels}
+    if "sd" in given:
+        curves = {u: given["mean"] + u * given["sd"] for u in (-1.0, 0.0, 1.0)}
+    elif "mode" in given:
+        curves[0.0] = given["mode"]
+    deviates = np.array(list(curves))
+    curves = {u: np.maximum.accumulate(curve) for u, curve in curves.items()}  # sampled limits can dip a little
+    if "mean" in given:
+        loads = given["mean"]
+    elif 0.0 in curves:
+        loads = curves[0.0]
+    else:  # midway between the limits
+        weight = deviates[-1] / (deviates[-1] - deviates[0])
+        loads = weight * curves[deviates[0]] + (1 - weight) * curves[deviates[-1]]
+    # Where a curve repeats a load, the chance of reaching that load is the largest of its AEPs.
+    inside = np.isfinite(z)
+    crossings = [
+        np.interp(-loads, -c[inside][::-1], z[inside][::-1], np.nan, np.nan) for c in curves.values() if inside.any()
+    ]
+    sd_z = _fill(_slopes(deviates, np.column_stack(crossings))) if crossings else np.zeros(len(z))
+    if "mean" in given:
+        notes.append(
+            f"The mean curve is {spread.columns['mean'].name}. The limits set the spread of each AEP, normal in z."
+        )
+        return loads, _with_mean("probit_normal", aep, "sd_z", _keep_falling(aep, sd_z))
+    notes.append("No mean curve is given, so it follows from the median and the spread of each AEP, normal in z.")
+    sd_z = _keep_falling(aep, sd_z, median=True)
+    return loads, _with_mean("probit_normal", np.minimum.accumulate(ndtr(z / np.hypot(1, sd_z))), "sd_z", sd_z)
+
+
+def _with_mean(kind: str, means: Numbers, name: str, spreads: Numbers) -> list[Value]:
+    certain = (spreads == 0) | (((means == 0) | (means == 1)) & (kind == "probit_normal"))
+    return [
+        mean if fixed else {"kind": kind, "mean": mean, name: spread}
+        for mean, spread, fixed in zip(means.tolist(), spreads.tolist(), certain, strict=True)
+    ]
+
+
+def _slopes(deviates: Numbers, table: Numbers) -> Numbers:
+    """Each row's least-squares slope on the normal deviates, from its finite cells; NaN with fewer than two."""
+    known = np.isfinite(table)
+    with np.errstate(all="ignore"):
+        centred = known * (deviates - (known @ deviates / known.sum(axis=1))[:, None])
+        lowest = np.where(known, table, np.inf).min(axis=1, keepdims=True)  # so that equal cells give exactly 0
+        return np.maximum((centred * np.where(known, table - lowest, 0)).sum(axis=1) / (centred**2).sum(axis=1), 0)
+
+
+def _fill(spreads: Numbers) -> Numbers:
+    """Rows whose spread cannot be found take their neighbours'."""
+    known = np.flatnonzero(np.isfinite(spreads))
+    return np.interp(np.arange(len(spreads)), known, spreads[known]) if len(known) else np.zeros(len(spreads))
+
+
+def _keep_falling(aep: Numbers, sd_z: Numbers, median: bool = False) -> Numbers:
+    """Limit how fast the spread changes from load to load, so that a sampled curve does not rise."""
+
+    def ends(z: float, sd: float) -> tuple[float, float]:
+        centre = z if median else z * math.hypot(1, sd)
+        return centre - _ORDERED_WITHIN * sd, centre + _ORDERED_WITHIN * sd
+
+    def falls(z: float, sd: float, above: tuple[float, float]) -> bool:
+        low, high = ends(z, sd)
+        return low <= above[0] and high <= above[1]
+
+    kept, last, above = sd_z.copy(), 0.0, (math.inf, math.inf)
+    for index, z in enumerate(ndtri(aep).tolist()):
+        if not math.isfinite(z):
+            continue
+        sd = float(sd_z[index])
+        if not falls(z, sd, above):
+            too_far, sd = sd, last  # the last spread always serves, since z does not rise
+            for _ in range(20):
+                middle = (sd + too_far) / 2
+                sd, too_far = (middle, too_far) if falls(z, middle, above) else (sd, middle)
+        kept[index], last, above = sd, sd, ends(z, sd)
+    return kept
