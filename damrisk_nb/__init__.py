@@ -1,1 +1,46 @@
-"""Dam and levee safety risk in Jupyter."""
+"""Dam and levee safety risk. Charts are in ``damrisk_nb.charts``, and widgets in ``damrisk_nb.widgets``."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import model
+from .files.study import example, load, save
+from .model import *  # noqa: F403
+
+if TYPE_CHECKING:
+    from .engine.analysis import analyze as analyze
+    from .engine.result import Result as Result
+    from .engine.simulation import Simulation as Simulation
+    from .engine.simulation import simulate as simulate
+
+# Imported when first named, so that a page or a command loads only what it uses.
+_HOMES = {
+    "Result": "engine.result",
+    "Simulation": "engine.simulation",
+    "analyze": "engine.analysis",
+    "cdf": "engine.distributions",
+    "combination_rule": "engine.rules",
+    "curve": "engine.views",
+    "evaluate": "engine.views",
+    "hazard_curve": "engine.views",
+    "integrate": "engine.integrators",
+    "pathways": "engine.views",
+    "quantile": "engine.distributions",
+    "sample": "engine.views",
+    "simulate": "engine.simulation",
+    "verdict": "engine.verdict",
+}
+
+__all__ = ["example", "load", "save"]
+__all__ += model.__all__
+__all__ += _HOMES
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,9 +1,53 @@
-"""The one error and the one warning that the package raises about a user's input."""
+"""The errors and the one warning that the package raises about a user's input."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
     """Bad input. The message names the place, the value and the remedy, and is fit to show as it is."""
 
 
+class FieldError(InputError):
+    """Bad input at a place in a model. ``path`` holds field names and 0-based rows; ``place`` says the same in words."""
+
+    def __init__(self, reason: str, path: tuple[str | int, ...] = (), place: tuple[str, ...] | None = None) -> None:
+        self.reason, self.path = reason, path
+        self.place = tuple(f"row {s + 1}" if isinstance(s, int) else s for s in path) if place is None else place
+        where = ", ".join(self.place)
+        super().__init__(f"{where[0].upper()}{where[1:]}: {reason}" if where else reason)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FieldError, (self.reason, self.path, self.place)
+
+
 class RiskWarning(UserWarning):
     """A result stands, but rests on something that the analyst should know about."""
+
+
+def shown(value: Any) -> str:
+    """A value as a message quotes it."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, dict):
+        return "an object"
+    if isinstance(value, list | tuple):
+        return "a list"
+    if isinstance(value, str):
+        return f'"{value}"' if len(value) <= 60 else f'"{value[:57]}..."'
+    if value is None or isinstance(value, bool):
+        return {None: "nothing", True: "true", False: "false"}[value]
+    if isinstance(value, int):
+        return str(value) if abs(value) < 10**20 else "a huge number"
+    return f"a {type(value).__name__}"
+
+
+def suggest(word: Any, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else the choices."""
+    names = list(known)
+    by_lower = {name.lower(): name for name in names}
+    near = difflib.get_close_matches(str(word)[:200].lower(), list(by_lower), n=1)
+    if near:
+        return f'Did you mean "{by_lower[near[0]]}"?'
+    return f"Use one of: {', '.join(names[:40])}." if names else "There is none to choose from."

@@ -1,0 +1,141 @@
+"""Stable, readable addresses of the parts of a model, such as ``Flood/Overtopping/response/Erosion starts/p``.
+
+A step is a field's name, an item's name, or a row counted from 1. Components, modes and branches are entered by name
+alone, unless a field has that name: then ``modes/hazard``. A slash in a name is written ``\\/``.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from .base import Model, under
+from .errors import FieldError, InputError, shown, suggest
+
+Path = tuple[str | int, ...]  # field names and 0-based rows
+
+
+def split(address: str) -> list[str]:
+    """The steps of an address."""
+    if not isinstance(address, str):
+        raise InputError(f'An address is text, such as "Dam/Piping/consequence", not {shown(address)}.')
+    steps = re.findall(r"(?:\\.|[^/])+", address, flags=re.DOTALL)
+    return [re.sub(r"\\([\\/])", r"\1", step) for step in steps]
+
+
+def join(address: str, *steps: str) -> str:
+    """An address with more steps."""
+    escaped = [step.replace("\\", "\\\\").replace("/", "\\/") for step in steps]
+    return "/".join([address, *escaped] if address else escaped)
+
+
+def item_address(address: str, owner: Model, field: str, row: int) -> str:
+    """The address of one item in a list of the owner, who is at `address`."""
+    name = getattr(getattr(owner, field)[row], "name", "")
+    if name and field == owner.children and name not in owner.__dict__:
+        return join(address, name)
+    return join(address, field, name or str(row + 1))
+
+
+def walk(model: Any, address: str = "") -> Iterator[tuple[str, Any]]:
+    """Every part, field and row of a model with its address, parents first."""
+    yield address, model
+    if isinstance(model, Model):
+        for field, value in model.__dict__.items():
+            if isinstance(value, tuple):
+                for row, item in enumerate(value):
+                    yield from walk(item, item_address(address, model, field, row))
+            else:
+                yield from walk(value, join(address, field))
+
+
+def get(model: Model, address: str) -> Any:
+    value: Any = model
+    for step in path_of(model, address):
+        value = _child(value, step)
+    return value
+
+
+def path_of(model: Model, address: str, may_add: bool = False) -> Path:
+    """Fields and rows from the model to an address. With `may_add`, a new last name means the end of its list."""
+    path: list[str | int] = []
+    value: Any = model
+    steps = split(address)
+    for count, step in enumerate(steps, 1):
+        known: list[str] = []
+        entered = isinstance(value, Model) and step not in value.__dict__
+        if entered:
+            known = list(value.__dict__)
+            if value.children:
+                path.append(value.children)
+                value = getattr(value, value.children)
+        if isinstance(value, tuple):
+            names = [getattr(item, "name", "") or str(row + 1) for row, item in enumerate(value)]
+            known = names + known
+            if step in names:
+                path.append(names.index(step))
+            elif not entered and re.fullmatch("[0-9]{1,9}", step) and 1 <= int(step) <= len(value):
+                path.append(int(step) - 1)
+            elif may_add and not entered and count == len(steps):
+                return (*path, len(value))
+            else:
+                raise _unknown(address, step, known)
+        elif isinstance(value, Model) and not entered:
+            path.append(step)
+        else:
+            raise _unknown(address, step, known)
+        value = _child(value, path[-1])
+    return tuple(path)
+
+
+def with_changes(model: Model, changes: Mapping[str, Any]) -> Any:
+    """All the changes go in before anything is checked, so that weights or bounds can move together."""
+    paths = []
+    for address, value in changes.items():
+        name = value.get("name") if isinstance(value, dict) else getattr(value, "name", None)
+        path = path_of(model, address, may_add=split(address)[-1:] == [name])
+        if not path:
+            raise InputError("The address is empty. Name the input to change.")
+        paths.append((path, address, value))
+    return _rebuild(model, paths)
+
+
+def _rebuild(value: Any, changes: list[tuple[Path, str, Any]]) -> Any:
+    whole = [change for change in changes if not change[0]]
+    if whole:
+        if len(changes) > 1:
+            other = next(change for change in changes if change is not whole[0])
+            raise InputError(f'The changes to "{whole[0][1]}" and "{other[1]}" overlap. Keep one of them.')
+        return whole[0][2]
+    groups: dict[Any, list[tuple[Path, str, Any]]] = {}
+    for path, address, new in changes:
+        groups.setdefault(path[0], []).append((path[1:], address, new))
+    if isinstance(value, tuple):
+        added = [new for _, _, new in groups.pop(len(value), [])]
+        items = list(value)
+        for row, group in groups.items():
+            try:
+                items[row] = _rebuild(value[row], group)
+            except FieldError as error:
+                raise _InRow(row, error) from None
+        return [item for item in items + added if item is not None]
+    fields = dict(value.__dict__)
+    for field, group in groups.items():
+        try:
+            fields[field] = _rebuild(fields[field], group)
+        except _InRow as row_error:
+            raise under(row_error.args[1], value.__dict__, (field, row_error.args[0])) from None
+        except FieldError as error:
+            raise under(error, value.__dict__, (field,)) from None
+    return type(value)(**{field: item for field, item in fields.items() if item is not None})
+
+
+class _InRow(Exception):
+    """Carries a row and its error up to the list's owner, who can name the row."""
+
+
+def _child(value: Any, step: str | int) -> Any:
+    return value[step] if isinstance(step, int) else getattr(value, step)
+
+
+def _unknown(address: str, step: str, known: list[str]) -> InputError:
+    return InputError(f'The address "{address}" leads nowhere at {shown(step)}. {suggest(step, known)}')

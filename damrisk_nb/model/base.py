@@ -1,0 +1,304 @@
+"""The frozen, validated value that every part of a study is."""
+
+import json
+import math
+import numbers
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+
+from . import limits
+from .errors import FieldError, InputError, shown, suggest
+
+_ITEM_WORDS = {"branches": "branch", "functions": "part"}
+
+
+def as_number(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        remedy = "Write it without quotes, such as 0.001." if isinstance(value, str) else "Give one, such as 0.001."
+        raise FieldError(f"{shown(value)} is not a number. {remedy}")
+    if not abs(value) <= 1e100 or math.isnan(value):  # type: ignore[operator]
+        raise FieldError(f"{shown(value)} is out of range. Give a finite number below 1E+100.")
+    return float(value) + 0.0  # no negative zero
+
+
+def _as_text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise FieldError(f"{shown(value)} is not text. Put it in quotes.")
+    try:
+        value.encode()
+    except UnicodeEncodeError:
+        raise FieldError("The text holds a broken character. Type it again.") from None
+    return str(value)
+
+
+def _as_name(value: Any) -> str:
+    if not _as_text(value).strip():
+        raise FieldError("The name is empty. Give one.")
+    return str(value)
+
+
+def _as_flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise FieldError(f"{shown(value)} is neither true nor false. Give one of those, without quotes.")
+    return value
+
+
+def as_items(value: Any) -> tuple[Any, ...]:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if not isinstance(value, list | tuple | range):
+        raise FieldError(f"Expected a list, but found {shown(value)}. Put the entries in square brackets.")
+    if len(value) > limits.ROWS:
+        raise FieldError(f"{len(value):,} entries are more than the limit of {limits.ROWS:,}. Thin them out.")
+    return tuple(value)
+
+
+def _at_least(lowest: float, strictly: bool = False) -> AfterValidator:
+    def check(value: float) -> float:
+        if value < lowest or (strictly and value == lowest):
+            raise FieldError(
+                f"{shown(value)} is too low. Give a number {'above' if strictly else 'of at least'} {lowest}."
+            )
+        return value
+
+    return AfterValidator(check)
+
+
+def whole_number(value: Any, lowest: int, highest: int) -> int:
+    number = as_number(value)
+    if number != int(number) or not lowest <= number <= highest:
+        raise FieldError(f"{shown(number)} is out of range. Give a whole number from {lowest:,} to {highest:,}.")
+    return int(value)
+
+
+Number = Annotated[float, PlainValidator(as_number)]
+Positive = Annotated[Number, _at_least(0, strictly=True)]
+NonNegative = Annotated[Number, _at_least(0)]
+Text = Annotated[str, PlainValidator(_as_text)]
+Name = Annotated[str, PlainValidator(_as_name)]
+Flag = Annotated[bool, PlainValidator(_as_flag)]
+
+_T = TypeVar("_T")
+if TYPE_CHECKING:
+    Many = Sequence
+else:
+    Many = Annotated[tuple[_T, ...], BeforeValidator(as_items)]  # any sequence goes in; a tuple is kept
+
+
+class Model(BaseModel):
+    """A value that cannot change. ``replace`` and ``with_changes`` give changed copies."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    kind: ClassVar[str] = ""  # written to the file where a field can hold one of several classes
+    file_format: ClassVar[int] = 1
+    namespace: ClassVar[str] = "damrisk_nb"  # where generated Python finds the class
+    children: ClassVar[str] = ""  # the field whose items an address enters by name alone
+
+    def __init__(self, /, *unnamed: Any, **data: Any) -> None:
+        if unnamed:
+            names = ", ".join(f"{name}=..." for name, field in type(self).model_fields.items() if field.is_required())
+            raise TypeError(f"{type(self).__name__} takes its arguments by name: {type(self).__name__}({names})")
+        try:
+            super().__init__(**data)
+        except ValidationError as error:
+            raise _translate(type(self), error, data) from None
+
+    def model_post_init(self, _context: Any, /) -> None:
+        self._check()
+
+    def _check(self) -> None:
+        """Raise FieldError where fields that are each valid do not fit together."""
+
+    def replace(self, **fields: Any) -> Self:
+        """A copy with some fields replaced."""
+        return type(self)(**{**self.__dict__, **fields})
+
+    def get(self, address: str) -> Any:
+        """The part or input at an address, such as ``"Flood/Overtopping/response/Erosion starts/p"``."""
+        from .addresses import get
+
+        return get(self, address)
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with the value at each address replaced. ``None`` removes an item or restores a default."""
+        from .addresses import with_changes
+
+        return with_changes(self, changes)
+
+    def stated_fields(self) -> dict[str, Any]:
+        """The fields that differ from their defaults, the name first."""
+        fields = type(self).model_fields
+        stated = {name: value for name, value in self.__dict__.items() if value != fields[name].default}
+        return dict(sorted(stated.items(), key=lambda item: _FIELD_ORDER.get(item[0], 0)))
+
+    def to_data(self) -> dict[str, Any]:
+        """Dictionaries, lists, numbers and text, as the study file holds them."""
+        data = {name: plain(value) for name, value in self.stated_fields().items()}
+        return {"kind": self.kind, **data} if self.kind else data
+
+    @classmethod
+    def from_data(cls, data: Any) -> Self:
+        """The model that ``to_data`` or a file describes."""
+        if not isinstance(data, dict):
+            raise InputError(f"Expected an object in curly brackets, but found {shown(data)}.")
+        _check_nesting(data)
+        fields = dict(data)
+        version = fields.pop("format", cls.file_format)
+        if type(version) is int and version > cls.file_format:
+            raise InputError(
+                f"This file has format {shown(version)}, from a newer damrisk-nb; this one reads format "
+                f"{cls.file_format}. Upgrade damrisk-nb to open it."
+            )
+        if isinstance(version, bool) or version not in range(1, cls.file_format + 1):
+            raise FieldError(f"{shown(version)} is not a format number. Write {cls.file_format}.", ("format",))
+        if cls.kind and fields.pop("kind", cls.kind) != cls.kind:
+            raise FieldError(f'Expected "{cls.kind}", but found {shown(data["kind"])}.', ("kind",))
+        return cls(**fields)
+
+    def to_json(self) -> str:
+        """The text of a file that holds this model."""
+        from .writing import json_text
+
+        return json_text({"format": self.file_format, **self.to_data()}) + "\n"
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        """The model in a file's text. The text is data only: nothing in it is executed."""
+        return cls.from_data(_parse_json(text))
+
+    def to_python(self) -> str:
+        """A script that builds an equal model."""
+        from .writing import python_script
+
+        return python_script(self)
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        yield from self.stated_fields().items()
+
+
+_FIELD_ORDER = {"name": -1, "axis": 1, "factor": 1, "shift": 1, "link": 1, "notes": 2, "branches": 3, "modes": 3}
+
+
+def plain(value: Any) -> Any:
+    """A field's value as JSON data."""
+    if isinstance(value, Model):
+        return value.to_data()
+    if isinstance(value, Mapping):
+        return {_as_text(key): plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, str):
+        return _as_text(value)
+    number = value if isinstance(value, int) and abs(value) < 2**64 else as_number(value)
+    return int(number) if number == int(number) and abs(number) < 1e15 else number
+
+
+def under(error: FieldError, owner: Mapping[str, Any], path: Sequence[str | int]) -> FieldError:
+    """The same error as the owner of the field sees it. Items that have names are called by them."""
+    words: list[str] = []
+    value: Any = owner
+    for step in path:
+        if isinstance(step, str):
+            value = (value.__dict__ if isinstance(value, Model) else value).get(step) if _has_fields(value) else None
+            words.append(step)
+            continue
+        value = value[step] if isinstance(value, list | tuple) and step < len(value) else None
+        name = value.get("name") if isinstance(value, dict) else getattr(value, "name", None)
+        if _has_fields(value) and words and words[-1].endswith("s") and words[-1] != "values":
+            item = _ITEM_WORDS.get(words[-1], words[-1][:-1])
+            words[-1] = f"{item} {shown(name) if name and isinstance(name, str) else step + 1}"
+        else:
+            words.append(f"row {step + 1}")
+    return FieldError(error.reason, (*path, *error.path), (*words, *error.place))
+
+
+def _has_fields(value: Any) -> bool:
+    return isinstance(value, dict | Model)
+
+
+@contextmanager
+def inside(owner: Model, *path: str | int) -> Iterator[None]:
+    """Place any FieldError of the block under a field of the owner."""
+    try:
+        yield
+    except FieldError as error:
+        raise under(error, owner.__dict__, path) from None
+
+
+def check_names(owner: Model, field: str) -> None:
+    """Names are addresses, so siblings may not share one."""
+    seen = set()
+    for item in getattr(owner, field):
+        if item.name in seen:
+            raise FieldError(f"Two are named {shown(item.name)}. Give each its own name.", (field,))
+        if item.name:
+            seen.add(item.name)
+
+
+def _translate(cls: type[Model], error: ValidationError, data: dict[str, Any]) -> FieldError:
+    # A misspelt key also leaves a field missing; the spelling is the cause.
+    first = min(error.errors(), key=lambda entry: entry["type"] != "extra_forbidden")
+    path, kind, value, context = first["loc"], first["type"], first["input"], first.get("ctx", {})
+    if kind == "extra_forbidden":
+        return FieldError(f"The key {shown(path[-1])} is not known here. {suggest(path[-1], cls.model_fields)}")
+    if kind == "missing":
+        return FieldError(f'"{path[-1]}" is missing. Add it.')
+    cause = context.get("error")
+    if not isinstance(cause, FieldError):
+        if kind == "literal_error":
+            reason = f"{shown(value)} is not known. {suggest(value, context['expected'].split(chr(39))[1::2])}"
+        elif kind == "model_type":
+            reason = f"Expected a {context['class_name']} (an object in curly brackets), but found {shown(value)}."
+        else:
+            reason = str(cause) if cause else f"{first['msg']}, but it is {shown(value)}."
+        cause = FieldError(reason)
+    return under(cause, data, path)
+
+
+def _parse_json(text: str) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        data: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in data:
+                raise InputError(f"The key {shown(key)} appears twice in one object. Keep one of them.")
+            data[key] = value
+        return data
+
+    if not text.strip():
+        raise InputError("The file is empty. Choose a saved file.")
+    try:
+        return json.loads(text, object_pairs_hook=unique, parse_int=lambda s: int(s) if len(s) < 20 else float(s))
+    except json.JSONDecodeError as error:
+        near = " ".join(text[max(error.pos - 25, 0) : error.pos + 25].split())
+        raise InputError(
+            f"Line {error.lineno}, column {error.colno} is not valid JSON ({error.msg.lower()}), near {near!a}. "
+            "Check the commas, straight quotes and brackets there."
+        ) from None
+    except RecursionError:
+        raise _too_deep() from None
+
+
+def _check_nesting(data: Any) -> None:
+    level = [data]
+    for _ in range(limits.NESTING):
+        level = [
+            item
+            for holder in level
+            for item in (holder.values() if isinstance(holder, dict) else holder)
+            if isinstance(item, dict | list)
+        ]
+        if not level:
+            return
+    raise _too_deep()
+
+
+def _too_deep() -> InputError:
+    return InputError(f"The file nests too deeply. A tree may be {limits.TREE_DEPTH} nodes deep; split a deeper one.")

@@ -1,0 +1,88 @@
+"""The lines that a risk is judged against."""
+
+from itertools import pairwise
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
+
+from .base import Flag, Many, Model, Name, Positive
+from .errors import FieldError, shown, suggest
+from .values import check_same_length
+
+
+class Line(Model):
+    """A limit on an F-N chart: annual probabilities ``f`` at life losses ``n``, straight between on log scales."""
+
+    name: Name
+    n: Many[Positive]
+    f: Many[Positive]
+
+    def _check(self) -> None:
+        check_same_length(self, "n", "f", least=2)
+        if any(after < before for before, after in pairwise(self.n)):
+            raise FieldError("The life losses fall. Put them in rising order.", ("n",))
+        if max(self.f) > 1:
+            raise FieldError(f"{shown(max(self.f))} is not a probability. Give a number up to 1.", ("f",))
+
+
+class Guideline(Model):
+    """Limits on annualized life loss and annual failure probability, and lines for the F-N chart.
+
+    ``box`` is the corner (life loss, annual probability) of the low-probability, high-consequence region.
+    ``indicative`` lines and boxes have not been checked against the agency's own documents, and are labelled so.
+    """
+
+    name: Name
+    annualized_life_loss: Positive | None = None
+    failure_probability: Positive | None = None
+    lines: Many[Line] = ()
+    box: Many[Positive] = ()
+    indicative: Flag = False
+
+    def _check(self) -> None:
+        if len(self.box) not in (0, 2):
+            raise FieldError("Give a life loss and an annual probability, as in [1000, 1e-6].", ("box",))
+        if (self.failure_probability or 0) > 1:
+            reason = f"{shown(self.failure_probability)} is not a probability. Give a number up to 1."
+            raise FieldError(reason, ("failure_probability",))
+        if not (self.annualized_life_loss or self.failure_probability or self.lines):
+            raise FieldError("The guideline sets no limit. Give a life loss, a failure probability or a line.")
+
+
+_SOCIETAL = {"lines": [{"name": "F = 1E-3 / N", "n": [1, 1000], "f": [1e-3, 1e-6]}], "box": [1000, 1e-6]}
+_PRESETS: dict[str, dict[str, Any]] = {
+    "reclamation": {
+        "name": "Reclamation",
+        "annualized_life_loss": 1e-3,
+        "failure_probability": 1e-4,
+        "box": [1000, 1e-6],
+    },
+    "usace": {"name": "USACE", "annualized_life_loss": 1e-3, **_SOCIETAL},
+    "ferc": {"name": "FERC", **_SOCIETAL},
+    "ancold_existing": {
+        "name": "ANCOLD 2003, existing dams",
+        "lines": [{"name": "Limit of tolerability", "n": [1, 100, 100_000], "f": [1e-3, 1e-5, 1e-5]}],
+    },
+    "ancold_new": {
+        "name": "ANCOLD 2003, new dams",
+        "lines": [{"name": "Limit of tolerability", "n": [1, 100, 100_000], "f": [1e-4, 1e-6, 1e-6]}],
+    },
+}
+PRESETS = tuple(_PRESETS)
+
+
+def guideline_of(choice: str | Guideline) -> Guideline:
+    """A preset by its name, or the user's own guideline as it is."""
+    choice = _as_choice(choice)
+    return choice if isinstance(choice, Guideline) else Guideline(**_PRESETS[choice], indicative=True)
+
+
+def _as_choice(value: Any) -> str | Guideline:
+    if isinstance(value, dict):
+        return Guideline(**value)
+    if not isinstance(value, Guideline) and (not isinstance(value, str) or value not in _PRESETS):
+        raise FieldError(f"{shown(value)} is not a guideline. {suggest(value, _PRESETS)}")
+    return value
+
+
+GuidelineChoice = Annotated[str | Guideline, PlainValidator(_as_choice)]

@@ -1,0 +1,16 @@
+"""Sizes past which input is refused. Each is well above real use."""
+
+ROWS = 20_000
+TREE_DEPTH = 60
+TREE_NODES = 5_000
+MODES = 1_000
+COMPONENTS = 1_000
+BINS = 10_000
+RECORD_LENGTH = 10_000
+REALIZATIONS = 1_000_000
+NESTING = 2 * TREE_DEPTH + 30  # levels of brackets in a file
+
+# Correlation below zero, or a matrix, costs an integral in several dimensions at every load.
+MODES_ENUMERATED = 10  # joint or competing
+MODES_CORRELATED = 30  # common cause under a matrix
+COMPONENTS_CORRELATED = 100

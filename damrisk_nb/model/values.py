@@ -1,0 +1,325 @@
+"""Values: a number, or a distribution for one. Shapes follow Hosking's signs, as RMC-TotalRisk's do."""
+
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import PlainValidator
+
+from .base import Many, Model, NonNegative, Number, Positive, as_number
+from .errors import FieldError, shown, suggest
+
+Scale = Literal["linear", "log", "normal"]
+
+VERBAL = {
+    "virtually impossible": 0.001,
+    "very unlikely": 0.01,
+    "unlikely": 0.1,
+    "neutral": 0.5,
+    "likely": 0.9,
+    "very likely": 0.99,
+    "virtually certain": 0.999,
+}
+
+DISTRIBUTIONS: dict[str, type["Distribution"]] = {}
+
+
+class Distribution(Model):
+    """An uncertain number."""
+
+    _ordered: ClassVar[tuple[str, ...]] = ()  # fields that may not fall from one to the next
+    _stated: ClassVar[tuple[str, ...]] = ()  # fields on the value's own scale, the most typical first
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.kind:
+            DISTRIBUTIONS[cls.kind] = cls
+
+    def _check(self) -> None:
+        for low, high in pairwise(self._ordered):
+            if getattr(self, low) > getattr(self, high):
+                raise FieldError(
+                    f"The {low} of {shown(getattr(self, low))} is above the {high} of {shown(getattr(self, high))}. "
+                    f"Keep the order {', '.join(self._ordered)}."
+                )
+
+    def stated(self) -> tuple[float, ...]:
+        """The numbers that were given on the value's own scale, the most typical first."""
+        return tuple(getattr(self, name) for name in self._stated)
+
+
+class Normal(Distribution):
+    """The normal distribution."""
+
+    kind = "normal"
+    _stated = ("mean",)
+    mean: Number
+    sd: NonNegative
+
+
+class LnNormal(Distribution):
+    """Lognormal, by the mean and standard deviation of the value itself."""
+
+    kind = "ln_normal"
+    _stated = ("mean",)
+    mean: Positive
+    sd: NonNegative
+
+
+class _OfLogarithm(Distribution):
+    mean_log: Number
+    sd_log: NonNegative
+
+    def _check(self) -> None:
+        if abs(self.mean_log) > 50 or self.sd_log > 5:
+            raise FieldError(
+                f"A mean of {shown(self.mean_log)} with a standard deviation of {shown(self.sd_log)} is too large for "
+                "a base-10 logarithm. Give the moments of the logarithm: 3 for a flow of 1,000."
+            )
+
+    def stated(self) -> tuple[float, ...]:
+        return (10**self.mean_log,)
+
+
+class LogNormal(_OfLogarithm):
+    """Lognormal, by the mean and standard deviation of the base-10 logarithm."""
+
+    kind = "log_normal"
+
+
+class LogPearson3(_OfLogarithm):
+    """Log-Pearson type III, by the moments of the base-10 logarithm."""
+
+    kind = "log_pearson3"
+    skew_log: Number
+
+
+class Pearson3(Distribution):
+    """Pearson type III, by its moments."""
+
+    kind = "pearson3"
+    _stated = ("mean",)
+    mean: Number
+    sd: NonNegative
+    skew: Number
+
+
+class ProbitNormal(Distribution):
+    """A probability with a given mean, whose normal deviate is normal with standard deviation ``sd_z``."""
+
+    kind = "probit_normal"
+    _stated = ("mean",)
+    mean: NonNegative
+    sd_z: NonNegative
+
+    def _check(self) -> None:
+        if self.mean > 1:
+            raise FieldError(f"{shown(self.mean)} is not a probability. Give a number from 0 to 1.", ("mean",))
+
+
+class _ThreePoint(Distribution):
+    _ordered = ("min", "mode", "max")
+    _stated = ("mode", "min", "max")
+    min: Number
+    mode: Number
+    max: Number
+
+
+class Triangular(_ThreePoint):
+    """Lowest reasonable, most likely and highest reasonable."""
+
+    kind = "triangular"
+
+
+class Pert(_ThreePoint):
+    """The beta distribution whose mean is (min + 4 mode + max) / 6."""
+
+    kind = "pert"
+
+
+class _Bounded(Distribution):
+    _ordered = ("min", "max")
+    min: Number
+    max: Number
+
+    def stated(self) -> tuple[float, ...]:
+        return (self.min + self.max) / 2, self.min, self.max
+
+
+class Uniform(_Bounded):
+    """Equally likely between two bounds."""
+
+    kind = "uniform"
+
+
+class TruncatedNormal(_Bounded):
+    """A normal distribution, of this mean and standard deviation before it is cut off at the bounds."""
+
+    kind = "truncated_normal"
+    mean: Number
+    sd: Positive
+
+    def _check(self) -> None:
+        super()._check()
+        if not self.min - 30 * self.sd <= self.mean <= self.max + 30 * self.sd:
+            raise FieldError(f"The mean of {shown(self.mean)} is too far outside the bounds. Move it nearer.")
+
+    def stated(self) -> tuple[float, ...]:
+        return min(max(self.mean, self.min), self.max), self.min, self.max
+
+
+class GeneralizedBeta(_Bounded):
+    """A beta distribution stretched between two bounds."""
+
+    kind = "generalized_beta"
+    alpha: Positive
+    beta: Positive
+
+    def stated(self) -> tuple[float, ...]:
+        return self.min + (self.max - self.min) * self.alpha / (self.alpha + self.beta), self.min, self.max
+
+
+class Gamma(Distribution):
+    """The gamma distribution, whose mean is scale times shape."""
+
+    kind = "gamma"
+    scale: Positive
+    shape: Positive
+
+    def stated(self) -> tuple[float, ...]:
+        return (self.scale * self.shape,)
+
+
+class Weibull(Distribution):
+    """The two-parameter Weibull distribution."""
+
+    kind = "weibull"
+    _stated = ("scale",)
+    scale: Positive
+    shape: Positive
+
+
+class _Located(Distribution):
+    _stated = ("location",)
+    location: Number
+    scale: Positive
+
+
+class Exponential(_Located):
+    """The exponential distribution, starting at ``location``."""
+
+    kind = "exponential"
+
+
+class Gumbel(_Located):
+    """Extreme value type I, for maxima."""
+
+    kind = "gumbel"
+
+
+class Logistic(_Located):
+    """The logistic distribution."""
+
+    kind = "logistic"
+
+
+class _Shaped(_Located):
+    shape: Number  # above 0, the distribution has an upper bound
+
+
+class Gev(_Shaped):
+    """Generalized extreme value. A negative shape gives a heavy upper tail."""
+
+    kind = "gev"
+
+
+class GeneralizedLogistic(_Shaped):
+    """Hosking's generalized logistic. A negative shape gives a heavy upper tail."""
+
+    kind = "generalized_logistic"
+
+
+class GeneralizedNormal(_Shaped):
+    """Hosking's generalized normal, a three-parameter lognormal. A negative shape gives a heavy upper tail."""
+
+    kind = "generalized_normal"
+
+
+class GeneralizedPareto(_Shaped):
+    """Generalized Pareto. A negative shape gives a heavy upper tail."""
+
+    kind = "generalized_pareto"
+
+
+class Kappa4(_Shaped):
+    """Hosking's four-parameter kappa: ``shape`` is his k, and ``shape2`` his h."""
+
+    kind = "kappa4"
+    shape2: Number
+
+
+class Percentiles(Distribution):
+    """A value known by some of its percentiles, such as the 5th, 50th and 95th.
+
+    ``interpolate`` passes through every point, straight on ``scale`` against the normal deviate. The other fits are
+    least squares on the cumulative probabilities; ``pert_z`` is a PERT of a probability's normal deviate.
+    """
+
+    kind = "percentiles"
+    percentiles: Many[Number]
+    values: Many[Number]
+    fit: Literal["interpolate", "normal", "ln_normal", "pert", "pert_z"] = "interpolate"
+    scale: Scale = "linear"
+
+    def _check(self) -> None:
+        ranks, values = self.percentiles, self.values
+        check_same_length(self, "percentiles", "values", least=3 if self.fit.startswith("pert") else 2)
+        if not all(a < b for a, b in pairwise(ranks)) or ranks[0] < 0 or ranks[-1] > 100 or ranks[-1] <= 1:
+            raise FieldError("They must rise, between 0 and 100. Write them as in 5, 50, 95.", ("percentiles",))
+        if (ranks[0] == 0, ranks[-1] == 100) not in [(False, False), (self.fit == "interpolate",) * 2]:
+            raise FieldError('Give both 0 and 100, with the fit "interpolate", or neither.', ("percentiles",))
+        for row, (low, high) in enumerate(pairwise(values), 1):
+            if high < low:
+                raise FieldError(f"{shown(high)} is below {shown(low)}. Put the lowest first.", ("values", row))
+        in_z = self.fit == "pert_z" or self.scale == "normal"
+        if (in_z or self.fit == "ln_normal" or self.scale == "log") and (values[0] < 0 or (in_z and values[-1] > 1)):
+            wrong = values[0] if values[0] < 0 else values[-1]
+            raise FieldError(f"{shown(wrong)} is off this fit's scale. Correct it, or choose another.", ("values",))
+
+    def stated(self) -> tuple[float, ...]:
+        middle = min(range(len(self.values)), key=lambda row: abs(self.percentiles[row] - 50))
+        return self.values[middle], self.values[0], self.values[-1]
+
+
+def check_same_length(owner: Model, first: str, second: str, least: int = 1) -> None:
+    a, b = len(getattr(owner, first)), len(getattr(owner, second))
+    if a != b:
+        raise FieldError(f'"{first}" has {a} entries and "{second}" has {b}. Give them the same number.')
+    if a < least:
+        raise FieldError(f"There are {a} entries. Give at least {least}.", (first,))
+
+
+def of_kind(data: dict[str, Any], kinds: dict[str, Any]) -> Any:
+    """The model that a dictionary's "kind" names."""
+    fields = dict(data)
+    kind = fields.pop("kind", None)
+    if kind is None:
+        raise FieldError(f'"kind" is missing. {suggest("", kinds)}')
+    if not isinstance(kind, str) or kind not in kinds:
+        raise FieldError(f"{shown(kind)} is not known here. {suggest(kind, kinds)}", ("kind",))
+    return kinds[kind](**{str(key): value for key, value in fields.items()})
+
+
+def as_value(value: Any) -> float | Distribution:
+    if isinstance(value, Distribution):
+        return value
+    return of_kind(value, DISTRIBUTIONS) if isinstance(value, dict) else as_number(value)
+
+
+def stated(value: float | str | Distribution) -> tuple[float, ...]:
+    """The numbers given for a value or a verbal descriptor, the most typical first."""
+    if isinstance(value, Distribution):
+        return value.stated()
+    return (VERBAL[value] if isinstance(value, str) else value,)
+
+
+Value = Annotated[float | Distribution, PlainValidator(as_value)]
