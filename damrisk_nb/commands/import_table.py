@@ -1,6 +1,5 @@
 """``damrisk import``: print a CSV or Excel table as a study-file function."""
 
-import json
 import shlex
 import sys
 from argparse import ArgumentParser, Namespace
@@ -12,6 +11,7 @@ from damrisk_nb.files.tables.roles import VALUE_WORDS
 from damrisk_nb.files.text import MAX_FILE_BYTES
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.numbers import parse_number
+from damrisk_nb.model.writing import json_text
 
 _ANSWERS = ("sheet", "site", "load", "value", "probability", "decimal", "encoding", "x_scale", "y_scale")
 
@@ -47,7 +47,7 @@ def run(args: Namespace) -> None:
         raise InputError(str(error) if str(error).startswith(str(source)[:300]) else f"{args.file}: {error}") from None
     for note in reading.notes:
         print(note, file=sys.stderr)
-    print(json.dumps(reading.function))
+    print(json_text(reading.function.to_data()))
 
 
 def _quoted(answer: str) -> str:

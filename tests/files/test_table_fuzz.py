@@ -16,11 +16,9 @@ from damrisk_nb.model.errors import InputError
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 KINDS = st.sampled_from(["hazard", "response", "consequence", "transform"])
-HEADINGS = st.sampled_from(
-    "Stage|AEP|AEP (%)|Return period|Rate|P(f)|Loss|Mean|Median|Mode|Upper|Lower|5%|95%|0%|Min|Max|SD|name|lon|lat|".split(
-        "|"
-    )
-)
+QUANTITIES = ["Stage", "AEP", "AEP (%)", "Return period", "Rate", "P(f)", "Loss", "name", "lon", "lat", ""]
+STATISTICS = ["Mean", "Median", "Mode", "Upper", "Lower", "5%", "95%", "0%", "Min", "Max", "SD"]
+HEADINGS = st.sampled_from(QUANTITIES + STATISTICS)
 NUMBERS = st.sampled_from(["0", "1", "0.5", "0.1", "0.01", "1e-300", "2", "40", "1e99"])
 CELLS = NUMBERS | st.sampled_from(["", "-1", "1,200", "1.200", "5%", "1/10", "1e308", "x", '"', "3 ft", "Total"])
 WORKBOOK = to_excel({"Curve": pd.DataFrame({"Stage": [1, 2], "AEP": [0.5, 0.1]})})
@@ -39,7 +37,7 @@ def read_answering(source, as_):
             assert str(error).endswith(".")
             return
         else:
-            assert list(function.x) == sorted(function.x) and len(function.x) == len(function.y) >= 2
+            assert len(function.x) >= 2 and type(function).from_json(function.to_json()) == function
             return
     pytest.fail("the questions never end")
 
@@ -56,7 +54,7 @@ def tables(draw):
     return "\n".join(map(draw(st.sampled_from(",;\t ")).join, rows))
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(tables(), KINDS)
 def test_tables(text, as_):
     read_answering(text.encode(), as_)

@@ -39,10 +39,11 @@ def test_the_stated_mean_curve_is_the_mean(layout):
 
 
 @pytest.mark.parametrize("columns", [{"50%": MEDIAN}, {"Stage": MEDIAN}, {}])
-def test_without_a_mean_curve_it_follows_from_the_limits(columns):
+def test_without_a_mean_curve_the_loads_are_uncertain(columns):
     function = read_table(pd.DataFrame({"AEP": AEP, "5%": LOW, "95%": HIGH} | columns)).function
-    assert list(function.x) == pytest.approx(MEDIAN, rel=1e-12, abs=0)
-    assert [value.mean for value in function.y] == pytest.approx(norm.sf(MEDIAN, 100, 109**0.5), rel=1e-8, abs=0)
+    assert list(function.y) == AEP.tolist()
+    assert function.x[2].percentiles == ((5, 50, 95) if columns else (5, 95))
+    assert function.x[2].values == ((LOW[2], MEDIAN[2], HIGH[2]) if columns else (LOW[2], HIGH[2]))
 
 
 def test_limits_of_unknown_width_are_asked_about():

@@ -8,7 +8,6 @@ from ...model.errors import InputError
 from ...model.numbers import format_exact
 from .question import TableQuestion
 from .spread import Numbers, Spread
-from .uncertainty import turn_hazard, values_at_loads
 
 _LARGEST = 1e100  # far past any load or loss, and safe to square
 
@@ -36,13 +35,18 @@ def build(loads: Spread, values: Spread, as_: str, could_be_reversed: bool, note
     if as_ == "response" and (np.diff(y[order]) < 0).any():
         notes.append("The probability of failure falls somewhere as the load rises. Check that this is meant.")
     x, y = x[order], y[order]
-    loads, values = _reordered(loads, order), _reordered(values, order)
-    if len(loads.columns) > 1:
-        x, ordinates = turn_hazard(y, loads, notes)
-    else:
-        ordinates = values_at_loads(values, as_, notes)
+    function = {"kind": "table", "x": x.tolist(), "y": y.tolist()}
+    if len(loads.columns) + len(values.columns) > 2:
+        from .uncertainty import turn_hazard, uncertain_values  # SciPy is slow to import
+
+        if len(values.columns) > 1:
+            function["y"] = uncertain_values(_reordered(values, order), as_, notes)
+        elif loads.levels and "mean" in loads.columns:
+            function["y"] = turn_hazard(y, _reordered(loads, order), notes)
+        else:
+            function["x"] = uncertain_values(_reordered(loads, order), "load", notes)
     notes.append(f"{len(x):,} points, at loads from {format_exact(x[0])} to {format_exact(x[-1])}.")
-    return {"kind": "table", "x": x.tolist(), "y": ordinates}
+    return function
 
 
 def _reordered(spread: Spread, order: Any) -> Spread:

@@ -236,7 +236,7 @@ def _check_no_number_was_split(body: list[_Row], headings: list[str], numeric: s
     for row in body:
         if max(row.numeric) > last or (not any(headings) and max(row.numeric) != max(body[0].numeric)):
             raise InputError(
-                f"Row {row.number} does not have as many cells as the heading or the other rows. A comma inside a number "
+                f"Row {row.number} does not have as many cells as the other rows. A comma inside a number "
                 "(1,200 or 0,5) splits it in two: remove such commas, or separate the columns with semicolons or tabs."
             )
 

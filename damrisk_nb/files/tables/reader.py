@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from ...model.errors import InputError
+from ...model.functions import Table
 from ...model.numbers import DecimalMark
+from ...model.roles import Role, check_role
 from .cells import CellReader
 from .curve import build
 from .layout import Column, find_columns
@@ -21,13 +23,13 @@ _GROUND_MOTION = re.compile(r"\b(?:pga|pgv|ground motion|acceleration)\b|\(g\)",
 class TableReading:
     """A function for a study, and notes that say what each column was taken for."""
 
-    function: Any
+    function: Table
     notes: tuple[str, ...]
 
 
 def read_table(
     source: Source,
-    as_: str = "hazard",
+    as_: Role = "hazard",
     *,
     sheet: str | None = None,
     site: str | None = None,
@@ -82,11 +84,13 @@ def read_table(
     could_be_reversed = probability is None and values.lead.meaning.form in (None, "aep", "probability", "unclear")
     function = build(load_spread, value_spread, as_, could_be_reversed, notes)
 
-    if x_scale is None and as_ == "hazard" and _is_ground_motion(loads.lead) and function["x"][0] > 0:
+    if x_scale is None and as_ == "hazard" and _is_ground_motion(loads.lead) and min(numbers[loads.lead.number]) > 0:
         x_scale = "log"
         notes.append("Ground motions are interpolated in their logarithms.")
     function |= {key: scale for key, scale in (("x_scale", x_scale), ("y_scale", y_scale)) if scale}
-    return TableReading(function, tuple(notes))
+    table = Table.from_data(function)
+    check_role(table, as_)
+    return TableReading(table, tuple(notes))
 
 
 def _is_ground_motion(column: Column) -> bool:

@@ -73,8 +73,9 @@ def assign(
         values = _one([series for series in free() if series.lead.meaning.quantity in fitting], "value", as_)
     if not loads or not values:
         missing, option = ("load", "load") if values else (VALUE_WORDS[as_], "value")
+        present = ", ".join(column.name for column in columns[:12])
         raise InputError(
-            f"No column holds the {missing} that a {as_} needs: the table has {', '.join(c.name for c in columns[:12])}. "
+            f"No column holds the {missing} that a {as_} needs: the table has {present}. "
             f"Check that it is a {as_} table, then correct the heading or name the column with the {option} option."
         )
     one_column = str(value).isdigit() or (value is not None and values.lead.meaning.statistic)

@@ -89,13 +89,11 @@ def _name_columns(series: Series, option: str, confidence: float | None, notes: 
         name: Key
         if statistic in ("lower", "upper"):
             name = _limit(column, series, confidence, notes)
-        elif statistic in ("min", "max") and option == "load":  # a curve of loads needs a level to be turned
-            name = statistic if bounded or "sd" in stated else _limit(column, series, confidence, notes)
         elif statistic == "percentile" and key is not None:
             name = "min" if key == 0 else "max" if key == 100 else key
         elif statistic is None:  # the plain curve is whichever centre the other columns lack
             name = "mean" if stated & {"sd", "median"} else 50.0 if bounded else "mode"
-        elif statistic == "mode" and bounded and option == "value" and not stated & {"median", "mean"}:
+        elif statistic == "mode" and bounded and not stated & {"median", "mean"}:
             name = 50.0  # a best estimate between percentiles
         else:
             name = 50.0 if statistic == "median" else statistic
@@ -122,7 +120,7 @@ def _limit(column: Column, series: Series, confidence: float | None, notes: list
             "confidence",
             {"90% (5th to 95th percentile)": 90, "95% (2.5th to 97.5th)": 95, "80% (10th to 90th)": 80},
         )
-    return round(50 + width / 2 * (1 if column.meaning.statistic in ("upper", "max") else -1), 9)
+    return round(50 + width / 2 * (1 if column.meaning.statistic == "upper" else -1), 9)
 
 
 def _useful(keys: set[Key], option: str) -> list[Key]:
@@ -131,9 +129,7 @@ def _useful(keys: set[Key], option: str) -> list[Key]:
     if len(levels) >= 2:
         centres = ["mean", "mode"] if option == "load" and 50.0 not in keys else ["mean"]
         return levels + [key for key in centres if key in keys]
-    sets: list[list[Key]] = [["mean", "sd"]]
-    if option != "load":
-        sets += [["min", "mean", "max"], ["min", "mode", "max"]]
+    sets: list[list[Key]] = [["mean", "sd"], ["min", "mode", "max"], ["min", "mean", "max"]]
     sets += [["only"], ["mean"], [50.0], ["mode"]]
     return next((wanted for wanted in sets if keys >= set(wanted)), [])
 

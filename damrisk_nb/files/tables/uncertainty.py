@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from ...model.errors import InputError
 from .spread import Numbers, Spread
@@ -14,11 +14,9 @@ Value = float | dict[str, Any]
 _ORDERED_WITHIN = 3.0  # sampled hazard curves fall with load out to this many standard deviations
 
 
-def values_at_loads(spread: Spread, as_: str, notes: list[str]) -> list[Value]:
-    """One value a row, where the table's loads are certain."""
+def uncertain_values(spread: Spread, as_: str, notes: list[str]) -> list[Value]:
+    """One value a row. `as_` is the kind of table, or "load" for a hazard's loads."""
     given, levels = spread.numbers, spread.levels
-    if "only" in given:
-        return given["only"].tolist()
     if "sd" in given:
         notes.append("Each value is normal.")
         return _with_mean("normal", given["mean"], "sd", given["sd"])
@@ -68,37 +66,23 @@ def _ranges(spread: Spread, notes: list[str]) -> list[Value]:
     return [a if a == c else {"kind": kind, "min": a, "mode": b, "max": c} for a, b, c in rows]
 
 
-def turn_hazard(aep: Numbers, spread: Spread, notes: list[str]) -> tuple[Numbers, list[Value]]:
-    """Uncertain loads at each AEP, in falling order of AEP, as an uncertain AEP at each load."""
-    given, z = spread.numbers, ndtri(aep)
-    curves = {float(ndtri(level / 100)): given[level] for level in spread.levels}
-    if "sd" in given:
-        curves = {u: given["mean"] + u * given["sd"] for u in (-1.0, 0.0, 1.0)}
-    elif "mode" in given:
-        curves[0.0] = given["mode"]
-    deviates = np.array(list(curves))
-    curves = {u: np.maximum.accumulate(curve) for u, curve in curves.items()}  # sampled limits can dip a little
-    if "mean" in given:
-        loads = given["mean"]
-    elif 0.0 in curves:
-        loads = curves[0.0]
-    else:  # midway between the limits
-        weight = deviates[-1] / (deviates[-1] - deviates[0])
-        loads = weight * curves[deviates[0]] + (1 - weight) * curves[deviates[-1]]
-    # Where a curve repeats a load, the chance of reaching that load is the largest of its AEPs.
+def turn_hazard(aep: Numbers, spread: Spread, notes: list[str]) -> list[Value]:
+    """Limits on the load at each AEP, as an uncertain AEP at each load of the mean curve. The AEPs fall."""
+    loads, z = spread.numbers["mean"], ndtri(aep)
+    curves = {level: spread.numbers[level] for level in spread.levels}
+    if "mode" in spread.numbers:  # it stands in for the median, where one limit does not reach a load
+        curves[50.0] = spread.numbers["mode"]
     inside = np.isfinite(z)
+    if not inside.any():
+        return aep.tolist()
+    # Sampled limits can dip a little. Where one repeats a load, the chance of reaching it is the largest of its AEPs.
     crossings = [
-        np.interp(-loads, -c[inside][::-1], z[inside][::-1], np.nan, np.nan) for c in curves.values() if inside.any()
+        np.interp(-loads, -np.maximum.accumulate(curve[inside])[::-1], z[inside][::-1], np.nan, np.nan)
+        for curve in curves.values()
     ]
-    sd_z = _fill(_slopes(deviates, np.column_stack(crossings))) if crossings else np.zeros(len(z))
-    if "mean" in given:
-        notes.append(
-            f"The mean curve is {spread.columns['mean'].name}. The limits set the spread of each AEP, normal in z."
-        )
-        return loads, _with_mean("probit_normal", aep, "sd_z", _keep_falling(aep, sd_z))
-    notes.append("No mean curve is given, so it follows from the median and the spread of each AEP, normal in z.")
-    sd_z = _keep_falling(aep, sd_z, median=True)
-    return loads, _with_mean("probit_normal", np.minimum.accumulate(ndtr(z / np.hypot(1, sd_z))), "sd_z", sd_z)
+    sd_z = _fill(_slopes(ndtri(np.array(list(curves)) / 100), np.column_stack(crossings)))
+    notes.append("The mean curve is kept as it is. The limits set the spread of its AEPs, which are normal in z.")
+    return _with_mean("probit_normal", aep, "sd_z", _keep_falling(aep, sd_z))
 
 
 def _with_mean(kind: str, means: Numbers, name: str, spreads: Numbers) -> list[Value]:
@@ -124,11 +108,11 @@ def _fill(spreads: Numbers) -> Numbers:
     return np.interp(np.arange(len(spreads)), known, spreads[known]) if len(known) else np.zeros(len(spreads))
 
 
-def _keep_falling(aep: Numbers, sd_z: Numbers, median: bool = False) -> Numbers:
+def _keep_falling(aep: Numbers, sd_z: Numbers) -> Numbers:
     """Limit how fast the spread changes from load to load, so that a sampled curve does not rise."""
 
     def ends(z: float, sd: float) -> tuple[float, float]:
-        centre = z if median else z * math.hypot(1, sd)
+        centre = z * math.hypot(1, sd)
         return centre - _ORDERED_WITHIN * sd, centre + _ORDERED_WITHIN * sd
 
     def falls(z: float, sd: float, above: tuple[float, float]) -> bool:
