@@ -1,0 +1,118 @@
+"""Ranking study files, one after another or on an executor."""
+
+import glob
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from functools import partial
+
+from damrisk_nb.engine.portfolio import Problem, Ranking, Standing, assess
+from damrisk_nb.model.errors import InputError, RiskWarning, shown
+from damrisk_nb.model.guidelines import Guideline, guideline_of
+from damrisk_nb.model.study import Study
+
+from .study import example, read_study
+from .text import read_bytes
+
+Source = Study | str | os.PathLike[str]
+_Job = tuple[str, Study | bytes] | Problem
+
+_LARGEST_BATCH = 10  # studies in one task: a study takes about as long as a cluster needs to hand out a task
+_TASKS_WANTED = 64
+
+
+def rank(
+    studies: Source | Iterable[Source],
+    *,
+    guideline: str | Guideline | None = None,
+    realizations: int = 0,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    warn: bool = True,
+) -> Ranking:
+    """Rank studies, study files, folders of them, or patterns such as ``"dams/*.json"``.
+
+    A study that cannot be read or analysed goes into ``problems``, and the rest go on. Each is judged against its own
+    guideline unless one is given. Files are read here, so an executor's workers need no shared disk.
+    ``progress(done, total)`` may raise to cancel.
+    """
+    if guideline is not None:
+        guideline = guideline_of(guideline)
+    jobs = list(_jobs([studies] if isinstance(studies, Study | str | os.PathLike) else studies))
+    size = 1 if executor is None or realizations else min(len(jobs) // _TASKS_WANTED + 1, _LARGEST_BATCH)
+    batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
+    work = partial(_assess_all, guideline=guideline, realizations=realizations, seed=seed)
+    futures = [executor.submit(work, batch) for batch in batches] if executor else []
+    outcomes: list[Standing | Problem] = []
+    try:
+        for done in (future.result() for future in futures) if executor else map(work, batches):
+            outcomes += done
+            if progress:
+                progress(len(outcomes), len(jobs))
+    finally:
+        for future in futures:
+            future.cancel()
+    ranking = Ranking(outcomes)
+    if warn:
+        for text in (*(f"Left out: {problem.message}" for problem in ranking.problems), *ranking.warnings):
+            warnings.warn(text, RiskWarning, stacklevel=2)
+    return ranking
+
+
+def names_many(path: str) -> bool:
+    """Whether a path is a folder, or a pattern that no shell has expanded (Windows' shells never do)."""
+    if path == "example":
+        return False
+    return os.path.isdir(path) or (not os.path.exists(path) and any(sign in path for sign in "*?"))
+
+
+def _jobs(sources: Iterable[Source]) -> Iterator[_Job]:
+    seen = set()  # a file that is named twice counts once
+    for number, source in enumerate(sources, 1):
+        if isinstance(source, Study):
+            yield "", source
+        elif not isinstance(source, str | os.PathLike):
+            yield Problem(f"Entry {number}", f"Entry {number} is {shown(source)}. Give a Study or a file's path.")
+        elif source == "example":
+            yield "example", example()
+        elif not (paths := _expand(os.fspath(source))):
+            yield Problem(os.fspath(source), f"{source} holds no study file. Their names end in .json.")
+        else:
+            for path in paths:
+                if (real := os.path.abspath(path)) not in seen:
+                    seen.add(real)
+                    yield _read(path)
+
+
+def _expand(path: str) -> list[str]:
+    if not names_many(path):
+        return [path]
+    return sorted(glob.glob(os.path.join(glob.escape(path), "*.[jJ][sS][oO][nN]") if os.path.isdir(path) else path))
+
+
+def _read(path: str) -> _Job:
+    try:
+        return path, read_bytes(path)
+    except InputError as error:
+        return Problem(path, str(error))
+
+
+def _assess_all(
+    jobs: list[_Job], guideline: Guideline | None, realizations: int, seed: int
+) -> list[Standing | Problem]:
+    return [job if isinstance(job, Problem) else _assess(*job, guideline, realizations, seed) for job in jobs]
+
+
+def _assess(
+    source: str, content: Study | bytes, guideline: Guideline | None, realizations: int, seed: int
+) -> Standing | Problem:
+    place = source or getattr(content, "name", "")
+    try:
+        study = content if isinstance(content, Study) else read_study(content)
+        return assess(study, source, guideline, realizations, seed)
+    except InputError as error:
+        return Problem(place, f"{place}: {error}")
+    except Exception as error:  # one study must not cost an agency the other thousand
+        return Problem(place, f"{place}: a fault in this program stopped it ({type(error).__name__}: {error}).")
