@@ -21,7 +21,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     root, study = notebooks_dir(), args.study
-    if args.target and args.target != "example" and (args.target.lower().endswith(".ipynb") or Path(args.target).is_dir()):
+    if (
+        args.target
+        and args.target != "example"
+        and (args.target.lower().endswith(".ipynb") or Path(args.target).is_dir())
+    ):
         root = Path(args.target)
     elif args.target:
         if study:

@@ -4,9 +4,8 @@ import textwrap
 from uuid import uuid4
 
 import pytest
-from playwright.sync_api import sync_playwright
-
 from browser.harness import Server, Visitor, expect, find_chromium, write_notebook
+from playwright.sync_api import sync_playwright
 
 
 @pytest.fixture(scope="session")
@@ -110,7 +109,9 @@ def lab(page, start_server, tmp_path):
         server = start_server("lab", folder, env={"JUPYTER_CONFIG_DIR": config, "JUPYTER_TOKEN": "test"})
         page.goto(f"{server.url()}lab/tree/scratch.ipynb?token=test")
         expect(page.locator(".jp-Notebook .jp-Cell").first).to_be_visible()
-        page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'")
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+        )
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         return page
 

@@ -6,7 +6,7 @@ from .chart import ChartView
 from .control import Control, close_tree, script
 from .editor import Editor
 from .fields import Check, Choice, NumberField, TextField
-from .html import Markup, Tile, code_block, frame_html, join, markup, notice, tiles, warning_notices
+from .html import Markup, Tile, code_block, frame_html, join, markup, notice, table_html, tiles, warning_notices
 from .layout import Columns, Disclosure, FrameView, Html, Live, Results, Row, Section, Stack, Tabs
 from .page import messages, say
 from .panel import Panel
@@ -20,5 +20,5 @@ __all__ = [
     "Editor", "Fixed", "FrameView", "Html", "Live", "Markup", "NumberField", "Panel", "Results", "Row", "Section",
     "Slider", "Stack", "Table", "Tabs", "Task", "TextField", "Tile", "Upload", "caught_warnings", "close_tree",
     "code_block", "frame_html", "guarded", "join", "markup", "messages", "notice", "say", "script", "served_study",
-    "tiles", "warning_notices",
+    "table_html", "tiles", "warning_notices",
 ]  # fmt: skip

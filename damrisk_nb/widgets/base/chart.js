@@ -24,7 +24,8 @@ async function loadVega(model) {
 
 export default {
   render({ model, el }) {
-    const canvas = h("div", { className: "dr-canvas", role: "figure" });
+    const plot = h("div", { style: "display: block; width: 100%" }); // Vega gives this one a role and name of its own
+    const canvas = h("div", { className: "dr-canvas", role: "figure" }, plot);
     const failure = h("div", { className: "dr-notice dr-error", role: "alert", hidden: true });
     const loaded = loadVega(model);
     let result, embedded, drawn, busy, again, closed;
@@ -57,10 +58,10 @@ export default {
         canvas.style.minHeight = `${canvas.offsetHeight}px`; // the page must not jump meanwhile
         result?.finalize();
         result = null;
-        canvas.replaceChildren();
+        plot.replaceChildren();
         if (spec.datasets && !closed) {
           const options = { actions: false, renderer: "svg", defaultStyle: false };
-          result = await embed(canvas, structuredClone({ ...spec, datasets: data }), options);
+          result = await embed(plot, structuredClone({ ...spec, datasets: data }), options);
         }
         canvas.style.minHeight = "";
       }

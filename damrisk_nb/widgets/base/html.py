@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -57,22 +57,26 @@ def tiles(*figures: Tile) -> Markup:
     return markup('<div class="dr-tiles">{}</div>', join(markup(template, t, str(t.label)) for t in figures))
 
 
-def frame_html(
-    frame: pd.DataFrame,
+def frame_html(frame: pd.DataFrame, *, index: bool = False, **style: Any) -> Markup:
+    """A DataFrame as a table. The other keywords are those of ``table_html``."""
+    if index:
+        frame = frame.reset_index(names=[name or " " for name in frame.index.names], allow_duplicates=True)
+    return table_html(list(frame.columns), list(frame.itertuples(index=False, name=None)), **style)
+
+
+def table_html(
+    names: Sequence[Any],
+    rows: Sequence[Sequence[Any]],
     *,
     label: str = "",
     formats: Formats = None,
-    index: bool = False,
     total_row: bool = False,
     max_rows: int = 500,
 ) -> Markup:
     """A table with numbers to three figures. ``total_row`` sets the last row apart, and never cuts it off."""
-    if index:
-        frame = frame.reset_index(names=[name or " " for name in frame.index.names], allow_duplicates=True)
-    count = len(frame)
+    count = len(rows)
     if count > max_rows:
-        frame = frame.iloc[[*range(max_rows - 1), -1 if total_row else max_rows - 1]]
-    names, rows = list(frame.columns), list(frame.itertuples(index=False, name=None))
+        rows = [*rows[: max_rows - 1], rows[-1 if total_row else max_rows - 1]]
     writers = [(formats or {}).get(name, _cell_text) for name in names]
     classes = ["dr-number" if any(_is_number(row[i]) for row in rows) else "" for i in range(len(names))]
     head = join(markup('<th scope="col" class="{}">{}</th>', c, name) for c, name in zip(classes, names, strict=True))

@@ -1,0 +1,97 @@
+"""The controls that every page is built from, and the server, as a viewer meets them."""
+
+import time
+
+from browser.harness import expect, write_notebook
+
+PAGE = """
+    import time
+    import altair as alt
+    from damrisk_nb.widgets.base import *
+
+    def bar(width):
+        data = alt.Data(values=[{"v": width}])
+        return alt.Chart(data).mark_bar().encode(x="v:Q").properties(width="container")
+
+    def slide(value):
+        time.sleep(0.2)
+        heard.append(value)
+        chart.show(bar(value))
+        echo.show(f"{len(heard)} events, last {value}")
+
+    def work(progress):
+        for step in range(6000):
+            time.sleep(0.05)
+            progress(step / 6000)
+
+    heard, echo, task, chart = [], Html(), Task("Simulating"), ChartView(bar(0), name="Bar")
+    Panel(
+        Slider("Chance", 0, slide, low=1e-6, high=1, log=True, probability=True),
+        Row(
+            Upload("Choose", lambda name, data: echo.show(f"{name} has {len(data)} bytes")),
+            Download("Save", lambda: "a,b", "table.csv"),
+            Button("Break", lambda: 1 / 0),
+            Button("Run", lambda: task.start(work, print)),
+            Button("Count", lambda: task.start(lambda progress: "counted", echo.show)),
+        ),
+        task,
+        echo,
+        Results(chart, ChartView(bar(1), name="Second")),
+    )
+"""
+
+
+def test_the_controls_work_offline(show):
+    page = show(PAGE)
+    chance, chart = page.get_by_label("Chance", exact=True), page.get_by_role("figure", name="Bar")
+    expect(page.locator(".dr-canvas svg")).to_have_count(2)
+    expect(chance).to_have_value("0")
+
+    # Two hundred moves at once: the first and the last are answered, and those between are dropped.
+    page.get_by_label("Chance slider").evaluate(
+        "range => { for (let i = 10; i <= 200; i++) { range.value = i; range.dispatchEvent(new Event('input')) } }"
+    )
+    expect(page.get_by_text("2 events, last 1")).to_be_visible()
+    expect(chart.locator("[aria-label='v: 1']")).to_have_count(1)
+
+    page.get_by_role("button", name="Run").click()
+    chance.fill("7")
+    chance.press("Enter")
+    expect(page.get_by_text("7 is not a probability")).to_be_visible()
+    expect(page.get_by_text("Out of date")).to_be_visible()
+    chance.press("Escape")
+    expect(chance).to_have_value("1")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("progressbar")).to_be_hidden()
+    page.get_by_role("button", name="Count").click()
+    expect(page.get_by_text("counted")).to_be_visible()
+
+    page.get_by_role("button", name="Break").click()
+    expect(page.get_by_text("ZeroDivisionError")).to_be_visible()
+
+    for size, answer in [(12_000_000, "has 12000000 bytes"), (26_000_000, "the limit is 25 MB")]:
+        page.locator("[type=file]").set_input_files({"name": "big.json", "mimeType": "", "buffer": bytes(size)})
+        expect(page.get_by_text(answer)).to_be_visible()
+
+    for button, start in [("Save", b"a,b"), ("Save Bar as SVG", b"<svg"), ("Save Bar as PNG", b"\x89PNG")]:
+        with page.expect_download() as download:
+            page.get_by_role("button", name=button, exact=True).click()
+        assert download.value.path().read_bytes().startswith(start)
+
+
+def test_a_kernel_ends_with_its_page_and_not_before(new_page, start_server, tmp_path):
+    write_notebook(tmp_path / "own.ipynb", "from damrisk_nb.widgets.base import *\nButton('Ask', lambda: say('Here'))")
+    server = start_server("app", tmp_path / "own.ipynb", env={"DAMRISK_CULL_SECONDS": 8})
+    kept, lost = new_page(), new_page()
+    for page in (kept, lost):
+        page.goto(server.link)
+        expect(page.get_by_role("button", name="Ask")).to_be_visible()
+    assert len(server.kernels()) == 2
+
+    lost.close()  # with no farewell, as when a laptop's lid is shut
+    deadline = time.monotonic() + 90
+    while len(server.kernels()) > 1 and time.monotonic() < deadline:
+        kept.wait_for_timeout(200)
+    assert len(server.kernels()) == 1
+    kept.get_by_role("button", name="Ask").click()  # it has been idle for longer than the other
+    expect(kept.get_by_text("Here")).to_be_visible()

@@ -1,0 +1,87 @@
+import shutil
+import socket
+from pathlib import Path
+
+import pytest
+
+from damrisk_nb.cli import main
+from damrisk_nb.model.errors import InputError
+from damrisk_nb.serving import notebooks, server
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """What the launcher asks of the server, which is not started."""
+    asked = {}
+    monkeypatch.setattr("os.environ", {})
+    monkeypatch.setattr(server, "run_server", lambda root, start, **options: asked.update(options, root=root))
+    return asked
+
+
+def test_the_default_is_loopback_with_no_token(started):
+    assert main(["app"]) == 0
+    assert (started["host"], started["token"], started["root"]) == ("127.0.0.1", "", notebooks.notebooks_dir())
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "classroom"])
+def test_any_other_host_gets_a_token(started, host):
+    main(["app", "--host", host])
+    assert len(started["token"]) >= 20
+
+
+def test_tracebacks_are_not_shown_to_other_machines():
+    assert not server.configuration(home="", token="secret").VoilaConfiguration.show_tracebacks
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (["missing.ipynb"], "no notebook or folder"),
+        (["missing.json"], "missing.json"),
+        (["--port", "70000"], "no port"),
+    ],
+)
+def test_bad_input_is_one_plain_line(started, capsys, arguments, reason):
+    assert main(["app", *arguments]) == 2
+    message = capsys.readouterr().err
+    assert reason in message
+    assert message.count("\n") == 1
+    assert not started
+
+
+def test_a_port_in_use_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port, voila = taken.getsockname()[1], server._Server(ip="127.0.0.1")
+        voila.ports = range(port, port + 1)
+        with pytest.raises(InputError, match=f"Port {port} is in use"):
+            voila._bind()
+
+
+@pytest.fixture
+def originals(tmp_path, monkeypatch):
+    folder = tmp_path / "originals"
+    folder.mkdir()
+    monkeypatch.setattr(notebooks, "notebooks_dir", lambda: folder)
+    return folder
+
+
+def test_an_upgrade_renews_untouched_copies_and_never_a_changed_one(originals, tmp_path):
+    copies = tmp_path / "copies"
+    for name in ("a.ipynb", "b.ipynb"):
+        (originals / name).write_text("first")
+    assert notebooks.copy_notebooks(copies) == []
+    (copies / "b.ipynb").write_text("my notes")
+    for name in ("a.ipynb", "b.ipynb"):
+        (originals / name).write_text("second")
+    assert notebooks.copy_notebooks(copies) == [Path("b.ipynb")]
+    assert [(copies / name).read_text() for name in ("a.ipynb", "b.ipynb")] == ["second", "my notes"]
+
+
+def test_a_record_of_the_first_format_is_read_and_a_newer_one_says_so(originals, tmp_path):
+    (originals / "index.ipynb").write_text("second")
+    (tmp_path / "index.ipynb").write_text("first")
+    shutil.copy(Path(__file__).parents[1] / "fixtures" / "notebook_copies_1.json", tmp_path / notebooks.RECORD)
+    assert notebooks.copy_notebooks(tmp_path) == []
+    (tmp_path / notebooks.RECORD).write_text('{"format": 2, "sha256": {}}')
+    with pytest.raises(InputError, match="newer version"):
+        notebooks.copy_notebooks(tmp_path)
