@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Result": "engine.result",
     "Simulation": "engine.simulation",
+    "TableQuestion": "files.tables",
     "analyze": "engine.analysis",
     "cdf": "engine.distributions",
     "combination_rule": "engine.rules",
@@ -28,6 +29,7 @@ _HOMES = {
     "integrate": "engine.integrators",
     "pathways": "engine.views",
     "quantile": "engine.distributions",
+    "read_table": "files.tables",
     "regress": "engine.calculus",
     "rank": "files.portfolio",
     "sample": "engine.views",
