@@ -1,0 +1,57 @@
+from browser.harness import expect, paste
+
+from damrisk_nb import screening
+
+NAME = '<img src=x onerror="document.title=1">'
+
+
+def enter(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.get_by_label(label, exact=True).press("Enter")
+
+
+def test_screening_a_new_mode(page, voila):
+    page.goto(voila.url("apps/screening.ipynb"))
+    colour = page.get_by_role("group", name="On the matrix")
+    expect(page.get_by_role("cell", name="Low, category 9: yellow", exact=True)).to_contain_text("1?")
+    expect(page.get_by_text("it would be red at Moderate likelihood")).to_be_visible()
+
+    gate = page.get_by_role("button", name="Spillway gate fails to open, on the matrix")
+    gate.press("Enter")
+    expect(colour).to_contain_text("Red")
+    expect(gate).to_be_focused()
+
+    page.get_by_role("button", name="Add a mode").click()
+    expect(page.get_by_label("Name", exact=True)).to_have_value("Mode 7")
+    enter(page, "Name", NAME)
+    expect(page.get_by_role("heading", name=f"7. {NAME}")).to_be_visible()
+
+    page.get_by_role("tab", name="Likelihood").click()
+    enter(page, "Load probability, a year", "1 in 1,000")
+    enter(page, "× Response, given that load", "20")
+    expect(page.get_by_text("20 is not a probability")).to_be_visible()
+    enter(page, "× Response, given that load", "20%")
+    expect(page.get_by_text("0.001 × 0.2 = 2E-4 a year, which is Moderate")).to_be_visible()
+
+    page.get_by_role("tab", name="Consequence").click()
+    page.get_by_role("button", name="Add reach").click()
+    paste(page.get_by_label("Reaches: Reach, row 1"), "Town\t\t300\t\t\t90,000\t1,000\t\t5")
+    expect(page.get_by_role("group", name="Consequence", exact=True)).to_contain_text("135 lives")
+    expect(colour).to_contain_text("Red")
+    expect(page.get_by_label("Reaches: Warning (min), row 1")).to_be_in_viewport(ratio=1)
+
+    page.get_by_role("tab", name="Likelihood").click()
+    page.get_by_text("indirect evidence leans to unlikely").click()
+    expect(colour).to_contain_text("Yellow")
+    expect(page.get_by_text("the numbers give Moderate")).to_be_visible()
+    assert page.locator(".dr img").count() == 0
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download", exact=True).click()
+    saved = screening.assess(screening.load(download.value.path()))[NAME]
+    assert (saved.likelihood, saved.life_loss) == ("Low", 135)
+
+    page.get_by_role("button", name="Remove", exact=True).click()
+    expect(page.get_by_role("heading", name="6. Landslide wave")).to_be_visible()
+    page.locator("input[type=file]").first.set_input_files(download.value.path())
+    expect(page.get_by_role("heading", name=f"7. {NAME}")).to_be_visible()
