@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import PlainValidator
 
 from . import limits
-from .base import Flag, Many, Model, Name, Number, Text, check_names, inside, under, whole_number
+from .base import Flag, Many, Model, Name, NonNegative, Number, Text, check_names, inside, under, whole_number
 from .dependence import Dependence, check_size, correlation
 from .errors import FieldError, shown, suggest
 from .functions import Function, LoadFunction, Reference, check_loads
@@ -47,7 +47,8 @@ class Combination(Model):
     """How the modes under one load combine. ``consequences`` is the rule for modes that fail together (``joint``).
 
     ``freeze`` holds the adjusted probabilities from the first load at which one mode is certain to fail, and
-    ``freeze_consequences`` holds the losses from there too.
+    ``freeze_consequences`` holds the losses from there too. ``intersection_loss`` is the life loss that the Hill
+    worksheet gives to two or more modes breaching together; ``analyze`` does not use it.
     """
 
     method: Literal["common_cause", "competing", "joint", "exclusive"] = "common_cause"
@@ -55,6 +56,7 @@ class Combination(Model):
     consequences: Rule = "additive"
     freeze: Flag = False
     freeze_consequences: Flag = False
+    intersection_loss: NonNegative | None = None
 
     def _check(self) -> None:
         if self.freeze and self.method != "common_cause":
