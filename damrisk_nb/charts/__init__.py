@@ -1,0 +1,9 @@
+"""Altair charts, each a plain function of a result. They draw without a network, and save as SVG or PNG."""
+
+from .bars import contributions, importance, tornado
+from .exceedance import fn_curve
+from .lines import curves, hazard, sweep
+from .points import fn
+from .spread import histogram
+
+__all__ = ["contributions", "curves", "fn", "fn_curve", "hazard", "histogram", "importance", "sweep", "tornado"]

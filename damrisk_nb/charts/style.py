@@ -1,0 +1,207 @@
+"""The one visual style, and the frame that every chart shares: axes, a key and notes beneath."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import altair as alt
+from altair.utils.schemapi import debug_mode
+
+from damrisk_nb.model.errors import InputError, shown
+
+from .axes import Axis
+
+Rows = list[dict[str, Any]]
+
+INK, MUTED, GRID, ACCENT, LIMIT = "#1c2733", "#556371", "#dde3e9", "#17608f", "#b3261e"
+# A series always differs in shape or dash as well as in colour.
+COLORS = (ACCENT, "#c8650a", "#1d7f5c", "#8a4fa0", "#7a6a00", "#3d9bd1", "#a8456b", MUTED)
+SHAPES = ("circle", "square", "triangle-up", "triangle-down", "cross", "triangle-right", "triangle-left")
+DASHES = ([1, 0], [7, 4], [2, 3], [9, 3, 2, 3], [13, 5], [4, 2], [9, 3, 2, 3, 2, 3])
+FONT_SIZE, LINE_HEIGHT = 12, 14
+
+CONFIG: dict[str, Any] = {
+    "font": "Arial, Helvetica, Liberation Sans, sans-serif",
+    "background": "white",
+    "padding": 6,
+    "view": {"stroke": "#aab4be"},
+    "title": {"anchor": "start", "color": "#12344d", "fontSize": 14, "offset": 8},
+    "text": {"color": INK, "fontSize": FONT_SIZE, "lineBreak": "\n", "lineHeight": LINE_HEIGHT},
+    "range": {"category": list(COLORS)},
+    "axis": {
+        "domain": False,
+        "ticks": False,
+        "gridColor": GRID,
+        "labelColor": MUTED,
+        "labelFontSize": FONT_SIZE,
+        "labelPadding": 6,
+        "labelFlush": False,
+        "labelOverlap": False,
+        "titleColor": INK,
+        "titleFontSize": FONT_SIZE,
+        "titlePadding": 8,
+    },
+}
+
+
+class Figure(alt.LayerChart):
+    """A layered chart that shows itself as SVG, because Altair's own display needs a network."""
+
+    def _repr_mimebundle_(self, *_: Any, **__: Any) -> Any:
+        import vl_convert
+
+        return {"image/svg+xml": vl_convert.vegalite_to_svg(self.to_dict(validate=False)), "text/plain": "Chart"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One item of a key: a point of a ``shape``, or else a line with a ``dash``."""
+
+    text: str
+    color: str = INK
+    shape: str = ""
+    dash: Sequence[int] = (1, 0)
+    fill: str = ""
+
+
+def nth(choices: Sequence[Any], row: int) -> Any:
+    return choices[row % len(choices)]
+
+
+def text_width(text: str, size: float = FONT_SIZE) -> float:
+    """Pixels that the longest line takes in Arial, erring wide."""
+    return size * max(sum(map(_letter_width, line)) for line in text.split("\n"))
+
+
+def _letter_width(letter: str) -> float:
+    if letter in "iljtfr .,:;'()-/I":
+        return 0.31
+    return 1.0 if letter in "mwMW%@" or letter > "\u2e7f" else 0.73 if letter.isupper() else 0.56
+
+
+def wrap(text: str, letters: int, lines: int | None = None) -> str:
+    """Text broken into lines, and cut short if it needs more of them."""
+    return "\n".join(textwrap.wrap(text, letters, max_lines=lines, placeholder="…", break_on_hyphens=False))
+
+
+def own(field: str) -> dict[str, str]:
+    """A mark's property that each row of data gives for itself."""
+    return {"expr": f"datum.{field}"}
+
+
+def across(field: str = "x", pixels: float = 0) -> dict[str, str]:
+    """A position given as a share of the plot's width."""
+    return {"expr": f"datum.{field} * width + {pixels}"}
+
+
+def down(field: str = "y", pixels: float = 0) -> dict[str, str]:
+    """A position given as a share of the plot's height, from the top."""
+    return {"expr": f"datum.{field} * height + {pixels}"}
+
+
+def layer(dataset: str, mark: str, encoding: Mapping[str, Any] | None = None, **properties: Any) -> dict[str, Any]:
+    """Marks for the rows of a named dataset. Screen readers hear only those with a ``description``."""
+    encoding = dict(encoding or {})
+    if mark == "rule":  # Vega-Lite draws no rule that is placed by properties alone
+        encoding |= {side: {"value": properties.pop(side)} for side in ("x", "y", "x2", "y2") if side in properties}
+    if mark != "text" and "description" not in encoding:
+        properties["aria"] = False
+    return {"data": {"name": dataset}, "mark": {"type": mark, **properties}, "encoding": encoding}
+
+
+def described(field: str = "about") -> dict[str, Any]:
+    """Channels that give a row's text to the pointer and to screen readers."""
+    return {"tooltip": {"field": field, "type": "nominal"}, "description": {"field": field, "type": "nominal"}}
+
+
+def polylines(dataset: str, x: Axis, y: Axis, **properties: Any) -> dict[str, Any]:
+    """One line for each ``series`` of the dataset, through its rows in the order of their ``step``."""
+    encoding = {
+        "x": x.encode("x"),
+        "y": y.encode("y"),
+        "detail": {"field": "series", "type": "nominal"},
+        "order": {"field": "step", "type": "quantitative"},
+    }
+    return layer(dataset, "line", encoding, **{"clip": True, **properties})
+
+
+def polyline(series: Any, points: Sequence[tuple[float, float]], **properties: Any) -> Rows:
+    return [{"series": str(series), "step": i, "x": x, "y": y, **properties} for i, (x, y) in enumerate(points)]
+
+
+def footer(entries: Sequence[Entry], notes: Sequence[str], width: float, left: float = -40) -> dict[str, Rows]:
+    """The datasets of the key and the notes, laid out in pixels from the plot's lower left corner."""
+    key: Rows = []
+    x, y = left, 55.0
+    for entry in entries:
+        text = wrap(entry.text, int((width - left - 30) / 6.2), 1)
+        sample = 14 if entry.shape else 30
+        if x > left and x + sample + text_width(text) > width:
+            x, y = left, y + 17
+        paint = {"color": entry.color, "fill": entry.fill or entry.color, "dash": list(entry.dash)}
+        key.append({"x": x, "y": y, "text": text, "shape": entry.shape or "circle", "sample": sample, **paint})
+        x += sample + text_width(text) + 12
+    lines = [line for note in notes if note for line in wrap(note, int((width - left) / 5.2)).split("\n")]
+    top = y + 18 if key else y
+    return {"key": key, "notes": [{"x": left, "y": top, "text": "\n".join(lines)}] if lines else []}
+
+
+def listed(heading: str, items: Sequence[str], most: int = 12) -> str:
+    """A note that names what a chart cannot show."""
+    more = f"; and {len(items) - most:,} more" if len(items) > most else ""
+    return f"{heading}: {'; '.join(items[:most])}{more}." if items else ""
+
+
+def figure(
+    layers: Sequence[dict[str, Any]],
+    datasets: Mapping[str, Rows],
+    x: Axis,
+    y: Axis | None,
+    *,
+    title: str,
+    width: int,
+    height: int,
+) -> alt.LayerChart:
+    """A chart of layers over fixed axes. Its datasets may include a ``footer``'s."""
+    axes = {"x": x.channel("x", width, 62), **({"y": y.channel("y", height, 30)} if y else {})}
+    beneath = {"y": {"expr": "height + datum.y"}}
+    parts = [
+        layer("axes", "point", axes),
+        *layers,
+        layer(
+            "key", "point", x={"expr": "datum.x + 5"}, **beneath, shape=own("shape"), fill=own("fill"),
+            stroke=own("color"), strokeWidth=1.5, size=70, opacity={"expr": "datum.sample < 20 ? 1 : 0"},
+        ),
+        layer(
+            "key", "rule", x=own("x"), x2={"expr": "datum.x + 25"}, **beneath, y2=beneath["y"], color=own("color"),
+            strokeDash=own("dash"), strokeWidth=2, opacity={"expr": "datum.sample < 20 ? 0 : 1"},
+        ),
+        layer("key", "text", TEXT, x={"expr": "datum.x + datum.sample"}, **beneath, align="left"),
+        layer("notes", "text", TEXT, x=own("x"), **beneath, align="left", color=MUTED, fontSize=11, lineHeight=13),
+    ]  # fmt: skip
+    with debug_mode(False):  # validating each layer costs more than the analysis; the tests validate whole charts
+        return Figure(
+            layer=[
+                alt.Chart(
+                    data=alt.NamedData(**part["data"]),
+                    mark=alt.MarkDef(**part["mark"]),
+                    encoding=alt.FacetedEncoding(**part["encoding"]),
+                )
+                for part in parts
+            ],
+            datasets={"axes": [], "key": [], "notes": [], **datasets},
+            config=alt.Config(**CONFIG),
+            width=width,
+            height=height,
+            **({"title": title} if title else {}),
+        )
+
+
+def check_size(width: Any, height: Any) -> None:
+    for size in (width, height):
+        if not isinstance(size, int | float) or not size >= 20:
+            raise InputError(f"{shown(size)} is not a size for a chart. Give a number of pixels, such as 400.")
+
+
+TEXT = {"text": {"field": "text", "type": "nominal"}}
