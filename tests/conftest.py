@@ -4,6 +4,7 @@ import os
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
+import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
 settings.register_profile(
@@ -15,3 +16,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def meetings_file(tmp_path_factory):
+    """No test touches the meetings of whoever runs it."""
+    os.environ["DAMRISK_MEETINGS"] = str(tmp_path_factory.mktemp("meetings") / "meetings.sqlite")

@@ -28,7 +28,7 @@ def serve(
 ) -> None:
     """Serve a folder of notebooks, opening on ``start``, or one notebook alone, until interrupted.
 
-    Beyond loopback a viewer needs the token in the printed link: ``DAMRISK_TOKEN`` if that is set, or a new one.
+    Beyond loopback a viewer needs the token in the printed link. ``DAMRISK_TOKEN`` sets one, on loopback too.
     """
     if not root.exists():
         raise InputError(f"There is no notebook or folder {root}. Check the name.")
@@ -40,7 +40,7 @@ def serve(
         load(study)  # a bad study is refused here, and not on every page
         os.environ["DAMRISK_STUDY"] = str(study.resolve())
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(SHARE), os.environ.get("JUPYTER_PATH")]))
-    token = "" if is_loopback(host) else os.environ.get("DAMRISK_TOKEN") or secrets.token_urlsafe(18)
+    token = os.environ.get("DAMRISK_TOKEN") or ("" if is_loopback(host) else secrets.token_urlsafe(18))
 
     from .server import run_server
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import jinja2
 import tornado.httpserver
 import tornado.ioloop
 import tornado.netutil
@@ -64,6 +65,12 @@ def configuration(*, home: str, token: str) -> Config:
 class _Server(Voila):
     start_page = ""  # the notebook that the bare address leads to, when a folder is served
     ports: range
+
+    def init_settings(self) -> dict[str, Any]:
+        settings = super().init_settings()
+        pages = settings["jinja2_env"]  # Jupyter's own login page speaks of passwords and commands that we do not have
+        pages.loader = jinja2.ChoiceLoader([jinja2.FileSystemLoader(Path(__file__).parent), pages.loader])
+        return settings
 
     def init_handlers(self) -> list[Any]:
         handlers = super().init_handlers()

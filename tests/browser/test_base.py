@@ -95,3 +95,24 @@ def test_a_kernel_ends_with_its_page_and_not_before(new_page, start_server, tmp_
     assert len(server.kernels()) == 1
     kept.get_by_role("button", name="Ask").click()  # it has been idle for longer than the other
     expect(kept.get_by_text("Here")).to_be_visible()
+
+
+def test_a_token_guards_every_page_and_opens_a_deep_link(new_page, start_server, tmp_path):
+    write_notebook(tmp_path / "index.ipynb", "print('The first page')")
+    write_notebook(tmp_path / "join.ipynb", "import os\nprint(os.environ['QUERY_STRING'].split('&')[-1])")
+    server = start_server("app", tmp_path, env={"DAMRISK_TOKEN": "sesame"})
+    page = new_page()
+    for address in (server.url(), server.url("join.ipynb"), server.url("join.ipynb?token=wrong")):
+        page.goto(address)
+        expect(page.get_by_text("needs the whole link")).to_be_visible()
+    assert server.kernels() == []
+    page.get_by_label("token").fill("guess")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("not the right one")).to_be_visible()
+    page.goto(server.link)
+    expect(page.get_by_text("The first page")).to_be_visible()
+    page.goto(server.url("join.ipynb?code=cookie"))
+    expect(page.get_by_text("code=cookie")).to_be_visible()
+    phone = new_page()
+    phone.goto(server.url("join.ipynb?token=sesame&code=ABC123"))
+    expect(phone.get_by_text("code=ABC123")).to_be_visible()

@@ -164,9 +164,15 @@ class Tabs(Stack):
         self._frames: dict[str, Widget] = {}
         self._outdated: set[str] = set()
         self._switch = _Switch(lambda name: setattr(self, "selected", name), names=list(views), label=label, **switch)
-        super().__init__(self._switch)
+        self._strip: Widget = self._switch
+        super().__init__(self._strip)
         if not self._switch.folds:
             self.selected = next(iter(views))
+
+    def set_tools(self, *tools: Widget) -> None:
+        """Put controls at the right-hand end of the strip."""
+        self._strip = Row(self._switch, *tools).add_class("dr-strip")
+        self.children = (self._strip, *self._frames.values())
 
     def refresh(self) -> None:
         self._outdated = set(self.views)
@@ -180,7 +186,7 @@ class Tabs(Stack):
         if name and name not in self.views:
             self.views[name] = self._builders[name]()
             self._frames[name] = Stack(self.views[name])
-            self.children = (self._switch, *self._frames.values())
+            self.children = (self._strip, *self._frames.values())
         elif name in self._outdated:
             getattr(self.views[name], "refresh", lambda: None)()
             self._outdated.discard(name)
@@ -188,7 +194,7 @@ class Tabs(Stack):
     def rebuild(self) -> None:
         """Throw the views away, so that each is built anew."""
         old = list(self._frames.values())
-        self.views, self._frames, self.children = {}, {}, (self._switch,)
+        self.views, self._frames, self.children = {}, {}, (self._strip,)
         for frame in old:
             close_tree(frame)
         self.refresh()

@@ -136,8 +136,9 @@ export default {
         input.title = refused.get(key) ?? "";
         input.disabled = model.get("disabled");
         markInvalid(input, refused.get(key), reasons.id);
+        // Words may be cut short, but a number never is: it would lose its exponent.
+        input.style.minWidth = `calc(${Math.min(text.length, row === HEADING || columns[column].text ? 22 : 40)}ch + 18px)`;
         if (row !== HEADING) continue;
-        input.style.minWidth = `${Math.min(text.length, 22) + 2}ch`;
         const remove = input.nextSibling;
         if (remove) remove.title = remove.ariaLabel = `Remove ${columnWord || "column"} ${text}`;
       }

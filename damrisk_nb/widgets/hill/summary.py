@@ -1,0 +1,76 @@
+"""What is always in view: the adjusted probabilities and the totals."""
+
+from typing import Any
+
+from damrisk_nb.engine.hill import Working
+from damrisk_nb.model.numbers import format_number
+from damrisk_nb.widgets.base import Markup, Tile, join, markup, notice, table_html, tiles
+
+
+def percent(share: float) -> str:
+    if abs(share) < 1e-14:
+        return "0%"
+    return "under 0.01%" if abs(share) < 1e-4 else f"{format_number(100 * share, 2)}%"
+
+
+def adjusted_table(hill: Working) -> Markup:
+    rows: list[list[Any]]
+    modes = zip(hill.modes, hill.unadjusted, hill.adjusted, hill.equal_shares, strict=True)
+    if len(hill.loads) == 1:
+        names = ["Failure mode", "As given", "Hill's share", "Equal share"]
+        rows = [[name, p[0], adjusted[0], equal[0]] for name, p, adjusted, equal in modes]
+        rows.append(["Total", hill.plain_sum[0], hill.union[0], hill.union[0]])
+        return table_html(names, rows, label="Adjusted probabilities", total_row=True) + markup(
+            "<p>Unimodal bounds <b>{} to {}</b> · Adjustment factor <b>{}</b></p>",
+            *map(format_number, (*hill.bounds(0), hill.factor[0])),
+        )
+    frozen = len(hill.loads) if hill.frozen_from is None else hill.frozen_from + 1
+    names = ["Hill's share", *(f"{load} (frozen)" if i >= frozen else load for i, load in enumerate(hill.loads))]
+    rows = [[name, *adjusted] for name, _, adjusted, _ in modes]
+    rows += [
+        [markup("<b>{}</b>", "Union (upper bound)"), *hill.union],
+        ["Largest (lower bound)", *hill.lower_bound],
+        ["Plain sum", *hill.plain_sum],
+        ["Adjustment factor", *hill.factor],
+        ["Error of summing", *(markup('<div class="dr-number">{}</div>', percent(error)) for error in hill.error)],
+    ]
+    return table_html(names, rows, label="Adjusted probabilities")
+
+
+def totals(hill: Working) -> Markup:
+    (afp_error, all_error), bounds = hill.total_error, hill.bounds()
+
+    def pair(label: str, i: int) -> Tile:
+        return Tile(label, format_number(hill.after[i]), f"{format_number(hill.before[i])} before the adjustment")
+
+    return tiles(
+        pair("Annual failure probability (AFP)", 0),
+        pair("Annualized life loss (ALL)", 1),
+        Tile("Error of summing", percent(afp_error), f"of the AFP, and {percent(all_error)} of the ALL"),
+        Tile(
+            "Bounds on the AFP",
+            f"{format_number(bounds.lower)} to {format_number(bounds.upper)}",
+            f"a factor of {format_number(bounds.width)}: {'narrow' if bounds.narrow else 'wide'}",
+        ),
+    )
+
+
+def cautions(hill: Working) -> Markup:
+    """Entries that leave something out of the totals without being wrong."""
+    texts = []
+    if unlikely := [name for name, p in zip(hill.loads, hill.load_probability, strict=True) if p == 0]:
+        texts.append(f"A load probability of 0 adds nothing to the totals: {_some(unlikely)}.")
+    rows = zip(hill.modes, hill.unadjusted, hill.life_loss, strict=True)
+    if harmless := [name for name, p, loss in rows if p.any() and not loss.any()]:
+        texts.append(f"A life loss of 0 adds nothing to the ALL: {_some(harmless)}.")
+    if hill.component.combination.freeze and hill.component.loading == "seismic":
+        texts.append("Freezing is on, but these loads are earthquakes. It is meant for loads that rise slowly.")
+    if hill.frozen_from is not None and (hill.union[hill.frozen_from :] < 1).any():
+        texts.append(
+            "A breach is certain at one load but not at a later one. Freezing needs the loads in rising order."
+        )
+    return join(notice(text, "warning") for text in texts)
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
