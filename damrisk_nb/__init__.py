@@ -26,6 +26,7 @@ _HOMES = {
     "derivative": "engine.calculus",
     "evaluate": "engine.views",
     "hazard_curve": "engine.views",
+    "hill_adjustment": "engine.hill",
     "integrate": "engine.integrators",
     "pathways": "engine.views",
     "quantile": "engine.distributions",
