@@ -24,6 +24,7 @@ Cell = str | float
 
 _SEPARATORS = ("\t", ";", "|", ",")  # a tie goes to the earlier one, since commas also occur inside numbers
 _SAMPLE_LINES, _SAMPLE_WIDTH, _LONGEST_LINE = 60, 400, 200_000
+_MOST_TAGS = 500_000
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\n])"?\n', re.IGNORECASE)
 
 
@@ -137,6 +138,7 @@ def read_sheets(data: bytes, only: str | None = None) -> dict[str, list[list[Cel
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:  # zipfile never reads past a member's stated size
             check_size(sum(item.file_size for item in archive.infolist()), "Unpacked, the workbook", MAX_UNPACKED_BYTES)
+            _check_parts(archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that do not bear on values
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -155,6 +157,18 @@ def read_sheets(data: bytes, only: str | None = None) -> dict[str, list[list[Cel
         raise
     except Exception as error:  # a damaged file can fail in any way inside zipfile, the XML parser or openpyxl
         raise InputError("The workbook is damaged or is not an .xlsx file. Save it again from Excel.") from error
+
+
+def _check_parts(archive: zipfile.ZipFile) -> None:
+    """openpyxl holds a whole row, and all the styles, in memory at a hundred times their size."""
+    for name in archive.namelist():
+        if "worksheets/" in name or name.endswith("styles.xml"):
+            with archive.open(name) as part:
+                tags = 0
+                while chunk := part.read(65_536):
+                    tags = 0 if b"row>" in chunk else tags + chunk.count(b"<")
+                    if tags > _MOST_TAGS:
+                        raise InputError("The workbook has a huge row or too many styles. Copy the table to a new one.")
 
 
 def _sheet_rows(sheet: Any) -> Iterator[list[Cell]]:

@@ -81,8 +81,8 @@ def matrix_html(modes: Sequence[Assessment], selected: int | None = None) -> Mar
     return _fill(
         '<table class="sc-matrix" aria-label="Risk matrix"><thead><tr><th>Likelihood</th><th colspan="6"></th></tr>'
         "</thead><tbody>{}</tbody><tfoot><tr><th>Consequence<small>life loss</small></th>{}</tr></tfoot></table>"
-        '<p class="sc-key"><b>G</b>reen, <b>Y</b>ellow, <b>R</b>ed. <b>?</b> marks a mode to investigate{}.</p>',
-        *(body, foot, ", dashes its move" * bool(open_cells)),
+        '<p class="sc-key"><b>G</b>reen, <b>Y</b>ellow, <b>R</b>ed. <b>?</b> Investigate.{}</p>',
+        *(body, foot, " Dashed: where it may move." * bool(open_cells)),
     )
 
 

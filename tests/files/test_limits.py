@@ -29,6 +29,7 @@ TOO_MUCH = {
     "20 MB": lambda: b"1" * (MAX_FILE_BYTES + 1),
     "20,000 rows": lambda: b"1,2\n" * 4_000_000,
     "1,000 columns": lambda: b"1,2\n" + b"12," * 6_000_000,
+    "a huge row": lambda: workbook_with(b"<row>" + b"<c/>" * 5_000_000 + b"</row>"),
     "Unpacked, the workbook": lambda: workbook_with(b" " * 51_000_000),
     'Sheet "Curve" has more than the limit of 20,000 rows': lambda: workbook_with(
         b'<row r="30000"><c r="A30000"><v>1</v></c></row>'

@@ -22,6 +22,20 @@ LAYOUTS = {
         "Posterior Predictive": MEAN,
         "Posterior Mode": MEDIAN,
     },
+    "posterior mean": {
+        "AEP": AEP,
+        "95% CI": HIGH,
+        "5% CI": LOW,
+        "Posterior Predictive": MEAN,
+        "Posterior Mean": MEDIAN,
+    },
+    "flood frequency report": {
+        "AEP": AEP,
+        "Computed Curve Flow (cfs)": MEDIAN,
+        "Expected Probability Flow (cfs)": MEAN,
+        "Confidence Limit 0.05": HIGH,
+        "Confidence Limit 0.95": LOW,
+    },
     "interval": {"AEP": AEP, "Lower 90%": LOW, "Upper 90%": HIGH, "Mean": MEAN},
     "chances of exceeding": {"AEP": AEP, "5%": HIGH, "95%": LOW, "Expected": MEAN},
 }

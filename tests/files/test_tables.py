@@ -121,6 +121,8 @@ def test_usgs_layout():
     assert (list(reading.function.x), reading.function.x_scale) == ([0.01, 0.1, 0.5, 2], "log")
     assert list(reading.function.y) == pytest.approx([1 - math.exp(-2e-3), 1 - math.exp(-1e-3), 0, 0], rel=1e-12, abs=0)
     assert "annual rate" in " ".join(reading.notes)
+    with pytest.raises(InputError, match=r'Row 1, "Ground motion": "O\.5" is not a number'):
+        read_table(text.replace("0.5", "O.5"), site="Site B")
 
 
 @pytest.mark.parametrize(
@@ -158,6 +160,7 @@ def test_what_is_ambiguous_is_asked(text, as_, cause, option, answer, expected):
         ("Stage,Loss\n1,5\n2,6\nNight\n1,7\n2,8", "consequence", "Row 4.*interrupts"),
         ("Stage,Loss\n1,5\n1,6", "consequence", "Every load"),
         ("Stage,AEP\n1,0.5\n2,0.1", "response", "Check that it is a response table"),
+        ("Stage,Probability of non-failure\n1,1\n2,0.7", "response", "No column holds the probability of failure"),
         ("Stage,AEP\n1,0.5\n", "hazard", "two rows"),
         ("Stage,AEP\n1,0.5\n2,0.1", "fragility", "Choose one of"),
         ("no-such-file.csv", "hazard", "does not exist"),

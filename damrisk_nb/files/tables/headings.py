@@ -30,6 +30,7 @@ _LOAD = _words(
 )
 _LOSS = _words(r"loss(?:es)?|lives|life|fatalit\w*|deaths?|damages?|consequences?|costs?|p?ll|usd|dollars|\$\w*")
 _LABEL = _words(r"^(?:id|no\.?|#|index|row|point|ordinate|rank|z(?: .*)?|notes?|comments?|lat\w*|lon|longitude)$")
+_SURVIVAL = _words(r"(?:no|non|not) ?(?:fail|breach)\w*|surviv\w*|reliability")
 _STATISTICS: dict[Statistic, re.Pattern[str]] = {
     "sd": _words(r"sd|st(?:d|andard)?\.? ?(?:dev\w*|error)|std|sigma"),
     "lower": _words(r"lower|lcl"),
@@ -47,7 +48,9 @@ _FILLER = _words(
 )
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _PERCENTILE = re.compile(rf"(?<![\w.,])(?:{_NUMBER} ?(?:%|th\b|st\b|nd\b|rd\b|percentile|pct)|p ?{_NUMBER}\b)")
-_FRACTILE = re.compile(r"^(?:(?:fractile|quantile|q) ?)?(0?[.,]\d+)(?: (?:fractile|quantile))?$")
+_FRACTILE = re.compile(
+    r"^(?:(?:fractile|quantile|q|confidence limits?) ?)?(0?[.,]\d+)(?: (?:fractile|quantile|confidence limit))?$"
+)
 _DAMPING = re.compile(r"\d+ ?% damp\w*")
 _PERCENT = re.compile(r"%|percent(?!ile)|per cent|\bpct\b")
 _EXPOSURE = re.compile(r"\b(\d+) ?(?:years?|yrs?)\b")
@@ -74,6 +77,7 @@ def understand(heading: str) -> Meaning:
     text = _DAMPING.sub("", re.sub(r"[\s_-]+", " ", text).replace("[", "(").replace("]", ")")).strip()
     if _LOAD.search(text):
         text = text.replace("expected probability", "expected")  # a flow, in flood frequency reports
+    text = text.replace("posterior mean", "posterior mode")  # one fitted curve; the predictive is the mean curve
     statistic = next((name for name, pattern in _STATISTICS.items() if pattern.search(text)), None)
     level = None
     if found := _PERCENTILE.search(text):
@@ -88,8 +92,10 @@ def understand(heading: str) -> Meaning:
     if form == "recurrence_interval" and statistic == "mean":
         statistic = None
     quantity: Quantity | None = None
-    if _LABEL.search(text):
+    if _LABEL.search(text) or text == "reliability":
         quantity = "label"
+    elif form and _SURVIVAL.search(text) and not _LOSS.search(text):
+        quantity = "label"  # never to be taken for a probability of failure
     elif form in (None, "unclear", "annual_rate", "response") and _LOSS.search(text):
         quantity = "loss"
     elif form and not (form == "unclear" and _LOAD.search(text)):

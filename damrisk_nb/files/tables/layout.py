@@ -15,6 +15,7 @@ _NUMBER_WITH_UNIT = re.compile(rf"(.*[0-9])[ -]?({_UNITS})\.?", re.IGNORECASE)
 _UNIT_CELL = re.compile(
     rf"[(\[].*[)\]]|(?:{_UNITS}|%|percent|\$|-+|1/y\w*|per year|1 in \w+)(?:[ ,]+n[ag]vd.*)?|", re.I
 )
+_SITE_FACT = re.compile(r"name|site.*|id|lon\w*|lat\w*|vs.*|z\d.*|elev\w*|depth", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:grand )?(?:total|sum)s?:?", re.IGNORECASE)
 
 
@@ -123,7 +124,9 @@ def _site_curve(rows: list[_Row], site: str | int | None, notes: list[str]) -> l
     if len(matches) != 1:
         problem = f"The table has curves for {len(names):,} sites." if matches else f'No site is named "{site}".'
         raise TableQuestion(f"{problem} Which site is yours?", "site", {name: name for name in names})
-    row, indexes = body[matches[0]], sorted(header.numeric)
+    row = body[matches[0]]
+    # A value under a mistyped load is kept, so that it is refused rather than passed over.
+    indexes = sorted(header.numeric | {i for i in row.numeric if not _SITE_FACT.fullmatch(header.text(i))})
     notes.append(f'The loads are in the heading, and the curve is the row of site "{names[matches[0]]}".')
     if located:
         notes.append("This is the USGS layout, whose loads are ground motions and whose values are annual rates.")

@@ -16,6 +16,7 @@ from .roles import VALUE_WORDS, assign
 from .source import Source, read_grid
 from .spread import read_spread
 
+_IN_THOUSANDS = re.compile(r"000|thousand|[mb]illion|\$ ?[kmb]\b|\b[kmb] ?\$", re.IGNORECASE)
 _GROUND_MOTION = re.compile(r"\b(?:pga|pgv|ground motion|acceleration)\b|\(g\)", re.IGNORECASE)
 
 
@@ -75,6 +76,9 @@ def read_table(
         numbers, written = {column.number: cells.numbers(column) for column in values.columns}, ""
     numbers |= {column.number: cells.numbers(column) for column in loads.columns}
     notes += [f"Load: {loads.name}.", f"{VALUE_WORDS[as_].capitalize()}: {values.name}{written}."]
+
+    if as_ == "consequence" and _IN_THOUSANDS.search(values.lead.heading):
+        notes.append("The losses are kept in the heading's unit, and are not multiplied out.")
 
     # Only a hazard can have uncertain loads, and then its probabilities must be certain.
     loads_vary = as_ == "hazard" and len(values.columns) == 1

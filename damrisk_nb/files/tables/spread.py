@@ -110,7 +110,7 @@ def _limit(column: Column, series: Series, confidence: float | None, notes: list
     if level is not None and any(each.level is not None and each.level < 50 for each in limits):
         return level
     width = level or confidence
-    if width is None and {each.heading.lower() for each in series.columns} == _RFA_HEADINGS:
+    if width is None and {each.heading.lower().partition(" ")[0] for each in series.columns} == _RFA_HEADINGS:
         width = _RFA_CONFIDENCE
         note = "This is RMC-RFA's layout, so the limits were taken to bound 90%. If not, give the confidence."
         notes += [note] * (note not in notes)

@@ -109,7 +109,7 @@ class LikelihoodForm(_Form):
             Row(
                 self.field("load_probability", NumberField, "Load probability, a year", **probability),
                 self.field("response_probability", NumberField, "× Response, given that load", **probability),
-                self.field("probability", NumberField, "Or a fuller analysis's result", **probability),
+                self.field("probability", NumberField, "Or a known failure probability", **probability),
             ),
             self._formula,
             self.guide,
@@ -125,7 +125,7 @@ class LikelihoodForm(_Form):
             self._formula.show(markup('<p class="dr-muted">Give probabilities, or click a description.{}</p>', anchor))
         else:
             factors = [format_exact(factor or 0) for factor in (mode.load_probability, mode.response_probability)]
-            working = f"{' × '.join(factors)} =" if mode.probability is None else "The fuller analysis gives"
+            working = f"{' × '.join(factors)} =" if mode.probability is None else "The known probability is"
             template = '<div class="dr-formula">{} {}, which is <b>{}</b></div>'
             self._formula.show(markup(template, working, amounts(screened)[0], likelihood_category(p)))
         row = (
@@ -136,7 +136,7 @@ class LikelihoodForm(_Form):
             markup(row, number, str(name == screened.likelihood).lower(), name, *words.LIKELIHOOD[name])
             for number, name in enumerate(LIKELIHOODS)
         ]
-        self.guide.show(_guide(("Category", "Probability", "Evidence", "Or trigger (years)"), join(reversed(rows))))
+        self.guide.show(_guide(("Category", "Probability", "Evidence", "Or a load of (years)"), join(reversed(rows))))
 
 
 class ConsequenceForm(_Form):
@@ -180,7 +180,7 @@ class ConsequenceForm(_Form):
         reaches = []
         for number, row in enumerate(rows):
             try:
-                reaches.append(Reach(**{f: None if v == "" else v for f, v in zip(self._FIELDS, row, strict=True)}))
+                reaches.append(Reach.from_data({f: v for f, v in zip(self._FIELDS, row, strict=True) if v != ""}))
             except FieldError as error:
                 raise CellError(error.reason, number, self._FIELDS.index(str(error.path[0]))) from None
         self.sheet.change_mode(reaches=reaches)

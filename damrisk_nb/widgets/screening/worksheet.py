@@ -45,7 +45,7 @@ class Screening(Editor):
         self._board, self._verdict = Board(self._pick), Html().add_class("sc-verdict")
         self._copy, self._remove = Button("Duplicate", self._duplicate), Button("Remove", self._remove_mode)
         self._tabs = Tabs(
-            {name: lambda form=form: form(self) for name, form in _MODE_FORMS.items()}  # type: ignore[misc]
+            {name: lambda form=form: form(self) for name, form in _MODE_FORMS.items()}
             | {"Study": lambda: StudyForm(self), "Dam, units and export": lambda: RegisterForm(self)}
         )
         left = Stack(Results(self._board), Row(Button("Add a mode", self._add), self._copy, self._remove))
