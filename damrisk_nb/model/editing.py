@@ -1,0 +1,240 @@
+"""Edits of a study that keep its references, axes, measures, matrices and addresses working."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from .addresses import Path, _rebuild, item_address, join, path_of, split
+from .base import Model
+from .components import Cascade, Component, Mode, Transform
+from .differences import differences
+from .errors import InputError, shown
+from .functions import ByMeasure, LoadFunction, Reference
+from .references import References
+from .roles import nested
+from .study import Measure, Study
+from .trees import Branch, EventTree
+
+
+def at(model: Any, path: Path) -> Any:
+    """The part at a path of fields and rows."""
+    for step in path:
+        model = model[step] if isinstance(step, int) else getattr(model, step)
+    return model
+
+
+def address_of(model: Model, path: Path) -> str:
+    """The address of the part at a path."""
+    address, steps = "", list(path)
+    while steps:
+        field = str(steps.pop(0))
+        if steps and isinstance(getattr(model, field), tuple) and isinstance(steps[0], int):
+            row = int(steps.pop(0))
+            address, model = item_address(address, model, field, row), getattr(model, field)[row]
+            while steps and isinstance(steps[0], int):  # a cell of a matrix
+                address = join(address, str(int(steps.pop(0)) + 1))
+        else:
+            address, model = join(address, field), getattr(model, field)
+    return address
+
+
+def put(study: Study, path: Path, value: Any) -> Study:
+    """The study with one part replaced. If only a name in it is new, whatever used the old name follows."""
+    if (renaming := _renaming(at(study, path), value, path)) is not None:
+        return rename(study, *renaming)
+    return _changed(study, {path: value})
+
+
+def rename(study: Study, path: Path, name: str) -> Study:
+    """Rename a component, mode, transform, measure, function, branch or alternative, and all that names it."""
+    if at(study, path).name == name:
+        return study
+    new = _renamed(study, path, name)
+    if path[:1] == ("alternatives",) or not path:
+        return new
+    what_if = [_followed(study, new, address) for address in study.what_if]
+    alternatives = [
+        alternative.replace(changes=_changes_after(study, new, alternative, path, name))
+        for alternative in study.alternatives
+    ]
+    return new.replace(what_if=what_if, alternatives=alternatives)
+
+
+def add(study: Study, path: Path, item: Any) -> Study:
+    """Add an item to the end of the list at a path. In a correlation matrix it starts independent of the others."""
+    items = at(study, path)
+    changes = {path: (*items, item)}
+    if matrix := _matrix_over(study, path):
+        rows = at(study, matrix)
+        changes[matrix] = (*((*row, 0) for row in rows), (*[0] * len(rows), 1))
+    return _changed(study, changes)
+
+
+def remove(study: Study, path: Path) -> Study:
+    """Remove the item at a path, its row and column of a correlation matrix, and the addresses that lead into it."""
+
+    def stays(address: str) -> bool:
+        gone = split(address_of(study, path))
+        with suppress(InputError):
+            return path_of(study, address)[: len(path)] != path
+        return split(address)[: len(gone)] != gone
+
+    changes: dict[Path, Any] = {path: None, ("what_if",): list(filter(stays, study.what_if))}
+    for row, alternative in enumerate(study.alternatives if path[0] != "alternatives" else ()):
+        changes["alternatives", row, "changes"] = {a: value for a, value in alternative.changes.items() if stays(a)}
+    if matrix := _matrix_over(study, path[:-1]):
+        kept = [row for row in range(len(at(study, matrix))) if row != path[-1]]
+        rows = [[at(study, matrix)[i][j] for j in kept] for i in kept]
+        changes[matrix] = rows if len(rows) > 1 else "independent"
+    try:
+        return _changed(study, changes)
+    except InputError as error:
+        raise InputError(f"{shown(at(study, path).name)} is still in use, so it stays. Without it: {error}") from None
+
+
+def free_name(name: str, siblings: Sequence[Any]) -> str:
+    """A name that no sibling has, numbered if it must be."""
+    taken = {sibling.name for sibling in siblings}
+    return next(n for n in (name, *(f"{name} {k}" for k in range(2, len(taken) + 2))) if n not in taken)
+
+
+def _changed(model: Any, changes: dict[Path, Any]) -> Any:
+    return _rebuild(model, [(path, str(path), value) for path, value in changes.items()]) if changes else model
+
+
+def _matrix_over(study: Study, path: Path) -> Path:
+    """Where the correlation matrix of a list's items is, if they have one."""
+    owner = {"components": "system", "modes": "combination"}.get(str(path[-1]))
+    matrix = (*path[:-1], owner or "", "dependence")
+    return matrix if owner and isinstance(at(study, matrix), tuple) else ()
+
+
+def _parts(model: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+    """Every model within one, to any depth, with its path."""
+    if isinstance(model, Model):
+        yield path, model
+        for field, value in model.__dict__.items():
+            yield from _parts(value, (*path, field))
+    elif isinstance(model, tuple):
+        for row, item in enumerate(model):
+            yield from _parts(item, (*path, row))
+
+
+def _renaming(old: Any, new: Any, path: Path) -> tuple[Path, str] | None:
+    """The part and its new name, where nothing else differs."""
+    while True:
+        if isinstance(old, Model) and type(old) is type(new):
+            steps: list[Any] = [field for field in old.__dict__ if getattr(old, field) != getattr(new, field)]
+        elif isinstance(old, tuple) and isinstance(new, tuple) and len(old) == len(new):
+            steps = [row for row in range(len(old)) if old[row] != new[row]]
+        else:
+            return None
+        if steps == ["name"]:
+            return path, new.name
+        if len(steps) != 1:
+            return None
+        old, new, path = at(old, (steps[0],)), at(new, (steps[0],)), (*path, steps[0])
+
+
+def _renamed(study: Study, path: Path, name: str) -> Study:
+    """The renaming alone, without the alternatives and the what-if addresses."""
+    part = at(study, path)
+    changes: dict[Path, Any] = {(*path, "name"): name}
+    if isinstance(part, Measure):
+        for place, function in _parts(study):
+            if isinstance(function, ByMeasure) and part.name in function.measures:
+                changes[*place, "measures"] = [name if old == part.name else old for old in function.measures]
+    elif isinstance(part, Transform):
+        changes |= dict.fromkeys(_readers(study, path[:-2], part.name), name)
+    elif isinstance(part, Mode | Branch | EventTree) and "modes" in path:
+        cut = max(index for index, step in enumerate(path) if step == "modes")
+        found = _references_after(at(study, path[:cut]), path[cut:], name)
+        changes |= {(*path[:cut], *place): text for place, text in found}
+    return _changed(study, changes)
+
+
+def _readers(study: Study, path: Path, axis: str) -> Iterator[Path]:
+    """The fields that name a transform of the component at a path."""
+    component = at(study, path)
+    functions = [((*path, *place), function) for place, function, _ in component.functions()]
+    if isinstance(cascade := at(study, path[:-1]), Cascade):
+        for field in ("breach", "no_breach"):
+            functions += [entry[:2] for entry in nested(getattr(cascade, field), "transform", (*path[:-1], field))]
+    yield from ((*place, "axis") for place, f in functions if isinstance(f, LoadFunction) and f.axis == axis)
+    if component.top_axis == axis:
+        yield (*path, "top_axis")
+
+
+def _references_after(component: Component, path: Path, name: str) -> Iterator[tuple[Path, str]]:
+    """The new text of each reference that would lose its target, or find another."""
+    old_names = [mode.name for mode in component.modes]
+    modes = _changed(component.modes[int(path[1])], {(*path[2:], "name"): name})
+    modes = [modes if row == path[1] else mode for row, mode in enumerate(component.modes)]
+    if len({mode.name for mode in modes}) < len(modes):
+        return  # the component will refuse the name
+    before, after = (References({mode.name: mode.response for mode in side}) for side in (component.modes, modes))
+    for place, reference, _ in component.functions():
+        if not isinstance(reference, Reference):
+            continue
+        old_mode, branch = before.find(reference, old_names[int(place[1])])
+        target = modes[old_names.index(old_mode)]
+        if reference.mode and reference.mode != target.name:
+            yield (*place, "mode"), target.name
+        for text in (reference.branch, *_spellings(target.response, branch)) if branch else ():
+            with suppress(InputError):
+                if after.find(Reference(branch=text), target.name) == (target.name, branch):
+                    yield (*place, "branch"), text
+                    break
+        else:
+            if branch:
+                raise InputError(f"With that name, a reference could not tell {shown(name)} from another branch.")
+
+
+def _spellings(response: Any, path: Path) -> Iterator[str]:
+    """Ways to name a branch, the shortest first."""
+    names: list[str] = []
+    while path[-2:-1] == ("branches",):
+        names, path = [at(response, path).name, *names], path[:-2]
+        yield names[0] if len(names) == 1 else join("", *names)
+    yield join("", at(response, path).name, *names)
+
+
+def _followed(old: Study, new: Study, address: str) -> str:
+    """An address after a renaming, which moves nothing. One that led nowhere is left as it was."""
+    with suppress(InputError):
+        path = path_of(old, address)
+        with suppress(InputError):
+            if path_of(new, address) == path:
+                return address
+        return address_of(new, path)
+    *parents, last = split(address) or [""]  # it may name an item that is yet to be added
+    parent = join("", *parents)
+    moved = _followed(old, new, parent) if parents else parent
+    return address if moved == parent else join(moved, last)
+
+
+def _changes_after(old: Study, new: Study, alternative: Any, path: Path, name: str) -> dict[str, Any]:
+    """An alternative's changes after a renaming. The values that it gives may use the old name too."""
+    changes = {_followed(old, new, address): value for address, value in alternative.changes.items()}
+    try:
+        changed = old.with_changes(alternative.changes)
+    except InputError:
+        return changes  # it was broken already
+    if (place := _counterpart(old, changed, path)) is not None:
+        try:
+            changed = _renamed(changed, place, name)
+        except InputError as error:
+            raise InputError(f"Alternative {shown(alternative.name)}: {error}") from None
+    with suppress(InputError):
+        if new.with_changes(changes) == changed:
+            return changes
+    return differences(new, changed)
+
+
+def _counterpart(study: Study, changed: Study, path: Path) -> Path | None:
+    """Where a part is after an alternative's changes, if it is still there under its name."""
+    with suppress(InputError):
+        place = path_of(changed, address_of(study, path))
+        if getattr(at(changed, place), "name", None) == at(study, path).name:
+            return place
+    return None

@@ -1,0 +1,111 @@
+"""The form of a function that is made of others."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.functions import ByMeasure, Series
+
+from ..base import Button, Choice, Column, Fixed, Row, Stack, Table
+from ..base.layout import Widget
+from .form import Context, Slot, reason_alone, within
+from .kinds import Body
+from .notation import describe
+from .starters import with_part, without_part
+
+
+class PartsForm(Body):
+    """Lists the parts, and edits the chosen one."""
+
+    def build(self) -> Iterable[Widget]:
+        self._row, self._held = 0, Slot()
+        self.part = Choice("Part to edit", [], None, self._pick, width="18em")
+        self._remove = Button("Remove part", self._remove_part)
+        self._measure = Choice("Measure", [], None, self._set_measure, width="18em")
+        self.follow(self._show_part)
+        if hasattr(self.value, "weights"):
+            yield self._weights()
+        if isinstance(self.value, Series):
+            hint = "Above 1, the length effect: how many independent reaches are like these parts"
+            yield self.number("count", "Repeats", hint=hint, width="22em")
+        yield Row(self.part, Button("Add part", self._add_part), self._remove)
+        yield Stack(*[self._measure] * isinstance(self.value, ByMeasure), self._held).add_class("dr-part")
+
+    def _names(self) -> list[str]:
+        measures = getattr(self.value, "measures", None) or [""] * len(self.value.functions)
+        return [
+            f"{row}. {measure or getattr(part, 'name', '') or describe(part)}"
+            for row, (measure, part) in enumerate(zip(measures, self.value.functions, strict=True), 1)
+        ]
+
+    def _weights(self) -> Table:
+        def rows() -> list[list[Any]]:
+            return [[Fixed(name), weight] for name, weight in zip(self._names(), self.value.weights, strict=True)]
+
+        def take(entries: list[list[Any]]) -> None:
+            with reason_alone():
+                self.change(weights=[weight for _, weight in entries])
+
+        columns = [Column("Part", "text"), Column("Weight", width="7em")]
+        table = Table(f"{self.editor.label}: weights", columns, rows(), take, add_rows=False)
+        self.follow(lambda: table.show(rows()))
+        return table
+
+    def _pick(self, row: int) -> None:
+        self._row = row
+        self._show_part()
+
+    def _show_part(self) -> None:
+        row = self._row = min(self._row, len(self.value.functions) - 1)
+        self.part.set_options({name: number for number, name in enumerate(self._names())}, row)
+        self._remove.disabled = len(self.value.functions) == 1
+        if isinstance(self.value, ByMeasure):
+            names = [*(measure.name for measure in self.context.measures), *self.value.measures]
+            self._measure.set_options(names, self.value.measures[row])
+        self._held.fill((row, self._part_context().measures), self._editor).show(
+            self.value.functions[row], self._part_context()
+        )
+
+    def _part_context(self) -> Context:
+        context = replace(self.context, axis=self.value.axis or self.context.axis)
+        if isinstance(self.value, ByMeasure):
+            chosen = self.value.measures[self._row]
+            return replace(context, measures=tuple(m for m in context.measures if m.name == chosen))
+        return context
+
+    def _editor(self) -> Widget:
+        row, outer = self._row, self.editor
+
+        def take(part: Any) -> None:
+            with within("functions", row):
+                self.change(functions=[part if r == row else old for r, old in enumerate(self.value.functions)])
+
+        def open_tree(path: tuple[str | int, ...]) -> None:
+            if outer.open_tree:
+                outer.open_tree(("functions", row, *path))
+
+        barred = {"loads", "cascade", self.value.kind if isinstance(self.value, ByMeasure) else ""}
+        return type(outer)(
+            f"Part {row + 1}",
+            self.value.functions[row],
+            self.role,
+            take,
+            context=self._part_context(),
+            chart=False,
+            kinds=[kind for kind in outer.kinds if kind not in barred],
+            open_tree=open_tree if outer.open_tree else None,
+        )
+
+    def _add_part(self) -> None:
+        self.commit(with_part(self.value, self.role, self._part_context(), self.context.measures))
+        self._pick(len(self.value.functions) - 1)
+
+    def _remove_part(self) -> None:
+        self.commit(without_part(self.value, self._row))
+
+    def _set_measure(self, name: str) -> None:
+        if name in self.value.measures:
+            raise InputError(f"Another part already gives {name}. Remove that part first.")
+        with reason_alone():
+            self.change(measures=[name if row == self._row else old for row, old in enumerate(self.value.measures)])

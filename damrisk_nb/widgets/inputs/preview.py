@@ -1,0 +1,51 @@
+"""A function drawn on the axes that suit its role, with its band."""
+
+from typing import TYPE_CHECKING, Any
+
+from damrisk_nb.model.functions import LoadFunction
+
+from ..base import ChartView, Html, Results, markup, notice
+from ..base.callbacks import explain
+from .form import Context
+
+if TYPE_CHECKING:
+    from .function import FunctionEditor
+
+WIDTH, HEIGHT = 250, 230
+
+
+def function_chart(function: Any, role: Any, context: Context, title: str, **options: Any) -> Any:
+    """A hazard's AEP on a probability scale, or any other function on the scales of its own table."""
+    import damrisk_nb as dr
+    from damrisk_nb import charts
+
+    x_scale, size = getattr(function, "x_scale", "linear"), {"width": WIDTH, "height": HEIGHT, **options}
+    if role == "hazard":
+        frame = dr.hazard_curve(function)
+        return charts.hazard(frame, load_title=context.axis_title(), load_scale=x_scale, **size)
+    axis = function.axis or context.axis
+    frame = dr.curve(function, role, component=context.component, mode=context.mode, axis=axis)
+    y_scale = getattr(function, "y_scale", None) or "linear"
+    return charts.curves(
+        frame, x_title=context.axis_title(axis), y_title=title, x_scale=x_scale, y_scale=y_scale, **size
+    )
+
+
+class Preview(Results):
+    """Follows an editor. A function that cannot be drawn can still be edited."""
+
+    def __init__(self, editor: "FunctionEditor") -> None:
+        self._editor, self._problem = editor, Html()
+        self.chart = ChartView(name=f"{editor.label} curve")
+        super().__init__(self.chart, self._problem)
+
+    def refresh(self) -> None:
+        editor = self._editor
+        chart, problem = None, markup("")
+        try:
+            if isinstance(editor.value, LoadFunction):
+                chart = function_chart(editor.value, editor.role, editor.context, editor.ordinate_title())
+        except Exception as error:
+            problem = notice(f"The curve cannot be drawn. {explain(error)}", "warning")
+        self.chart.show(chart)
+        self._problem.show(problem)
