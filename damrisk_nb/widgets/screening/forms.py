@@ -174,7 +174,7 @@ class ConsequenceForm(_Form):
 
     def _new_reach(self, number: int) -> list[Any]:
         taken = [reach.name for reach in self.sheet.assessment.mode.reaches]
-        return [unused_name("Reach", taken, number), *[None] * 6, "", None]
+        return [unused_name("Reach", taken, number), *[None] * 6, "", 0.0]
 
     def _set_reaches(self, rows: list[list[Any]]) -> None:
         reaches = []
