@@ -19,6 +19,7 @@ from damrisk_nb.model.study import Study
 
 from . import combining
 from .analysis import analyze
+from .components import CERTAIN_FAILURE
 from .worksheet import Sheet, read_sheet, tabulate
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ class HillAdjustment:
             one = one * (1 - p) + np.maximum(1 - before, 0) * p
         self.error = _ratio(self._overlap, self.plain_sum, 0)  # the share of the plain sum that is counted twice
 
-        certain = np.flatnonzero(self.lower_bound >= 1)
+        certain = np.flatnonzero(self.lower_bound >= CERTAIN_FAILURE)
         self._certain_from = int(certain[0]) if certain.size else None
         self.frozen_from = self._certain_from if self.component.combination.freeze else None
         self._result = analyze(self.component, warn=False)
@@ -133,7 +134,7 @@ class HillAdjustment:
     def events(self) -> list[Totals]:
         """Each mode breaching alone, and then the intersection: two or more at once (A-8.9). Never frozen.
 
-        The intersection has the combination's ``intersection_loss``, or else the largest loss of a mode that can breach.
+        The intersection has the stated ``intersection_loss``, or else the largest loss of a mode that can breach.
         """
         p, stated = self.unadjusted, self.component.combination.intersection_loss
         others_hold = np.array([np.delete(1 - p, mode, axis=0).prod(axis=0) for mode in range(len(p))])

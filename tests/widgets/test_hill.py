@@ -56,12 +56,14 @@ def test_the_earthquake_example_has_its_three_cases(sheet):
         (-1, 1, "Low\tHigh\n1%\t0.1%", {"load_probability": [0.01, 0.001], "loads": ["Low", "High"]}),
         (1, 0, "Mode\t1680\t1690\nA\t0.1\t0.2", {"modes": ["A"], "loads": ["1680", "1690"]}),
         (1, 0, "A\t40\t100\nB\t20\t50", None),
-        (1, 0, "A\t400\t500\nB\t0.2\t0.5", {"modes": ["B"], "loads": ["400", "500"]}),
+        (1, 1, "n/a\n0.2", None),
+        (1, 0, "Mode 1\t30\nMode 2\t0.5", None),
         (1, 0, "A\tO.5\nB\t0.2", None),
         (
             1,
             0,
-            "PFM\tLives\t0.2-0.4 g\tOver 0.4 g\r\nLoad probability\t\t1/1,000\t1E-4\r\nA\t0,5\t0,1\t1\r\nB\t9\t0\t20%\r\n",
+            "PFM\tLives\t0.2-0.4 g\tOver 0.4 g\r\nLoad probability\t\t1/1,000\t1E-4\r\n"
+            "A\t0,5\t0,1\t1\r\nB\t9\t0\t20%\r\n",
             {
                 "modes": ["A", "B"],
                 "loads": ["0.2-0.4 g", "Over 0.4 g"],

@@ -1,5 +1,6 @@
 """A small spreadsheet: typed or pasted text in, checked values out."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,8 +15,10 @@ from .callbacks import explain
 from .control import Control, script
 from .entries import entry_text, read_number
 from .html import Markup, join, markup
+from .page import say
 
 MAX_CELLS = 20_000
+_WORD = re.compile(r"[^\W\d_](?![./,]|$)|[^\W\d_Ool]$")  # a heading, and not a slip such as O.5 or n/a
 HEADING = -1  # the row number of the column names
 
 
@@ -202,6 +205,7 @@ class Table(Control):
 
     def _lay(self, row: int, column: int, block: list[list[str]]) -> None:
         if row != HEADING and len(block) > 1 and self._is_heading(block[0], column):
+            say("The first pasted row was taken as headings.")
             if row == 0 and self._removable():
                 row = HEADING
             else:
@@ -237,7 +241,7 @@ class Table(Control):
                 read_number(text, parse=column.parse)
                 verdicts.append(False)
             except InputError:
-                verdicts.append(text.strip()[0].isalpha())
+                verdicts.append(bool(_WORD.match(text.strip())))
         return bool(verdicts) and all(verdicts)
 
     # Reading the grid

@@ -39,12 +39,12 @@ def add_or_bound(hill: Working) -> Markup:
     risk = hill.risk_bounds
     words = markup(
         "<p><b>Probability.</b> Modes under one load tend to be positively correlated, by an amount that is seldom "
-        "known. Where the bounds are within a factor of about {}, which is finer than the estimates themselves, add the "
-        "modes. Otherwise carry both bounds through to the result. They are narrow when the modes are few or one of "
+        "known. Where the bounds are within a factor of about {}, which is finer than the estimates themselves, add "
+        "the modes. Otherwise carry both bounds through to the result. They are narrow when the modes are few or one of "
         "them dominates (Appendix P, section 3.3).</p>"
-        "<p><b>Life loss.</b> If the modes have similar consequences, the ALL lies between the riskiest mode under each "
-        "load and the sum: <b>{} to {}</b>, a factor of {}. If they do not, no such bounds hold, and the advice is to "
-        "add (Appendix P, equation 24 and Table 1).</p>"
+        "<p><b>Life loss.</b> If the modes have similar consequences, the ALL lies between the riskiest mode under "
+        "each load and the sum: <b>{} to {}</b>, a factor of {}. If they do not, no such bounds hold, and the advice "
+        "is to add (Appendix P, equation 24 and Table 1).</p>"
         "<p><b>A quick check.</b> While the plain sum is under 0.1, it is within about 5% of the union. At a sum of 1 "
         "it can be about 60% too high (A-8.8).</p>",
         NARROW,

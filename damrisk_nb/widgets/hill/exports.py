@@ -35,7 +35,6 @@ def as_excel(hill: Working) -> bytes:
 
 def _worksheet(hill: Working) -> pd.DataFrame:
     """Inputs, working and totals, with a column for each load."""
-    blank = [None] * len(hill.loads)
 
     def each_mode(title: str, values: Any, totals: Any = None) -> list[list[Any]]:
         return [[title, name, *values[i], *(totals[i] if totals else ())] for i, name in enumerate(hill.modes)]
@@ -53,8 +52,9 @@ def _worksheet(hill: Working) -> pd.DataFrame:
         *each_mode("Hill's share", hill.adjusted, hill.adjusted_by_mode),
         ["Adjusted total", None, *hill.adjusted_sum, *hill.after],
         *each_mode("Equal share", hill.equal_shares, hill.mode_totals(hill.equal_shares)),
-        ["Not frozen" if frozen is None else f"Hill's shares are frozen from {hill.loads[frozen]}", None, *blank],
+        ["Not frozen" if frozen is None else f"Hill's shares are frozen from {hill.loads[frozen]}"],
     ]
     if frozen is not None and hill.component.combination.freeze_consequences:
         rows.append(["Life loss is frozen with them"])
-    return pd.DataFrame(rows, columns=["Quantity", "Failure mode", *hill.loads, "AFP", "ALL"], dtype=object)
+    names = ["Quantity", "Failure mode", *hill.loads, "AFP", "ALL"]
+    return pd.DataFrame([row + [None] * (len(names) - len(row)) for row in rows], columns=names, dtype=object)

@@ -7,12 +7,13 @@ from typing import Any
 
 from damrisk_nb.engine.worksheet import Sheet
 from damrisk_nb.model.errors import FieldError, InputError
-from damrisk_nb.widgets.base import CellError, Column, Fixed, Stack, Table
+from damrisk_nb.widgets.base import CellError, Column, Fixed, Stack, Table, say
 from damrisk_nb.widgets.base.entries import read_number
 from damrisk_nb.widgets.base.table import HEADING
 
 LOAD_ROW = "Load probability"
 _LOAD_WORDS = re.compile(r"(load\w*|annual|range) prob|prob\w* of (the )?load|p ?\(load\)", re.IGNORECASE)
+_CORNER_WORDS = re.compile(r"^$|^(potential )?(failure )?(modes?|pfms?|names?|loads?)\b\D*$", re.IGNORECASE)
 _LOSS_WORDS = re.compile(r"\b(life|lives|fatalit|consequence)|^n$", re.IGNORECASE)
 
 Rows = list[list[Any]]
@@ -102,8 +103,10 @@ class _ModeTable(Table):
             return super()._lay(row, column, block)
         self._check_size(row + len(block) + 1, column + len(block[0]) + 1)
         names = column == 0
-        headed = row == HEADING or (len(block) > 1 and self._looks_like_heading(block[0][names:]))
+        headed = row == HEADING or (len(block) > 1 and _is_heading(block[0], names))
         heading, body = (block[0], block[1:]) if headed else ([], block)
+        if headed and row != HEADING:
+            say("The first pasted row was taken as headings.")
         row = max(row, 0)
         loss = self._loss_column(heading, body, column)
         if loss is not None and self._cells[-1][-1].fixed:
@@ -125,15 +128,6 @@ class _ModeTable(Table):
                 del cells[len(places) : -1]
         return None
 
-    @staticmethod
-    def _looks_like_heading(texts: Sequence[str]) -> bool:
-        """Words above every number; or loads such as 1680 and 1684, of which none could be a probability."""
-        numbers = [_number(text) for text in texts if text]
-        words = [text for text in texts if re.search(r"[^\W\d_]|\d ?[-–] ?\d", text) and _number(text) is None]
-        return bool(numbers) and (
-            len(words) == len(numbers) or (len(numbers) > 1 and all(n is None or n > 100 for n in numbers))
-        )
-
     def _loss_column(self, heading: list[str], body: list[list[str]], column: int) -> int | None:
         """Which of a block's columns is life loss: the one so headed, or one above 1 that lands on ours."""
         if heading:
@@ -141,6 +135,15 @@ class _ModeTable(Table):
         last = len(body[0]) - 1
         lands = column + last == len(self.columns) - 1
         return last if lands and any((_number(texts[last]) or 0) > 1 for texts in body) else None
+
+
+def _is_heading(texts: Sequence[str], names: bool) -> bool:
+    """Strict, since a mistyped probability that passed for a heading would move every row below it up."""
+    cells = [text for text in texts[names:] if text]
+    numbers = [_number(text) for text in cells]
+    if names:  # loads may be named by numbers, such as 1680, but not all by numbers that could be probabilities
+        return bool(_CORNER_WORDS.search(texts[0])) and (not cells or any(n is None or n > 1 for n in numbers))
+    return len(cells) > 1 and all(n is None for n in numbers)
 
 
 def _number(text: str) -> float | None:

@@ -8,7 +8,7 @@ from damrisk_nb.engine.hill import PERMUTED_MODES, Permutation, Working, total
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, join, markup, notice, table_html
 
-from .summary import percent
+from .summary import decimal, decimal_table, percent
 from .working import equals, number, split, step
 
 _OUTLINES = [("#17608f", ""), ("#b45309", "9 4"), ("#1d6f47", "2 4")]  # colour and dashes
@@ -47,12 +47,13 @@ def permutations(hill: Working, load: int) -> Markup:
         for outcome in outcomes
     ]
     rows.append(["Any breach (the union)", "", hill.union[load]])
-    table = table_html(
+    table = decimal_table(
         ["What breaches", "Product", "Probability"], rows, label="Permutations", total_row=True, max_rows=len(rows)
     )
     table += markup(
-        '<p class="dr-muted">Each product has p for a mode that breaches and 1 − p for one that holds. The {:,} outcomes '
-        "exclude each other and sum to 1, so an event tree that lists them all needs no adjustment (chapter I-5).</p>",
+        '<p class="dr-muted">Each product has p for a mode that breaches and 1 − p for one that holds. '
+        "The {:,} outcomes exclude each other and sum to 1, so an event tree that lists them all needs no "
+        "adjustment (chapter I-5).</p>",
         len(outcomes),
     )
     return split(table, venn(hill.modes, outcomes)) if count in _VENN else table
@@ -62,13 +63,16 @@ def venn(modes: Sequence[str], outcomes: Sequence[Permutation]) -> Markup:
     radius, centres, corners, regions = _VENN[len(modes)]
     parts = [Markup('<rect x="1" y="1" width="518" height="348" rx="6" fill="#fff" stroke="#aab5c0"/>')]
     for name, (x, y), (left, top, anchor), (colour, dashes) in zip(modes, centres, corners, _OUTLINES, strict=False):
-        circle = '<circle cx="{}" cy="{}" r="{}" fill="{c}" fill-opacity=".13" stroke="{c}" stroke-width="2" stroke-dasharray="{}"/>'
+        circle = (
+            '<circle cx="{}" cy="{}" r="{}" fill="{c}" fill-opacity=".13" stroke="{c}" stroke-width="2" '
+            'stroke-dasharray="{}"/>'
+        )
         parts.append(markup(circle, x, y, radius, dashes or "none", c=colour))
         for row, line in enumerate(textwrap.wrap(name, 16, max_lines=2, placeholder="…")):
             label = '<text x="{}" y="{}" text-anchor="{}" fill="{}" font-weight="600">{}</text>'
             parts.append(markup(label, left, top + 17 * row, anchor, colour, line))
     for outcome in outcomes:
-        text, title = format_number(outcome.probability), outcome_name(modes, outcome)
+        text, title = decimal(outcome.probability), outcome_name(modes, outcome)
         x, y = regions.get(outcome.breaches, (504, 334))
         anchor, text = ("middle", text) if outcome.breaches else ("end", f"No breach {text}")
         parts.append(
@@ -77,7 +81,7 @@ def venn(modes: Sequence[str], outcomes: Sequence[Permutation]) -> Markup:
     return markup(
         '<svg viewBox="0 0 520 350" style="display: block; width: 100%; max-width: 520px; margin: auto" role="img" '
         'aria-label="Venn diagram" font-size="14" fill="#1c2733">{}</svg>'
-        '<p class="dr-muted" style="text-align: center">The box is every outcome of the load. Areas are not to scale.</p>',
+        '<p class="dr-muted" style="text-align: center">The box is every outcome. Areas are not to scale.</p>',
         join(parts),
     )
 
@@ -116,21 +120,24 @@ def intersection(hill: Working) -> Markup:
             "50, the intersection is 70% of the ALL, and not the 80% printed there."
         )
 
+    def annual(value: float) -> str:
+        return format_number(value, 4)
+
     after, alone = hill.after, total(events[:-1])
     right = step(
         "Case 1. The modes flood the same people, with similar life loss",
-        equals(f"{number(after.failure_probability)} × {number(after.life_loss)}", after.annualized_life_loss),
+        equals(f"{annual(after.failure_probability)} × {number(after.life_loss)}", format_number(after[1])),
         "Multiply the adjusted AFP by the life loss. With the modes' mean life loss, as here, this is Hill's ALL.",
     )
     right += step(
         "Case 2. The modes flood different people, so their losses add",
-        equals("The plain sum", hill.before.annualized_life_loss),
+        equals("The plain sum", format_number(hill.before[1])),
         "Two dikes on separate drainages, say. The AFP is adjusted, but the ALL needs no adjustment.",
     )
-    together = f"{number(events[-1].failure_probability)} × {number(events[-1].life_loss)}"
+    together = f"{annual(events[-1].failure_probability)} × {number(events[-1].life_loss)}"
     right += step(
         "Case 3. The life losses differ widely",
-        equals(f"{number(alone.annualized_life_loss)} + {together}", whole.annualized_life_loss),
+        equals(f"{annual(alone.annualized_life_loss)} + {together}", format_number(whole[1])),
         "The ALL of the single breaches, plus the intersection at a life loss of its own.",
     )
     return split(left, right)

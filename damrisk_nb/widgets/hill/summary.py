@@ -1,10 +1,25 @@
 """What is always in view: the adjusted probabilities and the totals."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from damrisk_nb.engine.hill import Working
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, Tile, join, markup, notice, table_html, tiles
+
+
+def decimal(value: float, digits: int = 3) -> str:
+    """As ``format_number``, but 0.006 stays a decimal among others such as 0.024, as the chapters print it."""
+    return f"{value:.{digits}g}" if 0.001 <= value < 0.01 else format_number(value, digits)
+
+
+def decimal_table(names: Sequence[str], rows: Sequence[Sequence[Any]], **style: Any) -> Markup:
+    """A table of probabilities given the load."""
+
+    def write(value: Any) -> Any:
+        return value if isinstance(value, str) else decimal(value)
+
+    return table_html(names, rows, formats=dict.fromkeys(names, write), **style)
 
 
 def percent(share: float) -> str:
@@ -20,9 +35,9 @@ def adjusted_table(hill: Working) -> Markup:
         names = ["Failure mode", "As given", "Hill's share", "Equal share"]
         rows = [[name, p[0], adjusted[0], equal[0]] for name, p, adjusted, equal in modes]
         rows.append(["Total", hill.plain_sum[0], hill.union[0], hill.union[0]])
-        return table_html(names, rows, label="Adjusted probabilities", total_row=True) + markup(
+        return decimal_table(names, rows, label="Adjusted probabilities", total_row=True) + markup(
             "<p>Unimodal bounds <b>{} to {}</b> · Adjustment factor <b>{}</b></p>",
-            *map(format_number, (*hill.bounds(0), hill.factor[0])),
+            *map(decimal, (*hill.bounds(0), hill.factor[0])),
         )
     frozen = len(hill.loads) if hill.frozen_from is None else hill.frozen_from + 1
     names = ["Hill's share", *(f"{load} (frozen)" if i >= frozen else load for i, load in enumerate(hill.loads))]
@@ -32,9 +47,9 @@ def adjusted_table(hill: Working) -> Markup:
         ["Largest (lower bound)", *hill.lower_bound],
         ["Plain sum", *hill.plain_sum],
         ["Adjustment factor", *hill.factor],
-        ["Error of summing", *(markup('<div class="dr-number">{}</div>', percent(error)) for error in hill.error)],
+        ["Error of summing", *map(percent, hill.error)],
     ]
-    return table_html(names, rows, label="Adjusted probabilities")
+    return decimal_table(names, rows, label="Adjusted probabilities")
 
 
 def totals(hill: Working) -> Markup:

@@ -7,14 +7,14 @@ from damrisk_nb.engine.hill import Working, total
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, join, markup, notice, table_html
 
-from .summary import percent
+from .summary import decimal, decimal_table, percent
 
 _TERMS = 12  # of one formula; the middle of a longer one is left out
 
 
 def number(value: float) -> str:
     """A figure that goes into a formula, with one more digit than a result, so that the sums can be followed."""
-    return format_number(value, 4)
+    return decimal(value, 4)
 
 
 def step(title: str, formula: Any, note: Any = "") -> Markup:
@@ -23,7 +23,7 @@ def step(title: str, formula: Any, note: Any = "") -> Markup:
 
 
 def equals(left: Any, result: float | str) -> Markup:
-    return markup("{} = <b>{}</b>", left, result if isinstance(result, str) else format_number(result))
+    return markup("{} = <b>{}</b>", left, result if isinstance(result, str) else decimal(result))
 
 
 def split(*parts: Any, least: int = 440) -> Markup:
@@ -94,7 +94,7 @@ def _scaling(hill: Working, load: int) -> Markup:
 
 def _weighting(hill: Working) -> Markup:
     def weighted(pair: Sequence[float]) -> str:
-        return f"{number(pair[0])} × {number(pair[1])}"
+        return f"{format_number(pair[0], 4)} × {number(pair[1])}"
 
     loads = zip(hill.load_probability, hill.adjusted_sum, strict=True)
     modes = [(mode.failure_probability, mode.life_loss) for mode in hill.adjusted_by_mode]
@@ -102,8 +102,8 @@ def _weighting(hill: Working) -> Markup:
         "6. Weight by the load, and then by life loss",
         _lines(
             [
-                equals(markup("AFP: {}", _terms(loads, " + ", weighted)), hill.after.failure_probability),
-                equals(markup("ALL: {}", _terms(modes, " + ", weighted)), hill.after.annualized_life_loss),
+                equals(markup("AFP: {}", _terms(loads, " + ", weighted)), format_number(hill.after[0])),
+                equals(markup("ALL: {}", _terms(modes, " + ", weighted)), format_number(hill.after[1])),
             ]
         ),
         "The AFP has a term for each load. The ALL has one for each mode: its adjusted AFP times its life loss.",
@@ -115,7 +115,7 @@ def shares(hill: Working, load: int) -> Markup:
     p, proportional, equal = (array[:, load] for array in (hill.unadjusted, hill.adjusted, hill.equal_shares))
     rows: list[Any] = [*zip(hill.modes, p, proportional, equal, strict=True)]
     rows.append(["Total", hill.plain_sum[load], hill.adjusted_sum[load], hill.union[load]])
-    left = markup("<h4>Probability of breach, given the load</h4>") + table_html(
+    left = markup("<h4>Probability of breach, given the load</h4>") + decimal_table(
         ["Failure mode", "As given", "Hill's share", "Equal share"], rows, label="Shares", total_row=True
     )
     left += markup(
