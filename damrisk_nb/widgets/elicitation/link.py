@@ -1,0 +1,43 @@
+"""The browser's side of a stored meeting: it keeps the secrets that get a page back in, and asks for news."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import traitlets
+
+from damrisk_nb.elicitation.ranges import STYLE
+from damrisk_nb.model.errors import InputError
+from damrisk_nb.widgets.base import Control, script
+
+_KEPT = 12  # secrets that a browser may offer at once
+
+
+class Link(Control):
+    """``on_recall(own, kept, code)`` hears this tab's secret, the browser's (newest first), and the link's code."""
+
+    _esm = script(Path(__file__).with_suffix(".js"))
+    _css = STYLE + Path(__file__).with_name("elicitation.css").read_text(encoding="utf-8")
+
+    role = traitlets.Unicode().tag(sync=True)
+    secret = traitlets.Unicode().tag(sync=True)
+    trouble = traitlets.Unicode().tag(sync=True)
+    drafts = traitlets.Dict(traitlets.Unicode()).tag(sync=True)  # text that this tab keeps through a reload
+
+    def __init__(
+        self, role: str, on_recall: Callable[[str, list[str], str], None], on_poll: Callable[[], None]
+    ) -> None:
+        super().__init__(role=role)
+        self._recall, self._poll = on_recall, on_poll
+
+    def _on_recall(self, own: str, kept: list[str], code: str, drafts: dict[str, str]) -> None:
+        self.drafts = {**drafts, **self.drafts}
+        self._recall(str(own), [str(secret) for secret in kept[:_KEPT]], str(code))
+
+    def _on_poll(self) -> None:
+        try:
+            self._poll()
+            self.trouble = ""
+        except InputError as error:
+            self.trouble = str(error)
+        finally:
+            self.send({"type": "alive"})

@@ -1,0 +1,137 @@
+"""Starting a meeting, getting back into one, and taking its record away."""
+
+from collections.abc import Callable
+from functools import partial
+
+from damrisk_nb.elicitation.meeting import Meeting
+from damrisk_nb.elicitation.page import record_html
+from damrisk_nb.elicitation.record import history_rows, read_meeting, record_excel
+from damrisk_nb.elicitation.store import Room
+from damrisk_nb.elicitation.worked_example import example
+from damrisk_nb.files.study import read_study
+from damrisk_nb.model.study import Study
+from damrisk_nb.widgets.base import (
+    Button,
+    Check,
+    Columns,
+    Disclosure,
+    Download,
+    Html,
+    Live,
+    Row,
+    Section,
+    Stack,
+    TextField,
+    Upload,
+    close_tree,
+    code_block,
+    markup,
+    say,
+    table_html,
+)
+
+from .desk import Desk, visible
+
+_LATEST = 100  # entries of the history on the page
+
+
+def new_meeting(study: Study, name: str = "") -> Meeting:
+    return Meeting(name=name or f"{study.name}: elicitation", study=study).name_estimators(["A", "B", "C"])
+
+
+class MeetingsView(Stack):
+    def __init__(self, desk: Desk, earlier: Callable[[], list[Room]], go: Callable[[str], None]) -> None:
+        self._desk, self._earlier, self._go = desk, earlier, go
+        self._name = TextField("Meeting's name", placeholder="Named after the study, if empty")
+        self._same = Button("Start", lambda: self._start(desk.meeting.revised_study), primary=True)
+        study_file = Upload("Start on a study file…", lambda name, data: self._start(read_study(data, name)))
+        worked = Button("Show the worked example", self._example)
+        new = Section(
+            "Start a meeting", self._name, Row(self._same, study_file, worked), note="Next you name the estimators."
+        )
+        self._kept, self._listed = Stack(), [""]
+        self._key = TextField(
+            "Facilitator's key", on_change=self._unlock, hint="For a meeting that another browser started."
+        )
+        self._open = Upload("Open a meeting file…", self._open_file)
+        back = Section("Go on with a meeting", self._kept, self._key, Row(self._open))
+        self._secret = Disclosure(
+            "Show the facilitator's key (turn the projector off first)", lambda: Live(self._key_html)
+        )
+        note = "This browser keeps the key, and comes back to the meeting after a reload or a restart of the server."
+        self._mine = Section("This meeting", self._secret, note=note)
+        super().__init__(Columns(Stack(new, self._mine), back, min_width=420))
+        self.refresh()
+
+    def _key_html(self) -> str:
+        key = self._desk.room.key if self._desk.room else ""
+        return markup('<div class="dr-code-big dr-secret" role="group" aria-label="The key">{}</div>', key)
+
+    def _enter(self, room: Room, tab: str = "Question") -> None:
+        self._secret.is_open = False
+        self._desk.turn_to(room.read(), room)
+        self._go(tab)
+
+    def _start(self, study: Study) -> None:
+        self._enter(Room.create(self._desk.store, new_meeting(study, self._name.value)), "Team")
+        self._name.value = ""
+
+    def _example(self) -> None:
+        self._desk.turn_to(example())
+        self._go("Question")
+
+    def _unlock(self, key: str) -> None:
+        if key:
+            self._enter(Room(self._desk.store, key))
+            self._key.value = None  # off the screen
+
+    def _open_file(self, name: str, data: bytes) -> None:
+        self._enter(Room.create(self._desk.store, read_meeting(data, name)))
+        say(f"Opened {name}, with a new join code.", "good")
+
+    def refresh(self) -> None:
+        room = self._desk.room
+        self._same.description = f"Start on {self._desk.meeting.study.name}"
+        others = [other for other in self._earlier() if not room or other.code != room.code]
+        if [other.code for other in others] != self._listed:
+            self._listed, old = [other.code for other in others], self._kept.children
+            self._kept.children = [Button(f"{o.name} ({o.code})", partial(self._enter, o)) for o in others]
+            for button in old:
+                close_tree(button)
+        visible(self._mine, room)
+        self._secret.refresh()
+
+
+class RecordView(Stack):
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        names = Check("Name the estimators", True)
+
+        def download(label: str, make: Callable[[], bytes | str], ending: str) -> Download:
+            return Download(label, make, lambda: f"{desk.meeting.name}{ending}")
+
+        page = download("Record as HTML", lambda: record_html(desk.meeting, names.value), ".html")
+        book = download("Record as Excel", lambda: record_excel(desk.meeting, names.value), ".xlsx")
+        study = download("Revised study", lambda: desk.meeting.revised_study.to_json(), " study.json")
+        whole = download("Meeting file", lambda: desk.meeting.to_json(), " meeting.json")
+        self._history = Html()
+        self._python = Disclosure(
+            "Show Python (it holds names and blind rounds too)",
+            lambda: Live(lambda: code_block(desk.meeting.to_python())),
+        )
+        cards = Columns(
+            Section("The record", Row(page, book, names), note="Every revealed round, the reasons and the history."),
+            Section("The study", Row(study), note="With the accepted values and their reasons, for the other apps."),
+            Section("To go on another day", Row(whole), note="Everything, blind rounds too. Open it under Meetings."),
+            weights=(3, 2, 2),
+            min_width=260,
+        )
+        super().__init__(cards, Section("History, latest first", self._history), self._python)
+        self.refresh()
+
+    def refresh(self) -> None:
+        rows = history_rows(self._desk.meeting, self._desk.called)[::-1][:_LATEST]
+        self._history.show(
+            table_html(list(rows[0]), [list(row.values()) for row in rows], label="History") if rows else ""
+        )
+        self._python.refresh()

@@ -1,0 +1,165 @@
+"""The whole meeting at once: which disagreements deserve the day, and the risk under each person's estimates."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import traitlets
+
+from damrisk_nb.elicitation.effect import Disagreement, Effect, find_disagreements, meeting_effects
+from damrisk_nb.elicitation.meeting import Meeting
+from damrisk_nb.elicitation.ranges import orders_words, ratio_html
+from damrisk_nb.elicitation.record import case_label, in_order, matters_words
+from damrisk_nb.widgets.base import (
+    Button,
+    ChartView,
+    Columns,
+    Control,
+    Html,
+    Markup,
+    Results,
+    Stack,
+    Task,
+    join,
+    markup,
+    notice,
+    script,
+    table_html,
+)
+
+from .desk import Desk, visible
+from .revealed import effect_chart, verdict_notice
+
+_KEY = (
+    "Risk is the study's total, as a multiple of its guideline. One question varies at a time; the others stand at "
+    "their accepted value, or else their median. Those not marked “alone” or “with others” cannot carry the total "
+    "across the guideline, even all together."
+)
+
+
+class Picker(Control):
+    """Our own HTML, in which a button with ``data-row`` calls back with that number."""
+
+    _esm = script(Path(__file__).with_name("picker.js"))
+
+    html = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, on_pick: Callable[[int], None]) -> None:
+        super().__init__()
+        self._on_pick = on_pick
+
+    def _static_html(self) -> Markup:
+        return Markup(self.html)
+
+
+class Overview(Stack):
+    def __init__(self, desk: Desk, show_question: Callable[[], None]) -> None:
+        self._desk, self._show_question = desk, show_question
+        self._task = Task("Trying each person's estimates")
+        self._headline, self._verdict, self._risks = Html(), Html(), Html()
+        self._table, self._chart = Picker(self._pick), ChartView(name="f-N chart of all estimates")
+        self._reveal = Button("Reveal", self._reveal_all)
+        left = Stack(self._headline, self._table)
+        right = Stack(self._verdict, self._chart, self._risks)
+        self._results = Results(Columns(left, right, weights=(2, 1), min_width=380))
+        super().__init__(self._reveal, self._task, self._results)
+        self._worked: tuple[object, ...] = ()
+        self.refresh()
+
+    def _pick(self, row: int) -> None:
+        question = self._desk.meeting.questions[row]
+        self._desk.change(lambda meeting: meeting.ask(question))
+        self._show_question()
+
+    def _reveal_all(self) -> None:
+        complete = _complete(self._desk.meeting)
+        self._desk.change(lambda meeting: meeting.reveal(*complete))
+
+    def refresh(self) -> None:
+        meeting = self._desk.meeting
+        count = len(_complete(meeting))
+        self._reveal.description = f"Reveal the {count} question{'s' * (count != 1)} that everyone has answered"
+        visible(self._reveal, count)
+        # Blind estimates change nothing here, so they do not start the work again.
+        basis = (
+            meeting.study,
+            self._desk.called,
+            [(meeting.estimates(q), meeting.decision(q)) for q in meeting.questions],
+        )
+        if basis != self._worked or (self._results.stale and not self._task.running):
+            self._worked, self._results.stale = basis, True
+            self._task.start(
+                lambda progress: (find_disagreements(meeting, progress), meeting_effects(meeting)),
+                lambda found: self._show(meeting, *found),
+            )
+
+    def _show(self, meeting: Meeting, rows: list[Disagreement], effects: list[Effect]) -> None:
+        called = self._desk.called
+        self._results.stale = False
+        self._headline.show(_headline(meeting, rows))
+        self._table.html = str(_table(meeting, rows))
+        self._verdict.show(verdict_notice(meeting, effects, "Whose estimates you take"))
+        self._chart.show(effect_chart(self._desk, effects))
+        cells = [
+            [
+                case_label(effect, called),
+                *(effect.outcome[:2] if effect.outcome else (None, None)),
+                effect.problem or ratio_html(effect),
+            ]
+            for effect in in_order(effects, called)
+        ]
+        headings = [
+            "On all revealed questions",
+            "Annual failure probability",
+            "Annualized life loss",
+            "Risk ÷ guideline",
+        ]
+        self._risks.show(table_html(headings, cells, label="Risk under each person's estimates"))
+
+
+def _complete(meeting: Meeting) -> list[str]:
+    team = len(meeting.estimators)
+    return [q.address for q in meeting.questions if meeting.is_blind(q) and len(meeting.answered(q)) == team > 0]
+
+
+def _headline(meeting: Meeting, rows: list[Disagreement]) -> Markup:
+    if not rows:
+        return notice(
+            "Once a round is revealed, its question is ranked here by what the disagreement does to the risk."
+        )
+    count = sum(row.changes_decision != "no" for row in rows)
+    accepted = sum(meeting.decision(question) is not None for question in meeting.questions)
+    return markup(
+        '<h3 class="dr-lead">{} of {} revealed questions could change the decision</h3>'
+        '<p class="dr-muted">The study has {} questions, and {} an accepted value. Choose one to turn to it.</p>',
+        count or "None",
+        len(rows),
+        len(meeting.questions),
+        "1 has" if accepted == 1 else f"{accepted} have",
+    )
+
+
+def _table(meeting: Meeting, rows: list[Disagreement]) -> Markup:
+    if not rows:
+        return Markup()
+    numbers = {question: number for number, question in enumerate(meeting.questions)}
+    tones = {"alone": "dr-error", "with others": "dr-warning", "unknown": "dr-warning", "no": ""}
+    cells = [
+        [
+            markup(
+                '<button class="dr-link" data-row="{}">{}</button><div class="dr-muted">{}{}</div>',
+                numbers[row.question],
+                row.question.label,
+                row.question.mode,
+                " · ✓ accepted" * row.accepted,
+            ),
+            matters_words(row)
+            if row.changes_decision == "unknown"
+            else markup('<span class="dr-badge {}">{}</span>', tones[row.changes_decision], matters_words(row)),
+            orders_words(row.spread),
+            ratio_html(row.lowest),
+            ratio_html(row.highest),
+        ]
+        for row in rows
+    ]
+    headings = ["Question", "Could change the decision", "Spread, in orders", "Lowest risk", "Highest risk"]
+    return join([table_html(headings, cells, label="Disagreements"), markup('<p class="dr-muted">{}</p>', _KEY)])

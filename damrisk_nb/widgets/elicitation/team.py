@@ -1,0 +1,156 @@
+"""The estimators, and the two ways in which they answer for themselves: a browser, or a form."""
+
+import base64
+import os
+from typing import Any
+from urllib.parse import parse_qsl, urlencode, urljoin, urlsplit
+
+from damrisk_nb.elicitation.entries import Estimate
+from damrisk_nb.elicitation.form import read_form, write_form
+from damrisk_nb.elicitation.meeting import Meeting
+from damrisk_nb.model.errors import FieldError, InputError, shown
+from damrisk_nb.serving.launcher import is_loopback
+from damrisk_nb.widgets.base import (
+    Button,
+    CellError,
+    Choice,
+    Column,
+    Columns,
+    Download,
+    Html,
+    Markup,
+    Row,
+    Section,
+    Stack,
+    Table,
+    Upload,
+    join,
+    markup,
+    notice,
+)
+
+from .desk import Desk, visible
+
+
+def join_link(code: str) -> str:
+    """The participant's page beside this one, with the server's token. Empty where no server shows this page."""
+    page = urlsplit(os.environ.get("VOILA_REQUEST_URL", ""))
+    if not page.path.endswith(".ipynb"):
+        return ""
+    server = urlsplit(os.environ.get("DAMRISK_LINK", "")) if os.environ.get("DAMRISK_LINK") else page._replace(query="")
+    # The address that the facilitator came by is known to work from other machines, unless it is this machine's own.
+    host = server if is_loopback(page.hostname or "") else page
+    query = urlencode([*parse_qsl(server.query), ("code", code)])
+    return f"{host.scheme}://{host.netloc}{urljoin(page.path, 'participant.ipynb')}?{query}"
+
+
+def _invitation(code: str) -> Markup:
+    import segno
+
+    link = join_link(code)
+    big = markup(
+        '<div class="dr-label">Join code</div><div class="dr-code-big" role="group" aria-label="Join code">{}</div>',
+        code,
+    )
+    if not link:
+        return big + markup(
+            "<p>Run <code>damrisk app</code> on this machine, and have people open its participant page.</p>"
+        )
+    picture = base64.b64encode(segno.make_qr(link).svg_inline(scale=5, svgns=True).encode()).decode()
+    invitation = markup(
+        '<div class="dr-invite"><img alt="QR code of the link" src="data:image/svg+xml;base64,{0}">'
+        '<div>{1}<a href="{2}" target="_blank" rel="noopener">{2}</a></div></div>',
+        picture,
+        big,
+        link,
+    )
+    if is_loopback(urlsplit(link).hostname or ""):
+        words = "This link works on this machine only. For phones, serve with <code>damrisk app --host 0.0.0.0</code>."
+        invitation += notice(Markup(words))
+    return invitation
+
+
+class TeamView(Stack):
+    def __init__(self, desk: Desk) -> None:
+        self._desk, self._code = desk, "?"
+        columns = [Column("Name or role", "text"), Column("Weight", minimum=0, optional=True, width="7em")]
+        self._table = Table("Estimators", columns, self._rows(), self._name, row_word="estimator")
+        self._invite, self._seats, self._read = Html(), Html(), Html()
+        self._open = Button("Get a join code", desk.keep, primary=True)
+        self._who = Choice("Form for", [], width="200px")
+        self._seated = Choice("Joined", [], width="200px")
+        self._free = Row(self._seated, Button("Free this name", self._release, tooltip="For someone who changes phone"))
+        form = Download("Download form", lambda: write_form(desk.meeting, self._who.value), self._form_name)
+        self._upload = Upload("Read filled forms", self._take_form, accept=".xlsx,.csv,.tsv,.txt", multiple=True)
+        self._reports: list[Markup] = []
+        team = Section("Estimators", self._table, note="A weight counts in the linear pool only. Empty means 1.")
+        note = "One row for each open question. They come back as Excel or CSV, and stay blind until you reveal them."
+        forms = Section("By spreadsheet", Row(self._who, form, self._upload), self._read, note=note)
+        note = "People see the question that you are on, and nobody else's numbers until the reveal."
+        phones = Section("By phone or laptop", self._open, self._invite, self._seats, self._free, note=note)
+        super().__init__(Columns(Stack(team, forms), phones, min_width=420))
+        self.refresh()
+
+    def _rows(self) -> list[list[Any]]:
+        return [list(pair) for pair in self._desk.meeting.estimators.items()]
+
+    def _name(self, rows: list[list[Any]]) -> None:
+        names = [name for name, _ in rows]
+        for row, name in enumerate(names):
+            if name in names[:row]:
+                raise CellError(f"Two are named {shown(name)}. Give each their own name.", row, 0)
+        team = {name: 1.0 if weight is None else weight for name, weight in rows}
+        try:
+            self._desk.change(lambda meeting: meeting.name_estimators(team))
+        except FieldError as error:
+            if len(error.path) == 2:
+                raise CellError(error.reason, int(error.path[1]), int(error.path[0] == "weights")) from None
+            raise InputError(error.reason) from None
+
+    def _release(self) -> None:
+        self._desk.keep().free(self._seated.value)
+        self._desk.poll()
+
+    def _form_name(self) -> str:
+        return f"{self._desk.meeting.name} form {self._who.value}".strip() + ".xlsx"
+
+    def _take_form(self, name: str, data: bytes) -> None:
+        late: list[Estimate] = []
+
+        def add(meeting: Meeting) -> Meeting:
+            late[:] = [
+                estimate for estimate in estimates if estimate.round <= meeting.revealed_rounds(estimate.question)
+            ]
+            return meeting.add(*(estimate for estimate in estimates if estimate not in late))
+
+        try:
+            estimates = read_form(self._desk.meeting, data)
+            self._desk.change(add)
+        except InputError as error:
+            raise InputError(f"{name} was not read. {error}") from None
+        count, people = len(estimates) - len(late), ", ".join(dict.fromkeys(e.estimator for e in estimates))
+        words = f"{name}: saved {count} answer{'s' * (count != 1)} from {people}."
+        if late:
+            closed = "; ".join(self._desk.meeting.question(estimate.question).label for estimate in late[:5])
+            words += f" Left out {len(late)} whose round was already revealed: {closed}{'…' * (len(late) > 5)}."
+        self._reports.append(notice(words, "warning" if late else "good"))
+        self._read.show(join(reversed(self._reports)))
+
+    def refresh(self) -> None:
+        desk = self._desk
+        team, code = desk.meeting.estimators, desk.room.code if desk.room else ""
+        self._table.show(self._rows())
+        self._who.set_options({name: name for name in team} | {"Anyone (no name on it)": ""})
+        if code != self._code:
+            self._invite.show(_invitation(code) if code else "")
+            if self._code:
+                self._reports = []
+                self._read.show("")
+            self._code = code
+        seated = [name for name in team if name in desk.seated]
+        self._seats.show(
+            markup("<p><b>{} of {} have joined.</b> {}</p>", len(seated), len(team), ", ".join(seated)) if code else ""
+        )
+        self._seated.set_options(seated)
+        visible(self._open, not code)
+        visible(self._free, seated)

@@ -1,0 +1,222 @@
+import io
+import re
+
+import pytest
+from browser.harness import expect, paste
+from openpyxl import load_workbook
+
+import damrisk_nb as dr
+from damrisk_nb import elicitation as el
+
+PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True, "is_mobile": True}
+MARKED = "<img src=x>"  # a name that must stay text
+TEAM = ("A", "B", MARKED)
+# Digits that nothing else on a page has, so that a leak can be searched for.
+FIRST = (("0.0011713", "0.0117131", "0.117131"), ("0.0229173", "0.229173", "0.429173"), ("0.0337191",) * 3)
+SECOND = (
+    ("0.0144717", "0.0447171", "0.144717"),
+    ("0.0255319", "0.0553191", "0.255319"),
+    ("0.0166937", "0.0669371", "0.166937"),
+)
+
+
+class Person:
+    """A phone, with all that the server has sent it."""
+
+    def __init__(self, page):
+        self.page, self.heard = page, []
+        page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: self.heard.append(str(frame))))
+
+    def has_heard(self, text):
+        return any(text in message for message in [*self.heard, self.page.content()])
+
+    def send(self, points, comment=""):
+        send(self.page, points, "Send", comment)
+        expect(self.page.get_by_text(f"Saved: {' / '.join(points)}.")).to_be_visible()
+
+
+def send(page, points, button, comment=""):
+    form = page.get_by_role("form")
+    for label, text in zip(("Low", "Likely", "High", "Comment"), (*points, comment), strict=True):
+        form.get_by_role("textbox", name=label, exact=True).fill(text)
+    form.get_by_role("button", name=button).click()
+
+
+def enter(field, text):
+    field.fill(text)
+    field.press("Enter")
+
+
+def download(page, label):
+    with page.expect_download() as waiting:
+        page.get_by_role("button", name=label).click()
+    return waiting.value.path()
+
+
+def upload(page, label, name, data):
+    with page.expect_file_chooser() as waiting:
+        page.get_by_role("button", name=label).click()
+    waiting.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server, tmp_path):
+    env = {"DAMRISK_MEETINGS": tmp_path / "meetings.sqlite"}
+    server, chair = start_server("app", env=env), new_page()
+    chair.goto(server.url("apps/elicitation.ipynb"))
+    expect(chair.get_by_text("Invented estimates")).to_be_visible()
+    chair.get_by_role("button", name="Start a meeting").click()
+    upload(chair, "Start on a study file", "dam.json", dr.example().to_json().encode())
+    paste(chair.get_by_label("Estimators: Name or role, row 1"), "\n".join(TEAM))
+    expect(chair.get_by_label("Form for")).to_contain_text(MARKED)
+    code = chair.get_by_role("group", name="Join code").inner_text()
+    link = chair.get_by_role("link", name="participant.ipynb").get_attribute("href")
+
+    people = [Person(new_page(**PHONE)) for _ in TEAM]
+    for person, address in zip(people, (link, link, server.url("apps/participant.ipynb")), strict=True):
+        person.page.goto(address)
+    enter(people[2].page.get_by_label("Join code"), code.lower())
+    for person, name in zip(people, TEAM, strict=True):
+        person.page.get_by_role("button", name=name, exact=True).click()
+        expect(person.page.get_by_role("group", name="The question")).to_contain_text("A flaw runs along")
+    expect(chair.get_by_text("3 of 3 have joined")).to_be_visible()
+    tab(chair, "Question")
+    chair.get_by_role("button", name="Next").click()
+    for person in people:
+        expect(person.page.get_by_role("list", name="Given")).to_contain_text("A flaw runs along the conduit")
+
+    # Low above high is refused at the field, and the text stays.
+    phone = people[0].page
+    send(phone, ("0.5", "0.3", "0.1"), "Send")
+    low = phone.get_by_role("textbox", name="Low", exact=True)
+    expect(low).to_have_attribute("aria-invalid", "true")
+    expect(low).to_have_accessible_description(re.compile("The low value, 0.5, is above the high value, 0.1"))
+    expect(low).to_have_value("0.5")
+    assert phone.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+    def nothing_leaked(given, comment):
+        for row, person in enumerate(people):
+            assert person.has_heard(given[row][1])  # so the search can find what is there
+            for points in given[:row] + given[row + 1 :]:
+                assert not any(person.has_heard(text[:6]) or person.has_heard(f"{float(text):.3g}") for text in points)
+            assert person.has_heard(comment) == (row == 0)
+        assert not any(text[:6] in chair.get_by_role("tablist").page.inner_text("body") for p in given for text in p)
+
+    for row, person in enumerate(people):
+        person.send(FIRST[row], "Seen at the toe" * (row == 0))
+    expect(chair.get_by_text("Round 1 is blind: 3 of 3")).to_be_visible()
+    chair.get_by_role("button", name="Edit factors").click()
+    chair.get_by_label("More likely, one factor").fill("Every page has caught up")
+    chair.get_by_role("button", name="Close factors").click()
+    for person in people:
+        expect(person.page.get_by_text("Every page has caught up")).to_be_visible()
+    nothing_leaked(FIRST, "Seen at the toe")
+    chair.get_by_role("button", name="Reveal").click()
+    expect(chair.get_by_text("Likely values span 1.3 orders")).to_be_visible()
+    expect(phone.get_by_role("table", name="Ranges")).to_contain_text("0.229")
+    assert people[1].has_heard("Seen at the toe")
+
+    # The server dies in the middle of round 2.
+    chair.get_by_role("button", name="Open another round").click()
+    for person in people:
+        expect(person.page.get_by_role("heading", name="round 2")).to_be_visible()
+    people[0].send(SECOND[0], "On reflection")
+    people[1].send(SECOND[1])
+    people[2].page.get_by_role("textbox", name="Comment").fill("Half typed")
+    server.kill()
+    start_server("app", "--port", server.port, env=env)
+    for page in (chair, *(person.page for person in people)):
+        page.reload()
+    expect(chair.get_by_text("Round 2 is blind: 2 of 3")).to_be_visible()
+    for row in (0, 1):
+        expect(people[row].page.get_by_text(f"Saved: {' / '.join(SECOND[row])}.")).to_be_visible()
+    expect(people[2].page.get_by_role("textbox", name="Comment")).to_have_value("Half typed")
+    people[2].send(SECOND[2])
+    expect(chair.get_by_text("Round 2 is blind: 3 of 3")).to_be_visible()
+    nothing_leaked(SECOND, "On reflection")
+
+    chair.get_by_role("button", name="Reveal").click()
+    chair.get_by_label("Names", exact=True).check()
+    ranges = chair.get_by_role("table", name="Ranges")
+    expect(ranges.get_by_role("rowheader", name=MARKED)).to_be_visible()
+    expect(ranges).to_contain_text("Down 0.6 orders from 0.229")
+    expect(chair.get_by_role("figure", name="f-N chart")).to_contain_text(MARKED)
+    chair.get_by_label("Rationale").fill("The gradient is low")
+    chair.get_by_label("Dissent").fill("B wants a boring")
+    chair.get_by_role("button", name="Accept the median").click()
+    expect(phone.get_by_text("The team accepted 0.0553")).to_be_visible()
+    tab(chair, "Record")
+    study, question = dr.load(download(chair, "Revised study")), el.questions(dr.example())[1]
+    assert study.get(question.address) == dr.Triangular(min=0.0166937, mode=0.0553191, max=0.166937)
+    assert study.get(question.owner).notes.endswith("The gradient is low\nDissent: B wants a boring")
+    assert dr.analyze(study).failure_probability > 1.5 * dr.analyze(dr.example()).failure_probability
+    kept = [e.numbers for e in el.load(download(chair, "Meeting file")).entries if isinstance(e, el.Estimate)]
+    assert kept == [tuple(map(float, points)) for points in FIRST + SECOND]
+    assert not any(page.locator("img[src=x]").count() for page in (chair, *(person.page for person in people)))
+
+    # A participant's browser, link and code open only the example on the facilitator's page. The key opens the meeting.
+    tab(chair, "Meetings")
+    chair.get_by_role("button", name="Show the facilitator's key").click()
+    key = chair.get_by_role("group", name="The key").inner_text()
+    assert not any(person.has_heard(key) for person in people)
+    phone.goto(link.replace("participant", "elicitation"))
+    tab(phone, "Meetings")
+    enter(phone.get_by_label("Facilitator's key"), code)
+    expect(phone.get_by_text("That is not a facilitator's key")).to_be_visible()
+    expect(phone.get_by_role("heading", name="worked example")).to_be_visible()
+    enter(phone.get_by_label("Facilitator's key"), key)
+    expect(phone.get_by_role("group", name="Accepted")).to_contain_text("The gradient is low")
+
+
+def test_typed_estimates_a_form_a_consensus_and_the_record(page, start_server, tmp_path):
+    server = start_server("app", env={"DAMRISK_MEETINGS": tmp_path / "meetings.sqlite"})
+    page.goto(server.url("apps/elicitation.ipynb"))
+    expect(page.get_by_text("This disagreement could change the decision")).to_be_visible()
+    tab(page, "What matters")
+    expect(page.get_by_role("table", name="Disagreements").get_by_role("row").nth(1)).to_contain_text("Yes, alone")
+    page.get_by_role("button", name="The exit is unfiltered").click()
+    page.get_by_role("button", name="Open another round").click()
+
+    for words in ("Very unlikely", "Unlikely 0.1", "Neutral"):
+        page.get_by_role("button", name=re.compile(f"^{words}")).click()
+    page.get_by_role("button", name="Save estimate").click()
+    expect(page.get_by_text("1 of 4 have answered")).to_be_visible()
+    expect(page.get_by_label("Estimator", exact=True)).to_have_value("Geology")
+    expect(page.get_by_role("textbox", name="Likely", exact=True)).to_have_value("")
+    page.get_by_role("button", name="Abstain").click()
+    expect(page.get_by_text("2 of 4 have answered")).to_be_visible()
+
+    tab(page, "Team")
+    page.get_by_label("Form for").select_option("Hydraulics")
+    book, out = load_workbook(io.BytesIO(download(page, "Download form").read_bytes())), io.BytesIO()
+    book.active["E2"] = "1 in 4"
+    book.save(out)
+    upload(page, "Read filled forms", "form.xlsx", out.getvalue())
+    expect(page.get_by_text("saved 1 answer from Hydraulics")).to_be_visible()
+
+    tab(page, "Question")
+    page.get_by_role("button", name="Reveal", exact=True).click()
+    expect(page.get_by_role("table", name="Ranges")).to_contain_text("Stands from round 1")
+    page.get_by_role("radio", name="Consensus").check()
+    for label, text in (("Low", "0.1"), ("Likely", "20%"), ("High", "0.6")):
+        page.get_by_role("textbox", name=label, exact=True).fill(text)
+    page.get_by_role("button", name="Accept the consensus").click()
+    expect(page.get_by_label("Rationale")).to_have_attribute("aria-invalid", "true")
+    page.get_by_label("Rationale").fill("The shell filters in places")
+    page.get_by_role("button", name="Accept the consensus").click()
+    expect(page.get_by_role("group", name="Accepted")).to_contain_text("0.2 (0.1 to 0.6)")
+
+    tab(page, "Record")
+    assert "The shell filters" in download(page, "Record as HTML").read_text(encoding="utf-8")
+    accepted = load_workbook(io.BytesIO(download(page, "Record as Excel").read_bytes()))["Accepted"]
+    assert [cell.value for cell in accepted[3][4:7]] == pytest.approx([0.1, 0.2, 0.6], rel=1e-12, abs=0)
+    day = download(page, "Meeting file").read_bytes()
+    tab(page, "Meetings")
+    page.get_by_role("button", name="Start on Alder").click()
+    expect(page.get_by_label("Estimators: Name or role, row 1")).to_have_value("A")
+    tab(page, "Meetings")
+    upload(page, "Open a meeting file", "day one.json", day)
+    expect(page.get_by_role("group", name="Accepted")).to_contain_text("The shell filters in places")

@@ -1,0 +1,134 @@
+import json
+
+import pytest
+
+import damrisk_nb as dr
+from damrisk_nb import elicitation as el
+from damrisk_nb import widgets
+from damrisk_nb.elicitation.ranges import Axis
+from damrisk_nb.elicitation.store import Lobby, Room
+from damrisk_nb.widgets.base import Button, Choice, Table, TextField, Upload
+from damrisk_nb.widgets.base.control import walk
+from damrisk_nb.widgets.elicitation.slip import Slip
+from damrisk_nb.widgets.elicitation.team import join_link
+
+
+def find(page, kind, words=""):
+    def name(part):
+        return getattr(part, "label", None) or getattr(part, "description", None) or part._form["label"]
+
+    return next(part for part in walk(page) if isinstance(part, kind) and name(part).startswith(words))
+
+
+def sent(page):
+    """All that a browser would be told."""
+    return json.dumps([part.get_state() for part in walk(page)], default=str)
+
+
+def joined(store, code, name):
+    page = widgets.Participant(code, store)
+    find(page, Button, name).click()
+    return page
+
+
+def test_looking_at_the_example_stores_nothing(store):
+    page = widgets.Elicitation(store=store)
+    find(page, Button, "Next").click()
+    assert page.value.current.event == "The exit is unfiltered"
+    assert not store.path.exists()
+
+
+def test_a_served_study_opens_in_place_of_the_example(store, study, tmp_path, monkeypatch):
+    dr.save(study, tmp_path / "dam.json")
+    monkeypatch.setenv("DAMRISK_STUDY", str(tmp_path / "dam.json"))
+    assert widgets.Elicitation(store=store).study == study
+
+
+def test_code_and_clicks_mix_and_both_are_stored(store, meeting):
+    page, heard = widgets.Elicitation(meeting, store), []
+    page.observe(lambda change: heard.append(change.new), "value")
+    find(page, Slip).enter("0.1", "0.2", "0.637")
+    stale = page.value
+    page.value = page.value.estimate(meeting.current, "B", likely=0.4)
+    assert "0.637" not in sent(page)
+    find(page, Button, "Reveal").click()
+    find(page, TextField, "Rationale").enter("Why")
+    find(page, Button, "Accept").click()
+    assert page.study.get(meeting.current.address) == dr.Triangular(min=0.25, mode=0.3, max=0.5185)
+    [code] = store.meetings()
+    assert store.read(code) == page.value == heard[-1] and len(heard) == 4
+    with pytest.raises(dr.InputError, match="moved on"):
+        page.value = stale.abstain(meeting.current, "C")
+
+
+def test_hidden_names_are_nowhere_beside_the_numbers(store):
+    page = widgets.Elicitation(el.example(), store)
+    assert "Estimator 1" in sent(page) and "Hydraulics" not in sent(page)
+
+
+def test_a_late_form_gives_what_it_can_and_says_what_it_cannot(store, meeting):
+    first, second = meeting.questions[:2]
+    form = f"Estimator,Low,Likely,High,Round,Reference\nB,,0.1,,1,{first.reference}\nB,,0.2,,1,{second.reference}\n"
+    page = widgets.Elicitation(meeting.reveal(first), store)
+    page._go("Team")
+    find(page, Upload, "Read filled").receive("late.csv", form.encode())
+    assert page.value.answered(second) == ("B",)
+    assert "Left out 1 whose round was already revealed: Flaw" in sent(page)
+    find(page, Table).enter(1, 0, "D")
+    assert '"B" has given estimates' in find(page, Table).error
+
+
+def test_a_consensus_does_not_follow_to_another_meeting(store, meeting):
+    page = widgets.Elicitation(meeting.reveal(meeting.current), store)
+    find(page, Slip).enter("0.1", "0.2", "0.637")
+    assert "0.637" in sent(page)
+    page.value = meeting.name_estimators(["D"]).replace(notes="Another").reveal(meeting.current)
+    assert find(page, Choice, "Pool").value == "consensus" and "0.637" not in sent(page)
+
+
+def test_an_estimate_goes_to_the_question_that_it_was_typed_for(store, meeting):
+    room = Room.create(store, meeting)
+    page = joined(store, room.code, "A")
+    room.update(lambda m: m.ask(m.questions[2]))
+    find(page, Slip).enter(likely="unlikely")
+    assert [room.read().answered(question) for question in meeting.questions[:3]] == [("A",), (), ()]
+    assert page.value is None and find(page, Slip).subject["question"] == meeting.questions[2].address
+
+
+def test_nothing_is_acknowledged_unless_it_is_stored(store, meeting):
+    room = Room.create(store, meeting)
+    page = joined(store, room.code, "A")
+    store.path.write_text("A failed disk")
+    find(page, Slip).enter(likely="0.1")
+    assert "nothing was saved" in find(page, Slip).errors["form"]
+    assert page.value is None and "Saved:" not in sent(page)
+
+
+def test_a_freed_name_sends_its_browser_back_to_the_door(store, meeting):
+    room = Room.create(store, meeting)
+    page = joined(store, room.code, "A")
+    room.free("A")
+    Lobby(store, room.code).take("A")
+    page._poll()
+    assert find(page, Button, "A (has joined)").disabled and room.seated() == ("A",)
+
+
+@pytest.mark.parametrize(
+    ("came_by", "served_at", "expected"),
+    [
+        ("http://127.0.0.1:1", "http://laptop.invalid:1/?token=T", "http://laptop.invalid:1{}token=T&code=K7"),
+        ("http://192.0.2.7:1", "http://laptop.invalid:1/?token=T", "http://192.0.2.7:1{}token=T&code=K7"),
+        ("http://127.0.0.1:1", "", "http://127.0.0.1:1{}code=K7"),
+    ],
+)
+def test_the_join_link_carries_the_servers_token(monkeypatch, came_by, served_at, expected):
+    monkeypatch.setenv("VOILA_REQUEST_URL", f"{came_by}/voila/render/apps/elicitation.ipynb?other=1")
+    monkeypatch.setenv("DAMRISK_LINK", served_at)
+    assert join_link("K7") == expected.format("/voila/render/apps/participant.ipynb?")
+
+
+def test_the_axis_is_logarithmic_with_stops_for_zero_and_one():
+    assert [Axis([1e-3, 0.1], odds=False).place(p) for p in (1e-3, 1e-2, 0.1)] == [0, 50, 100]
+    axis = Axis([0, 1 / 11, 10 / 11, 1], odds=True)
+    assert [text for _, text in sorted(axis.ticks.items())] == ["0", "1:10", "1:1", "10:1", "1"]
+    assert [axis.place(p) for p in (0, 0.5, 1)] == [0, 50, 100]
