@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
+import damrisk_nb as dr
 from damrisk_nb.files.tables import TableQuestion, read_table
 from damrisk_nb.model.errors import InputError
 
@@ -106,3 +107,10 @@ def test_statistics_of_a_loss():
     assert value.sd == pytest.approx(mean * np.expm1(0.25) ** 0.5, rel=1e-9, abs=0)
     with pytest.raises(InputError, match=r'Row 3, "5%" gives 4, which is above the 3 of "50%"'):
         last("5%,50%,95%", [4, 3, 8])
+
+
+def test_mean_risk_rests_on_the_stated_mean_curve():
+    hazard = read_table(pd.DataFrame(LAYOUTS["RMC-RFA"])).function
+    mode = dr.Mode(name="Overtopping", response=dr.Table(x=[135, 135], y=[0, 1]), consequence=1)
+    result = dr.analyze(dr.Component(name="Flood", hazard=hazard, modes=[mode]), warn=False)
+    assert result.failure_probability == pytest.approx(norm.sf(135, 100, 109**0.5), rel=1e-6, abs=0)
