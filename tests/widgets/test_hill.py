@@ -33,6 +33,7 @@ def test_it_opens_on_the_chapters_example_with_the_working_written_out(sheet):
     assert "1 − (1 − 0.3)(1 − 0.1)(1 − 0.2) = <b>0.496</b>" in tabs["Working"]
     assert "0.3 × 0.8267 = <b>0.248</b>" in tabs["Working"]
     assert "0.216 + 0.024/2 + 0.054/2 + 0.006/3 = <b>0.257</b>" in tabs["Shares"]
+    assert "0.1 × 0.8267 = <b>0.083</b>" in tabs["Working"]
     assert "No breach 0.504" in tabs["Permutations"]
     assert "narrow: a factor of 1.65" in tabs["Add or bound?"]
 
@@ -95,7 +96,7 @@ def test_rows_and_columns_are_added_renamed_and_removed_with_their_life_loss(she
     found = read_sheet(sheet.value)
     assert (found.modes, found.loads) == (["Gate arm buckling", "Flow slide", "Mode 3"], ["Great"])
     assert found.life_loss == [[5], [99], [0]]
-    assert "A load probability of 0" in sheet._totals.value
+    assert "A load probability of 0" in sheet._cautions.value
 
 
 @pytest.mark.parametrize(

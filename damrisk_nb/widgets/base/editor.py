@@ -84,11 +84,15 @@ class Editor(Panel):
         return value
 
     def dump(self, value: Any) -> str:
-        """The text of the downloaded file and of the draft."""
+        """The text of the downloaded file."""
         return value.to_json()
 
+    def draft(self, value: Any) -> str:
+        """The text that the browser keeps."""
+        return self.dump(value)
+
     def parse(self, text: str) -> Any:
-        """The value that ``dump`` wrote."""
+        """The value that ``dump`` or ``draft`` wrote."""
         return type(self.value).from_json(text)
 
     def read(self, name: str, data: bytes) -> Any:
@@ -213,6 +217,6 @@ class Editor(Panel):
         self._undo.disabled, self._redo.disabled = not self._past, not self._future
         badge = Markup('<span class="dr-badge" title="Changed since it was opened or downloaded">Changed</span>')
         self._marker.show(badge if self.changed else "")
-        self._keeper.draft = "" if self.value == self._first else self.dump(self.value)
+        self._keeper.draft = "" if self.value == self._first else self.draft(self.value)
         if self._code_box.children:
             self._code.show(code_block(self.python()))

@@ -44,4 +44,4 @@ def entry_text(value: Any) -> str:
         return value or ""
     value = float(value)
     typed = float(f"{value:.10g}")
-    return format_exact(typed) if abs(typed - value) <= 1e-14 * abs(value) else format_number(value, 6)
+    return format_exact(typed) if abs(typed - value) <= 1e-12 * abs(value) else format_number(value, 6)

@@ -137,7 +137,8 @@ export default {
         input.disabled = model.get("disabled");
         markInvalid(input, refused.get(key), reasons.id);
         // Words may be cut short, but a number never is: it would lose its exponent.
-        input.style.minWidth = `calc(${Math.min(text.length, row === HEADING || columns[column].text ? 22 : 40)}ch + 18px)`;
+        const words = row === HEADING || columns[column].text;
+        input.style.minWidth = `calc(${words ? 0.88 * Math.min(text.length, 32) : Math.min(text.length, 40)}ch + 18px)`;
         if (row !== HEADING) continue;
         const remove = input.nextSibling;
         if (remove) remove.title = remove.ariaLabel = `Remove ${columnWord || "column"} ${text}`;

@@ -40,8 +40,8 @@ def add_or_bound(hill: Working) -> Markup:
     words = markup(
         "<p><b>Probability.</b> Modes under one load tend to be positively correlated, by an amount that is seldom "
         "known. Where the bounds are within a factor of about {}, which is finer than the estimates themselves, add "
-        "the modes. Otherwise carry both bounds through to the result. They are narrow when the modes are few or one of "
-        "them dominates (Appendix P, section 3.3).</p>"
+        "the modes. Otherwise carry both bounds through to the result. They are narrow when the modes are few or one "
+        "of them dominates (Appendix P, section 3.3).</p>"
         "<p><b>Life loss.</b> If the modes have similar consequences, the ALL lies between the riskiest mode under "
         "each load and the sum: <b>{} to {}</b>, a factor of {}. If they do not, no such bounds hold, and the advice "
         "is to add (Appendix P, equation 24 and Table 1).</p>"

@@ -44,7 +44,7 @@ def rising_flood() -> Component:
         name="A rising flood",
         loading="hydrologic",
         combination=Combination(freeze=True),
-        notes="Invented, to show freezing. Each load is a range of peak reservoir level, named by its middle.",
+        notes="Invented. Each load is a range of peak reservoir level.",
     )
 
 

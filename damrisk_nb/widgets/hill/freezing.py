@@ -7,7 +7,7 @@ import altair as alt
 
 from damrisk_nb.charts.style import COLORS, CONFIG, SHAPES
 from damrisk_nb.engine.hill import Working
-from damrisk_nb.widgets.base import ChartView, Columns, Html, Markup, Stack, markup, notice, table_html
+from damrisk_nb.widgets.base import ChartView, Columns, Html, Markup, Stack, notice, table_html
 
 from .working import split
 
@@ -43,9 +43,7 @@ class Freezing(Stack):
             state = f"{certain} is certain to breach at {hill.loads[start]}, so freezing starts there."
         in_use = "Frozen" if hill.component.combination.freeze else "Not frozen"
         rows = [[f"{title} (in use)" if title == in_use else title, *way.after] for title, way in ways.items()]
-        self._words.show(
-            split(notice(state) + table_html(["", "AFP", "ALL"], rows, label="Freezing"), markup("{}", _WHY))
-        )
+        self._words.show(split(notice(state) + table_html(["", "AFP", "ALL"], rows, label="Freezing"), _WHY))
         self._pair.layout.display = "none" if len(hill.loads) == 1 else None
         for title, way in ways.items():
             self.charts[title].stream(points=_points(way))
@@ -61,22 +59,23 @@ def _points(hill: Working) -> list[dict[str, Any]]:
 
 
 def _curves(title: str) -> Any:
+    by_mode: dict[str, Any] = {"shorthand": "mode:N", "sort": None, "title": None}
+    colours = alt.Scale(range=list(COLORS))
     base = alt.Chart(alt.NamedData("points")).encode(
         x=alt.X("load:O", sort=None, title="Load", axis=alt.Axis(labelAngle=0, labelOverlap=True, labelLimit=110)),
         y=alt.Y("p:Q", title="Probability of breach", scale=alt.Scale(domainMin=0)),
-        color=alt.Color("mode:N", sort=None, title=None, scale=alt.Scale(range=list(COLORS))),
     )
     lines = base.mark_line().encode(
+        color=alt.Color(**by_mode, scale=colours, legend=None),
         order="order:Q",
         strokeDash=alt.StrokeDash("curve:N", title=None, scale=alt.Scale(range=[[1, 0], [3, 4]])),
-        strokeWidth=alt.StrokeWidth("curve:N", legend=None, scale=alt.Scale(range=[2.5, 1.2])),
     )
     points = base.mark_point(filled=True, size=70, opacity=1).transform_filter("datum.curve == 'Adjusted'")
     points = points.encode(
-        shape=alt.Shape("mode:N", sort=None, title=None, scale=alt.Scale(range=list(SHAPES))),
+        color=alt.Color(**by_mode, scale=colours),
+        shape=alt.Shape(**by_mode, scale=alt.Scale(range=list(SHAPES))),
         tooltip=["mode:N", "load:O", alt.Tooltip("p:Q", title="adjusted", format=".3~g")],
     )
-    chart = (lines + points).properties(title=title, width="container", height=230, datasets={"points": []})
-    return chart.configure(**CONFIG).configure_legend(
-        orient="bottom", direction="horizontal", columns=3, labelLimit=150
-    )
+    chart = (lines + points).resolve_scale(color="independent", shape="independent", strokeDash="independent")
+    chart = chart.properties(title=title, width="container", height=230, datasets={"points": []})
+    return chart.configure(**CONFIG).configure_legend(orient="right", labelLimit=130, labelFontSize=12)

@@ -9,7 +9,9 @@ from damrisk_nb.widgets.base import Markup, Tile, join, markup, notice, table_ht
 
 
 def decimal(value: float, digits: int = 3) -> str:
-    """As ``format_number``, but 0.006 stays a decimal among others such as 0.024, as the chapters print it."""
+    """As ``format_number``, but closer to how the chapters print a probability: 0.083 and 0.006."""
+    if 0.05 <= value < 0.1 and digits == 3:
+        return format_number(value, 2)
     return f"{value:.{digits}g}" if 0.001 <= value < 0.01 else format_number(value, digits)
 
 
@@ -76,8 +78,8 @@ def cautions(hill: Working) -> Markup:
     if unlikely := [name for name, p in zip(hill.loads, hill.load_probability, strict=True) if p == 0]:
         texts.append(f"A load probability of 0 adds nothing to the totals: {_some(unlikely)}.")
     rows = zip(hill.modes, hill.unadjusted, hill.life_loss, strict=True)
-    if harmless := [name for name, p, loss in rows if p.any() and not loss.any()]:
-        texts.append(f"A life loss of 0 adds nothing to the ALL: {_some(harmless)}.")
+    if harmless := [name for name, p, loss in rows if p[loss == 0].any()]:
+        texts.append(f"A breach with a life loss of 0 adds nothing to the ALL: {_some(harmless)}.")
     if hill.component.combination.freeze and hill.component.loading == "seismic":
         texts.append("Freezing is on, but these loads are earthquakes. It is meant for loads that rise slowly.")
     if hill.frozen_from is not None and (hill.union[hill.frozen_from :] < 1).any():

@@ -48,12 +48,11 @@ class HillWorksheet(Editor):
         self._freeze = Check("Freeze", on_change=lambda on: self._set(freeze=on, freeze_consequences=False))
         self._freeze_losses = Check("Freeze life loss too", on_change=lambda on: self._set(freeze_consequences=on))
         self._by_load = Check("Life loss differs by load", on_change=self._set_loss_by_load)
-        self._options = Row(self._freeze, self._freeze_losses, self._by_load)
-        self._load = Choice("Under the load", {}, None, self._choose_load, hide_label=True)
+        self._load = Choice("Load shown", {}, None, self._choose_load, hide_label=True)
         self._sliders = base.Disclosure("Sliders", lambda: Live(self._make_sliders))
         self._naming = base.Disclosure("Name and notes", self._name_fields)
         self._slider_set: list[base.Slider] = []
-        self._table, self._totals = Html(), Html()
+        self._table, self._totals, self._cautions = Html(), Html(), Html()
         self._column = self._hill.busiest_load
         self._tabs = base.Tabs(
             {
@@ -67,16 +66,18 @@ class HillWorksheet(Editor):
         )
         self._tabs.observe(lambda _: self._show_load(), "selected")
         self._tabs.set_tools(self._load)
-        downloads = Row(
-            Download("CSV", partial(self._export, "as_csv"), lambda: f"{self.value.name}.csv"),
-            Download("Excel", partial(self._export, "as_excel"), lambda: f"{self.value.name}.xlsx"),
+        tools = Row(
+            Download("Download CSV", partial(self._export, "as_csv"), lambda: f"{self.value.name}.csv"),
+            Download("Download Excel", partial(self._export, "as_excel"), lambda: f"{self.value.name}.xlsx"),
+            self._freeze,
+            self._freeze_losses,
         )
         self._columns = Columns(
-            Section("Probability of breach, given the load", self._inputs, self._options, self._sliders),
-            Results(Section("Adjusted for the common cause", self._table, downloads)),
+            Section("Probability of breach, given the load", self._inputs, self._by_load, self._sliders),
+            Results(Section("Adjusted for the common cause", self._table, tools)),
         )
         self.add_tools(self._start)
-        self.set_body(self._columns, Results(self._totals, self._tabs), self._naming)
+        self.set_body(Results(self._totals), self._columns, Results(self._cautions, self._tabs), self._naming)
         self._show()
 
     def check(self, value: Any) -> Component:
@@ -127,7 +128,8 @@ class HillWorksheet(Editor):
         for column in self._columns.children:
             column.layout.min_width = "100%" if len(hill.loads) > _SIDE_BY_SIDE else "min(460px, 100%)"
         self._table.show(summary.adjusted_table(hill))
-        self._totals.show(summary.totals(hill) + summary.cautions(hill))
+        self._totals.show(summary.totals(hill))
+        self._cautions.show(summary.cautions(hill))
         self._show_load()
 
     # Edits
@@ -157,6 +159,7 @@ class HillWorksheet(Editor):
         self._wants_loss_by_load = False
         self.value = make()
         self._revert_entries()
+        self._mark_saved()
 
     def _export(self, form: str) -> bytes:
         from . import exports  # pandas is slow to import, and a page should open without it
@@ -171,7 +174,7 @@ class HillWorksheet(Editor):
         self._sliders.refresh()
 
     def _show_load(self) -> None:
-        self._load.set_options({f"Under {name}": i for i, name in enumerate(self._hill.loads)}, self._column)
+        self._load.set_options({f"Load: {name}": i for i, name in enumerate(self._hill.loads)}, self._column)
         _set_visible(self._load, len(self._hill.loads) > 1 and self._tabs.selected in _BY_LOAD)
 
     def _view(self, write: Callable[[Working, int], str]) -> Callable[[], Live]:
@@ -186,7 +189,7 @@ class HillWorksheet(Editor):
             ]
             self._slider_box = Stack(*self._slider_set)
         for slider, name, p in zip(self._slider_set, modes, self._sheet.response, strict=False):
-            slider.label, slider.value = f"{name}, under {self._hill.loads[self._column]}", p[self._column]
+            slider.label, slider.value = f"{name}, at {self._hill.loads[self._column]}", p[self._column]
         return self._slider_box
 
     def _slide(self, row: int, p: float) -> None:
