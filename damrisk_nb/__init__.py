@@ -35,6 +35,7 @@ _HOMES = {
     "rank": "files.portfolio",
     "sample": "engine.views",
     "simulate": "engine.simulation",
+    "simulate_years": "verification.years",
     "verdict": "engine.verdict",
 }
 

@@ -13,9 +13,11 @@ _HOMES = {
     "HillWorksheet": "hill",
     "Participant": "elicitation",
     "Portfolio": "portfolio",
+    "Scoreboard": "verification",
     "Screening": "screening",
     "SensitivitySliders": "sensitivity",
     "StudyBuilder": "study",
+    "VerificationTest": "verification",
     "served_study": "base",
 }
 
