@@ -93,6 +93,12 @@ def test_a_tabulated_component_keeps_the_risk_of_its_load_ranges(component):
     assert read_sheet(table).component(table) == table
 
 
+def test_a_mode_keeps_its_life_loss_under_loads_that_cannot_breach_it():
+    mode = dr.Mode(name="Overtopping", response=dr.Table(x=[1, 2], y=[0, 0.5]), consequence=30)
+    component = dr.Component(name="Dam", hazard=dr.Loads(x=[1, 2], p=[0.1, 0.01]), modes=[mode], non_failure=4)
+    assert dr.hill_adjustment(component).life_loss.ravel() == close([26, 26])
+
+
 def test_a_component_that_combines_otherwise_is_said_to():
     flood = dr.example().get("Flood").replace(combination=dr.Combination(method="joint", dependence=0.5))
     assert "combines its modes differently" in tabulate(flood).notes

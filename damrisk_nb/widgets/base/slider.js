@@ -39,7 +39,7 @@ export default {
     watch(model, ["label", "hint", "error", "disabled", "_entry", "_step"], update);
 
     watch(model, ["_track"], () => {
-      const { ends = [], marks = [] } = model.get("_track");
+      const { ends = [], marks = [], decades = [] } = model.get("_track");
       const near = (a, b) => Math.abs(a - b) < 0.16 * steps;
       const end = (text, side) => h("span", {}, marks.some(([, step]) => near(step, side * steps)) ? "" : text);
       const mark = ([name, step], i) => {
@@ -48,7 +48,10 @@ export default {
         element.style.left = `${(100 * step) / steps}%`;
         return element;
       };
-      scale.replaceChildren(...ends.map(end), ...marks.map(mark));
+      const taken = [0, steps, ...marks.map(([, step]) => step)];
+      const decade = ([text, step]) => h("span", { className: "dr-decade", style: `left: ${(100 * step) / steps}%` }, text);
+      const free = decades.filter(([, step]) => !taken.some((other) => Math.abs(step - other) < 0.2 * steps));
+      scale.replaceChildren(...ends.map(end), ...marks.map(mark), ...free.map(decade));
       if (!send.busy) range.value = model.get("_step");
     });
   },

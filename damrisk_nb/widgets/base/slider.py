@@ -69,6 +69,7 @@ class Slider(Field):
             self._step = self._step_of(self.value)
             self._track = {
                 "ends": [format_number(left), format_number(self._high)],
+                "decades": [[format_number(x), self._step_of(x)] for x in self._decades()],
                 "marks": [[name, self._step_of(x)] for name, x in self._marks.items() if left <= x <= self._high],
             }
 
@@ -82,6 +83,13 @@ class Slider(Field):
             if self._log and self.value == 0 and not self._zero:
                 self.set_range(self._low, self._high)
             self._step = self._step_of(self.value)
+
+    def _decades(self) -> list[float]:
+        """A few powers of ten along the track, which show that it is logarithmic."""
+        if not self._log:
+            return []
+        low, high = math.floor(math.log10(self._low)), math.ceil(math.log10(self._high))
+        return [10.0**power for power in range(high, low, -max(math.ceil((high - low) / 4), 1))]
 
     def _step_of(self, value: float) -> int:
         if self._low == self._high or (self._log and value <= 0):

@@ -10,7 +10,6 @@ def three_modes() -> Component:
     modes = ["Monolith sliding", "Gate arm buckling", "Liquefaction"]
     return Sheet(modes, ["Earthquake"], [0.001], [[0.3], [0.1], [0.2]], [[40], [5], [25]]).component(
         name="Three seismic modes",
-        loading="seismic",
         notes=f"Started from {_SOURCE}, A-8.8, with invented life loss.",
     )
 

@@ -9,7 +9,7 @@ from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, join, markup, notice, table_html
 
 from .summary import decimal, decimal_table, percent
-from .working import equals, number, split, step
+from .working import equals, number, split, step, terms
 
 _OUTLINES = [("#17608f", ""), ("#b45309", "9 4"), ("#1d6f47", "2 4")]  # colour and dashes
 # For two and for three modes: the radius, each circle's centre, where its name goes, and the middle of each region.
@@ -131,8 +131,11 @@ def intersection(hill: Working) -> Markup:
     )
     right += step(
         "Case 2. The modes flood different people, so their losses add",
-        equals("The plain sum", format_number(hill.before[1])),
-        "Two dikes on separate drainages, say. The AFP is adjusted, but the ALL needs no adjustment.",
+        equals(
+            terms((mode.annualized_life_loss for mode in hill.mode_totals(hill.unadjusted)), " + ", annual),
+            format_number(hill.before[1]),
+        ),
+        "Two dikes on separate drainages, say. The ALL is the plain sum, with no adjustment.",
     )
     together = f"{annual(events[-1].failure_probability)} × {number(events[-1].life_loss)}"
     right += step(

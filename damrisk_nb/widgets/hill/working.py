@@ -32,7 +32,7 @@ def split(*parts: Any, least: int = 440) -> Markup:
     return markup('<div class="dr-split" style="--dr-least: {}px">{}</div>', least, pieces)
 
 
-def _terms(values: Iterable[Any], sep: str, write: Callable[[Any], Any] = number) -> Markup:
+def terms(values: Iterable[Any], sep: str, write: Callable[[Any], Any] = number) -> Markup:
     items = list(values)
     if len(items) > _TERMS:
         return join([*map(write, items[: _TERMS - 2]), "…", write(items[-1])], sep)
@@ -40,7 +40,7 @@ def _terms(values: Iterable[Any], sep: str, write: Callable[[Any], Any] = number
 
 
 def _lines(lines: Sequence[Any]) -> Markup:
-    return _terms(lines, "<br>", lambda line: line)
+    return terms(lines, "<br>", lambda line: line)
 
 
 def working(hill: Working, load: int) -> Markup:
@@ -48,15 +48,15 @@ def working(hill: Working, load: int) -> Markup:
     over_one = "It is above 1, so it cannot be a probability." if plain > 1 else ""
     first = step(
         "1. Add the probabilities",
-        equals(_terms(p, " + "), plain),
+        equals(terms(p, " + "), plain),
         f"The plain sum counts twice any event in which two modes breach. {over_one}",
     )
     first += step(
         "2. Bound the chance that any mode breaches",
         _lines(
             [
-                equals(markup("Lower: max({})", _terms(p, ", ")), hill.lower_bound[load]),
-                equals(markup("Upper: 1 − {}", _terms(p, "", lambda x: f"(1 − {number(x)})")), union),
+                equals(markup("Lower: max({})", terms(p, ", ")), hill.lower_bound[load]),
+                equals(markup("Upper: 1 − {}", terms(p, "", lambda x: f"(1 − {number(x)})")), union),
             ]
         ),
         "The lower holds for perfectly correlated modes. The upper, the union, holds for independent ones, "
@@ -102,8 +102,8 @@ def _weighting(hill: Working) -> Markup:
         "6. Weight by the load, and then by life loss",
         _lines(
             [
-                equals(markup("AFP: {}", _terms(loads, " + ", weighted)), format_number(hill.after[0])),
-                equals(markup("ALL: {}", _terms(modes, " + ", weighted)), format_number(hill.after[1])),
+                equals(markup("AFP: {}", terms(loads, " + ", weighted)), format_number(hill.after[0])),
+                equals(markup("ALL: {}", terms(modes, " + ", weighted)), format_number(hill.after[1])),
             ]
         ),
         "The AFP has a term for each load. The ALL has one for each mode: its adjusted AFP times its life loss.",
@@ -127,8 +127,8 @@ def shares(hill: Working, load: int) -> Markup:
         outcomes, lines = hill.permutations(load), []
         for mode, name in enumerate(hill.modes):
             parts = [(o.probability, len(o.breaches)) for o in outcomes if mode in o.breaches]
-            terms = " + ".join(number(chance) + (f"/{among}" if among > 1 else "") for chance, among in parts)
-            lines.append(equals(f"{name}: {terms}", equal[mode]))
+            split_up = " + ".join(number(chance) + (f"/{among}" if among > 1 else "") for chance, among in parts)
+            lines.append(equals(f"{name}: {split_up}", equal[mode]))
         left += step("Equal shares, from the permutations", _lines(lines))
 
     ways = [hill.mode_totals(hill.unadjusted), hill.adjusted_by_mode, hill.mode_totals(hill.equal_shares)]

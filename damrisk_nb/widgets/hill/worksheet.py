@@ -18,6 +18,7 @@ from .grid import Inputs
 
 MAX_CELLS = 5_000  # modes times loads
 _SIDE_BY_SIDE = 3  # with more loads, each table takes the page's width
+_LOADINGS = {"Not stated": None, "Static": "static", "Flood": "hydrologic", "Earthquake": "seismic"}
 _BY_LOAD = ("Working", "Shares", "Permutations")  # the tabs that show one load
 
 
@@ -50,7 +51,7 @@ class HillWorksheet(Editor):
         self._by_load = Check("Life loss differs by load", on_change=self._set_loss_by_load)
         self._load = Choice("Load shown", {}, None, self._choose_load, hide_label=True)
         self._sliders = base.Disclosure("Sliders", lambda: Live(self._make_sliders))
-        self._naming = base.Disclosure("Name and notes", self._name_fields)
+        self._naming = base.Disclosure("Name, loading and notes", self._name_fields)
         self._slider_set: list[base.Slider] = []
         self._table, self._totals, self._cautions = Html(), Html(), Html()
         self._column = self._hill.busiest_load
@@ -189,7 +190,7 @@ class HillWorksheet(Editor):
             ]
             self._slider_box = Stack(*self._slider_set)
         for slider, name, p in zip(self._slider_set, modes, self._sheet.response, strict=False):
-            slider.label, slider.value = f"{name}, at {self._hill.loads[self._column]}", p[self._column]
+            slider.label, slider.value = f"{name} ({self._hill.loads[self._column]})", p[self._column]
         return self._slider_box
 
     def _slide(self, row: int, p: float) -> None:
@@ -217,12 +218,15 @@ class HillWorksheet(Editor):
         return Live(show)
 
     def _name_fields(self) -> Live:
-        name = base.TextField("Name", "", lambda text: self.edit(self.value.replace(name=text)), required=True)
+        name = base.TextField(
+            "Name", "", lambda text: self.edit(self.value.replace(name=text)), required=True, width="24em"
+        )
         notes = base.TextField("Notes", "", lambda text: self.edit(self.value.replace(notes=text)), lines=2)
-        view = Stack(name, notes)
+        loading = Choice("Loading", _LOADINGS, None, lambda kind: self.edit(self.value.replace(loading=kind)))
+        view = Stack(Row(name, loading), notes)
 
         def show() -> Stack:
-            name.value, notes.value = self.value.name, self.value.notes
+            name.value, loading.value, notes.value = self.value.name, self.value.loading, self.value.notes
             return view
 
         return Live(show)
