@@ -10,7 +10,7 @@ class InputError(ValueError):
 
 
 class FieldError(InputError):
-    """Bad input at a place in a model. ``path`` holds field names and 0-based rows; ``place`` says the same in words."""
+    """Bad input at a place in a model. ``path`` holds field names and 0-based rows, and ``place`` words."""
 
     def __init__(self, reason: str, path: tuple[str | int, ...] = (), place: tuple[str, ...] | None = None) -> None:
         self.reason, self.path = reason, path
@@ -35,6 +35,7 @@ def shown(value: Any) -> str:
     if isinstance(value, list | tuple):
         return "a list"
     if isinstance(value, str):
+        value = value[:61].encode("utf-8", "backslashreplace").decode()
         return f'"{value}"' if len(value) <= 60 else f'"{value[:57]}..."'
     if value is None or isinstance(value, bool):
         return {None: "nothing", True: "true", False: "false"}[value]
@@ -51,3 +52,11 @@ def suggest(word: Any, known: Iterable[str]) -> str:
     if near:
         return f'Did you mean "{by_lower[near[0]]}"?'
     return f"Use one of: {', '.join(names[:40])}." if names else "There is none to choose from."
+
+
+def one_of(what: str, value: Any, known: Iterable[str]) -> Any:
+    """An argument that must be one of a few words."""
+    names = list(known)
+    if not isinstance(value, str) or value not in names:
+        raise InputError(f"The {what} {shown(value)} is not known. {suggest(value, names)}")
+    return value

@@ -1,0 +1,88 @@
+"""From a study to its risk."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Literal, get_args
+
+from damrisk_nb import model
+from damrisk_nb.model.errors import RiskWarning, one_of
+from damrisk_nb.model.study import Method
+
+from .draws import Draws
+from .result import ModeRisk, Result, risk_of
+from .solution import Solution, as_study, settings_of
+from .solving import PARTITIONED, relative
+
+CONVERGED = 1e-3  # the largest relative error that passes without a word
+_ROUGH_PARTITION = 0.05
+_HEAVY_TOP = 0.2
+
+
+def analyze(
+    study: model.Study | model.Component,
+    *,
+    estimate: Literal["mean", "best"] = "mean",
+    measure: str | None = None,
+    intervention: bool | None = None,
+    method: Method | None = None,
+    warn: bool = True,
+) -> Result:
+    """The risk, with every uncertain function at its mean, or at its most likely values (``estimate="best"``).
+
+    ``measure``, ``intervention`` and ``method`` default to the study's own. Warnings are kept in the result, and
+    are also raised as ``RiskWarning`` unless ``warn`` is false.
+    """
+    study = as_study(study)
+    settings = settings_of(study, measure, intervention)
+    method = study.method if method is None else one_of("method", method, get_args(Method))
+    best = one_of("estimate", estimate, ("mean", "best")) == "best"
+    solution = Solution(study, Draws(best), settings, method)
+    totals, error = solution.integral
+    if method in PARTITIONED:
+        converged, error = Solution(study, Draws(best), settings, "gauss").integral
+        error = max(error, relative((totals - converged)[[0, 2]], converged[[0, 2]]))
+    notes = (*solution.draws.warnings, *_warnings(solution, method, error))
+    result = Result(
+        study=study,
+        estimate=estimate,
+        measure=next(each for each in study.measures if each.name == settings.measure),
+        intervention=settings.intervention,
+        method=method,
+        failure_probability=float(totals[0]),
+        inundation_probability=float(totals[1]),
+        risk=risk_of(totals.tolist()),
+        modes=tuple(
+            ModeRisk(solved.component.model.name, mode.name, *row)
+            for solved in solution.solved
+            for mode, row in zip(solved.component.model.modes, solved.modes().T.tolist(), strict=True)
+        ),
+        error=max(error, solution.sampling_error()),
+        converged=error <= CONVERGED,
+        warnings=notes,
+    )
+    result.__dict__["_solution"] = solution
+    if warn:
+        raise_warnings(notes)
+    return result
+
+
+def raise_warnings(notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(note, RiskWarning, stacklevel=3)
+
+
+def _warnings(solution: Solution, method: str, error: float) -> Iterable[str]:
+    for solved in solution.solved:
+        component = solved.component
+        for event, (low, high) in component.oddities.items():
+            loads = f"a load of {low:.6g}" if f"{low:.6g}" == f"{high:.6g}" else f"loads from {low:.6g} to {high:.6g}"
+            yield f"At {loads}, {component.oddity(event)}."
+        if (share := solved.share_at_top()) > _HEAVY_TOP:
+            yield (
+                f'{share:.0%} of the risk of "{component.model.name}" comes from loads beyond the end of its hazard '
+                f"curve, which are all taken as {component.hazard.loads[-1]:.6g}. Extend the curve."
+            )
+    if method in PARTITIONED and error > _ROUGH_PARTITION:
+        yield f"These load ranges are {min(error, 99.99):.0%} away from the converged answer. Use more of them."
+    elif method not in PARTITIONED and error > CONVERGED:
+        yield f"The integration did not converge: its relative error is about {error:.1g}."

@@ -1,0 +1,90 @@
+"""Competing modes: the weakest capacity fails first. Modes that jump at one load share the jump equally."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from damrisk_nb.model.errors import InputError
+
+from .laws import Array
+from .quadrature import Rule, adapt, distinct, lobatto, nudge
+
+
+class Incidence:
+    """Each mode's probability of being the first to fail, by the time that the load has risen to x.
+
+    The probabilities follow a path with a parameter s. From 2k to 2k + 1 it crosses any jump at knot k, in a straight
+    line; from there to 2k + 2 it follows the responses up to the next knot.
+    """
+
+    def __init__(
+        self,
+        responses: Callable[[Array], Array],
+        survival: Callable[[Array], Array],
+        knots: Array,
+        names: Sequence[str],
+        rule: Rule,
+        refine: bool,
+    ) -> None:
+        self.responses, self.survival, self.points = responses, survival, rule.points
+        knots = distinct(knots)
+        reach = (knots[-1] - knots[0] or 1) * np.array([1e3, 30, 1])  # a capacity can lie below every likely load
+        self.knots = knots = np.r_[knots[0] - reach, knots, knots[-1] + reach[-1]]
+        self.after, self.before = (responses((knots + side * nudge(knots))[:, None]) for side in (1, -1))
+        self.before[:, 0] = 0
+        edges = np.arange(2.0 * len(knots))
+        if refine:
+            panels = adapt(
+                self._between, edges, rule, lambda values: np.cumsum(np.abs(values).sum(axis=0), axis=-1) + 1e-30
+            )
+            edges, steps = panels.edges, panels.values
+            self._check_rising(panels.halves, names)
+        else:
+            steps = self._between(edges[:-1], edges[1:])
+        self.edges = edges
+        self.totals = (np.cumsum(steps, axis=-1) - steps).transpose(0, 2, 1)
+
+    def at(self, x: Array) -> Array:
+        if x.shape[1] > 1:  # loads that differ by realization
+            return np.stack(
+                [self.at(x[:, [column]])[..., column % self.totals.shape[2]] for column in range(x.shape[1])], axis=-1
+            )
+        position = np.interp(x[:, 0], self.knots, np.arange(len(self.knots)))
+        knot = np.clip(np.searchsorted(self.knots, x[:, 0], side="right") - 1, 0, len(self.knots) - 1)
+        s = 2 * knot + 1 + np.minimum(position - knot, 1 - 1e-12)
+        panel = np.minimum(np.searchsorted(self.edges, s, side="right") - 1, len(self.edges) - 2)
+        return np.maximum(self.totals[:, panel] + self._between(self.edges[panel], s).transpose(0, 2, 1), 0)
+
+    def _loads(self, s: Array, part: Array) -> Array:
+        low, high = self.knots[part // 2], self.knots[np.minimum(part // 2 + 1, len(self.knots) - 1)]
+        low, high = low + nudge(low), high - nudge(high)
+        return low + (high - low) * (s - part) * (part % 2)
+
+    def _path(self, s: Array, part: Array) -> Array:
+        """Probabilities [modes, points, realizations] within the given parts of the path."""
+        p = self.responses(self._loads(s, part)[:, None])
+        jump = part % 2 == 0
+        before, after = self.before[:, part[jump] // 2], self.after[:, part[jump] // 2]
+        p[:, jump] = before + (after - before) * (s - part)[jump, None]
+        return p
+
+    def _between(self, low: Array, high: Array) -> Array:
+        """The incidence gained between points of the path, [modes, realizations, gaps]."""
+        nodes, _, masses = lobatto(self.points)
+        s = low[:, None] + (high - low)[:, None] * nodes
+        p = self._path(s.ravel(), np.repeat(np.floor(low).astype(int), len(nodes)))
+        p = p.reshape(len(p), *s.shape, -1)
+        gains = np.einsum("ij,mgjr->mgir", masses, p - p[:, :, :1], optimize=p.size > 20_000)
+        return (gains * self.survival(np.clip(p, 1e-300, 1))).sum(axis=2).transpose(0, 2, 1)
+
+    def _check_rising(self, s: Array, names: Sequence[str]) -> None:
+        part = np.minimum(np.floor(s), s[-1] - 1).astype(int)
+        p = self._path(s, part)[..., 0]
+        falls = np.argwhere(p[:, 1:] < p[:, :-1] * (1 - 1e-6) - 1e-15)
+        if len(falls):
+            mode, at = falls[0]
+            raise InputError(
+                f'The response of "{names[mode]}" falls from {p[mode, at]:.4g} above a load of '
+                f"{self._loads(s, part)[at]:.6g}. Competing modes are capacities, so their responses cannot fall: "
+                "correct it, or combine the modes by another method."
+            )

@@ -1,0 +1,180 @@
+"""What a function needs to know about its surroundings, and the kinds of function that several roles share."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from damrisk_nb import model
+from damrisk_nb.model.addresses import item_address, join
+from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.functions import Composite, LoadFunction
+from damrisk_nb.model.references import References
+from damrisk_nb.model.values import Distribution
+
+from . import curves
+from .curves import IDENTITY, Curve
+from .draws import Draws
+from .laws import Array, quiet
+
+ANY, LOSS, PROBABILITY = (-np.inf, np.inf), (0.0, np.inf), (0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a function stands: its address, the key of its percentile, and the axis and shift that it inherits."""
+
+    address: str
+    key: str
+    axis: str = ""
+    shift: float = 0.0
+    mode: str = ""
+    shared: bool = False  # whether its parts take its key, as losses and linked functions do
+
+    def enter(self, function: Any) -> "Place":
+        """The place with the function's own axis, shift and link applied."""
+        if not isinstance(function, LoadFunction) or not (function.axis or function.shift or function.link):
+            return self
+        inherited = self.shift if function.axis in ("", self.axis) else 0.0
+        place = replace(self, axis=function.axis or self.axis, shift=inherited + function.shift)
+        return place.linked(function.link)
+
+    def linked(self, link: str) -> "Place":
+        return replace(self, key=join("link", link), shared=True) if link else self
+
+    def at(self, address: str, step: str = "") -> "Place":
+        """The place of a part. Under a shared key, parts with different steps are drawn independently."""
+        key = (join(self.key, step) if step else self.key) if self.shared else address
+        return Place(address, key, self.axis, self.shift, self.mode, self.shared)
+
+    def parts(self, function: Composite, independent: bool = True) -> list[tuple[Any, "Place"]]:
+        return [
+            (
+                part,
+                self.at(
+                    item_address(self.address, function, "functions", row), str(row + 1) if row and independent else ""
+                ),
+            )
+            for row, part in enumerate(function.functions)
+        ]
+
+
+@dataclass
+class Context:
+    """One component's surroundings, for one set of draws."""
+
+    draws: Draws
+    address: str = ""
+    component: model.Component | None = None
+    responses: dict[str, tuple[Any, str]] = field(default_factory=dict)  # by mode, with their addresses
+    intervention: bool = True
+    measure: str = ""
+    first_measure: bool = True
+    load_axis: str = ""  # the axis on which loads are given
+    noise: list[Curve] = field(default_factory=list)  # relative standard errors of means over a bootstrap
+    cache: dict[Any, Any] = field(default_factory=dict)
+
+    @cached_property
+    def references(self) -> References:
+        return References({name: response for name, (response, _) in self.responses.items()})
+
+    def with_draws(self, draws: Draws) -> "Context":
+        return replace(self, draws=draws, cache={}, noise=[])
+
+    def values(self, rows: Any, place: Place, bounds: tuple[float, float] = ANY) -> tuple[Array, frozenset[str]]:
+        """Ordinates, and the key of their percentile if any is uncertain."""
+        if all(type(value) is float for value in rows):
+            return np.array(rows)[:, None], frozenset()
+        keys = frozenset([place.key] if any(isinstance(value, Distribution) for value in rows) else [])
+        return self.draws.values(rows, place.key, place.address, *bounds), keys
+
+    def axis(self, name: str) -> Curve:
+        """The transform of that name, as a curve of the load."""
+        if self.component is None or name == self.load_axis:
+            return IDENTITY
+        if not name:
+            raise InputError(f'Part of this function is not read on "{self.load_axis}". Draw it against the load.')
+        if ("axis", name) not in self.cache:
+            row = [transform.name for transform in self.component.transforms].index(name)
+            address = join(item_address(self.address, self.component, "transforms", row), "function")
+            self.cache["axis", name] = transform(self.component.transforms[row].function, Place(address, address), self)
+        return self.cache["axis", name]
+
+    def on_load(self, curve: Curve, place: Place) -> Curve:
+        """A curve that is given on the place's axis, as a curve of the load."""
+        if curve.rows is not None and curve.grid is None:
+            return curve
+        return curves.through(self.axis(place.axis), curves.through(curves.shifted(place.shift), curve))
+
+
+def transform(function: Any, place: Place, context: Context) -> Curve:
+    place = place.enter(function)
+    if isinstance(function, model.Additive):
+        parts = [transform(part, its_place, context) for part, its_place in place.parts(function)]
+        curve = curves.combine(lambda *terms: sum(terms), parts)  # type: ignore[arg-type,return-value]
+    else:
+        curve = simple(function, place, context, ANY)
+    return scaled(curve, function)
+
+
+def scaled(curve: Curve, function: Any, top: float = np.inf) -> Curve:
+    """The curve times the function's factor, held at `top`."""
+    factor = function.factor if isinstance(function, LoadFunction) else 1.0
+    if factor == 1:
+        return curve
+    result = curves.combine(lambda y: np.minimum(factor * y, top), [curve])
+    if (inverse := curve.inverse) and factor:
+        result.inverse = lambda y: inverse(y / factor)
+    return result
+
+
+def simple(function: Any, place: Place, context: Context, bounds: tuple[float, float]) -> Curve:
+    """A value, table, line or power, without its factor."""
+    if not isinstance(function, LoadFunction):
+        return curves.constant(*context.values([function], place, bounds))
+    if isinstance(function, model.Table):
+        scale = function.y_scale or "linear"
+        low, high = bounds if scale == "linear" else (0.0, 1.0 if scale == "normal" else bounds[1])
+        y, keys = context.values(function.y, place, (low, high))
+        curve = curves.table(np.array(function.x)[:, None], y, function.x_scale, scale, keys)
+    else:
+        curve = _formula(function, place, context, bounds[0])
+    return context.on_load(curve, place)
+
+
+def _formula(function: Any, place: Place, context: Context, low: float) -> Curve:
+    keys: set[str] = set()
+    uncertain = [name for name, value in function.__dict__.items() if isinstance(value, Distribution)]
+
+    def parameter(name: str, bounds: tuple[float, float] = ANY) -> Array:
+        its_place = place.at(join(place.address, name), "" if uncertain[:1] == [name] else name)
+        rows, its_keys = context.values([getattr(function, name)], its_place, bounds)
+        keys.update(its_keys)
+        return rows
+
+    intercept, high = parameter("intercept"), np.inf
+    if isinstance(function, model.Linear):
+        slope, start, power = parameter("slope"), None, None
+        low, high = (
+            max(low, -np.inf if function.min is None else function.min),
+            np.inf if function.max is None else function.max,
+        )
+    else:
+        slope, start, power = parameter("coefficient"), parameter("threshold"), parameter("exponent", (1e-9, np.inf))
+
+    @quiet
+    def at(x: Array) -> Array:
+        term = x if start is None else np.minimum(np.maximum(x - start, 0) ** power, 1e100)
+        return np.maximum(np.minimum(intercept + slope * term, high), low)
+
+    @quiet
+    def inverse(y: Array) -> Array:
+        term = (y - intercept[0, 0]) / slope[0, 0]
+        x = term if start is None or power is None else start[0, 0] + term[term >= 0] ** (1 / power[0, 0])
+        return x[np.isfinite(x)]
+
+    if keys and context.draws.size > 1:
+        return Curve(at, keys=frozenset(keys))
+    knots = np.concatenate([inverse(np.array([low, high])), [] if start is None else start[0]])
+    return Curve(at, knots, frozenset(keys), inverse=inverse)

@@ -1,0 +1,101 @@
+"""Parametric hazards and responses, with or without the bootstrap, and mean curves that have to be tabulated."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from damrisk_nb import model
+from damrisk_nb.model.values import Distribution
+
+from .context import Context, Place
+from .curves import Curve
+from .distributions import law, law_of
+from .laws import Array, Law
+
+POOL = 8192  # bootstrap fits. The mean curve and every simulation use the same ones.
+LARGEST = 1e30  # loads beyond this only overflow
+
+
+def parametric(function: model.Parametric, place: Place, context: Context, hazard: bool) -> Curve:
+    """The AEP (a hazard) or the probability of failure (a response), on the function's own axis."""
+    parent = law(function.distribution)
+    z = context.draws.deviates(place.key) if function.record_length else None
+    if not function.record_length or context.draws.best:
+        return _of_law(parent, hazard, frozenset())
+    arguments = function.distribution, function.record_length, function.estimator, hazard
+    keys = frozenset([place.key])
+    if z is None:
+        mean, noise = _mean_curve(*arguments)
+        context.noise.append(context.on_load(noise, place))
+        return Curve(mean.at, keys=keys, span=mean.span if hazard else parent.quantile(np.array([-4.0, 4])))
+    pool, rank = _pool(*arguments)
+    picks = np.minimum((ndtr(z) * POOL).astype(int), POOL - 1)
+    context.draws.inputs.setdefault(place.key, rank[picks])
+    fits = law_of(function.distribution.kind, **{name: values[picks] for name, values in pool.items()})
+    return Curve(fits.sf if hazard else fits.cdf, keys=keys, span=_of_law(parent, hazard, keys).span)
+
+
+# Panels start at these deviates of a hazard. The rest of its probability, under 1e-88, sits at the last.
+HAZARD_DEVIATES = np.array([-8, -5.5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9.5, 11, 13, 16, 20])
+
+
+def _of_law(its: Law, hazard: bool, keys: frozenset[str]) -> Curve:
+    knots = _usable(np.array(its.kinks, dtype=float))
+    if hazard:
+        return Curve(
+            its.sf,
+            knots,
+            keys,
+            inverse=lambda aep: its.quantile(-ndtri(aep)),
+            span=_usable(its.quantile(HAZARD_DEVIATES)),
+        )
+    return Curve(its.cdf, knots, keys, span=its.quantile(np.array([-4.0, 4])))
+
+
+def _usable(loads: Array) -> Array:
+    return np.clip(loads[~np.isnan(loads)], -LARGEST, LARGEST)
+
+
+@lru_cache(maxsize=64)
+def _pool(
+    distribution: Distribution, record_length: int, estimator: str, hazard: bool
+) -> tuple[dict[str, Array], Array]:
+    """The fits from the mildest to the most severe, by the load at AEP 0.01 or the 16th percentile of capacity."""
+    from .bootstrap import replicates
+
+    fits = replicates(distribution, record_length, estimator, POOL)  # type: ignore[arg-type]
+    rank = law_of(distribution.kind, **fits).quantile(2.326 if hazard else -1.0)
+    order = np.argsort(rank if hazard else -rank, kind="stable")
+    return {name: values[order] for name, values in fits.items()}, rank[order]
+
+
+@lru_cache(maxsize=64)
+def _mean_curve(distribution: Distribution, record_length: int, estimator: str, hazard: bool) -> tuple[Curve, Curve]:
+    """The mean probability over the pool at each load, and its relative standard error."""
+    pool = _pool(distribution, record_length, estimator, hazard)[0]
+    fits = law_of(distribution.kind, **pool)
+    z = np.linspace(-8.5, 8.5, 35)[:, None]
+    reach = np.sort(fits.quantile(z), axis=1)
+    coarse = np.where(z[:, 0] < 0, reach[:, 0], reach[:, -1])
+    loads = spread(np.unique(_usable(np.r_[coarse[np.abs(z[:, 0]) > 2], reach[:, POOL // 2]])), 4)
+    p = fits.sf(loads[:, None]) if hazard else fits.cdf(loads[:, None])
+    mean = p.mean(axis=1)
+    noise = p.std(axis=1) / np.sqrt(POOL) / np.maximum(mean, 1e-300)
+    return Curve(smooth(loads, mean), span=loads[::12]), Curve(lambda x: np.interp(x, loads, noise))
+
+
+def spread(loads: Array, parts: int) -> Array:
+    """Each gap between rising loads divided into equal parts."""
+    return np.unique(np.interp(np.arange((len(loads) - 1) * parts + 1) / parts, np.arange(len(loads)), loads))
+
+
+def smooth(loads: Array, p: Array) -> Callable[[Array], Array]:
+    """A monotone cubic through probabilities, in the normal deviate."""
+    from scipy.interpolate import PchipInterpolator
+
+    if len(loads) < 2:
+        return lambda x: np.full(x.shape, p[0])
+    cubic = PchipInterpolator(loads, ndtri(np.clip(p, 1e-100, 1 - 1e-16)))
+    return lambda x: ndtr(cubic(np.clip(x, loads[0], loads[-1])))

@@ -1,0 +1,127 @@
+"""The work of a simulation: one set of loads for each component, and batches of realizations evaluated on it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from damrisk_nb import model
+from damrisk_nb.model.dependence import correlation
+
+from . import system
+from .components import BLOCKS, Component, Settings
+from .draws import Draws, Sampled, Sampling, Streams
+from .hazards import Nodes
+from .laws import Array
+from .quadrature import Rule, distinct
+from .ranges import Ranges
+from .solution import components_of
+from .solving import MAIN, PARTITIONED, Solved, divided, needed, relative
+
+_RULE = Rule(points=5, tolerance=1e-4, split=2, added_panels=150)
+_PILOT = 25  # realizations on which the loads are chosen
+_CELLS = 400_000  # loads times modes times realizations in a batch; more would not stay in the processor's cache
+
+
+@dataclass
+class Batch:
+    totals: Array  # [system.QUANTITIES, realizations]
+    modes: Array  # [modes, 4, realizations]
+    events: Counter[str]
+
+
+@dataclass
+class Plan:
+    """All that a worker needs. It holds no functions, so any executor can send it."""
+
+    study: model.Study
+    settings: Settings
+    realizations: int
+    seed: int
+    sampling: Sampling
+    grids: list[Array | Ranges]
+    error: float  # relative, of the integration in the pilot's realizations
+
+    def streams(self) -> Streams:
+        return Streams(self.realizations, self.seed, self.sampling)
+
+    def batches(self, start: int, stop: int) -> Iterator[Batch]:
+        sizes = [
+            (len(grid.index) if isinstance(grid, Ranges) else _RULE.points * len(grid)) * (len(component.modes) + 1)
+            for grid, component in zip(self.grids, self.study.components, strict=True)
+        ]
+        return map(self._batch, self.streams().batches(_CELLS // max(sizes, default=1), start, stop))
+
+    def run(self, start: int, stop: int) -> list[Batch]:
+        return list(self.batches(start, stop))
+
+    def _nodes(self, component: Component, grid: Array | Ranges) -> Nodes:
+        if isinstance(grid, Ranges):
+            component.candidates = grid.index if self.study.method == "ranges" else grid.edges
+            return grid.nodes(component.hazard, self.study.method)
+        component.guide = grid[:-1]
+        return needed(component.hazard.nodes(grid[:-1], grid[1:], _RULE.points))
+
+    def _batch(self, draws: Sampled) -> Batch:
+        count, rule = len(self.grids), self.study.system.consequences
+        rho = correlation(self.study.system.dependence, count)
+        simple = system.is_simple(count, rho, rule)
+        own, modes, coupled = np.zeros((count, 6, draws.size)), [np.zeros((0, 4, draws.size))], []
+        for row, component in enumerate(components_of(self.study, draws, self.settings)):
+            x, weights = self._nodes(component, self.grids[row])
+            totals = np.maximum(component.totals((x, weights))[..., 0], 0)
+            own[row] = system.own_totals(totals)
+            modes.append(totals[BLOCKS:].reshape(4, -1, draws.size).swapaxes(0, 1))
+            if not simple:
+                coupled.append((component, x, weights, component.at(x)))
+        totals = system.simple_totals(own)
+        for column in range(0 if simple else draws.size):
+            members = [
+                system.Member(
+                    component,
+                    x[:, [column % x.shape[1]]],
+                    weights[:, [column % weights.shape[1]]],
+                    at.column(column),
+                    20_000,
+                )
+                for component, x, weights, at in coupled
+            ]
+            totals[:, column] = system.corrected(
+                totals[:, column], own[..., column], system.totals(members, rho, rule, sampled=True)[0]
+            )
+        return Batch(totals, np.concatenate(modes), draws.counts())
+
+
+def plan(study: model.Study, settings: Settings, streams: Streams) -> Plan:
+    """Choose each component's loads, by refining on a few fixed realizations. No seed changes them."""
+    count = len(study.components)
+    simple = system.is_simple(count, correlation(study.system.dependence, count), study.system.consequences)
+    pilot = Sampled(Streams(_PILOT, 0, "latin_hypercube"), 0, _PILOT)
+    grids: list[Array | Ranges] = []
+    error = 0.0
+    for mean, sampled in zip(
+        components_of(study, Draws(), settings), components_of(study, pilot, settings), strict=True
+    ):
+        if study.method in PARTITIONED:
+            grids.append(Solved(mean, study.method).ranges)
+            continue
+        edges = mean.edges()
+        if not mean.hazard.discrete and len(sampled.hazard.loads) and not isinstance(mean.model.hazard, model.Cascade):
+            edges = distinct(np.r_[edges, sampled.edges()[[0, -1]]])
+        sampled.guide = edges[:-1]
+        panels = sampled.integrate(_RULE if simple else replace(_RULE, tolerance=1e-5), edges, _scale)
+        errors, totals = panels.errors[MAIN].sum(axis=(1, 2)), panels.values[MAIN].sum(axis=(1, 2))
+        error = max(error, relative(errors, totals))
+        grids.append(panels.edges if simple or mean.hazard.discrete else divided(panels, 100))
+    return Plan(study, settings, streams.realizations, streams.seed, streams.sampling, grids, error)
+
+
+def _scale(values: Array) -> Array:
+    """Each realization's total, but not much less than their mean; and for a mode, not much less than its component's."""
+    totals = np.abs(values).sum(axis=-1, keepdims=True)
+    totals = totals + 0.1 * totals.mean(axis=1, keepdims=True)
+    count = (len(totals) - BLOCKS) // 4
+    totals[BLOCKS:] += 0.1 * totals[np.repeat([0, 1, 0, 1], count)]
+    totals[3:5] += totals[2]
+    return totals

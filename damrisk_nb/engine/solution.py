@@ -1,0 +1,127 @@
+"""A whole study at one set of inputs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from damrisk_nb import model
+from damrisk_nb.model.addresses import item_address
+from damrisk_nb.model.dependence import correlation
+from damrisk_nb.model.errors import InputError, one_of, shown
+
+from . import system
+from .components import Component, Settings
+from .draws import Draws
+from .folding import BUDGET
+from .laws import Array
+from .solving import MAIN, Solved, relative
+
+
+def as_study(study: model.Study | model.Component) -> model.Study:
+    if isinstance(study, model.Component):
+        named = [
+            name for _, part, _ in study.functions() if isinstance(part, model.ByMeasure) for name in part.measures
+        ]
+        measures = [model.Measure(name=name) for name in dict.fromkeys(named)]
+        return model.Study(name=study.name, components=[study], **({"measures": measures} if measures else {}))
+    if not isinstance(study, model.Study):
+        raise InputError(f"Expected a Study or a Component, but found {shown(study)}. Open a file with load().")
+    return study
+
+
+def settings_of(study: model.Study, measure: str | None, intervention: bool | None) -> Settings:
+    names = [each.name for each in study.measures]
+    name = names[0] if measure is None else one_of("measure", measure, names)
+    if intervention not in (None, True, False):
+        raise InputError(f"intervention is {shown(intervention)}. Give True or False.")
+    return Settings(study.intervention if intervention is None else bool(intervention), name, name == names[0])
+
+
+def components_of(study: model.Study, draws: Draws, settings: Settings) -> Iterator[Component]:
+    for row, component in enumerate(study.components):
+        yield Component(component, item_address("", study, "components", row), draws, settings)
+
+
+class Solution:
+    def __init__(self, study: model.Study, draws: Draws, settings: Settings, method: str, budget: int = BUDGET) -> None:
+        self.study, self.draws, self.settings, self.budget = study, draws, settings, budget
+        self.solved = [Solved(component, method) for component in components_of(study, draws, settings)]
+        self.rho = correlation(study.system.dependence, len(self.solved))
+        self._losses: dict[str, tuple[Array, Array]] = {}
+
+    @cached_property
+    def integral(self) -> tuple[Array, float]:
+        """The system's totals (``system.QUANTITIES``), and the relative error of integration."""
+        own = np.array([system.own_totals(solved.integral[0]) for solved in self.solved]).reshape(-1, 6)
+        error = max((max(solved.integral[1], self._copula_error(solved)) for solved in self.solved), default=0.0)
+        totals, rule = system.simple_totals(own), self.study.system.consequences
+        if not system.is_simple(len(own), self.rho, rule):
+            count = max(20_000 // len(own), 800) if not isinstance(self.rho, float) or self.rho else 4000
+            found, errors = system.totals(self.members(count, rule != "additive"), self.rho, rule)
+            if not errors.any():  # the error falls as the square of the spacing
+                errors = (system.totals(self.members(count // 3, rule != "additive"), self.rho, rule)[0] - found) / 4
+            totals = system.corrected(totals, own, found)
+            error = max(error, relative(errors, found))
+        return totals, error
+
+    def _copula_error(self, solved: Solved) -> float:
+        """A correlation matrix is integrated on Sobol points, so try others."""
+        component = solved.component
+        if isinstance(component.rho, float) or component.method == "exclusive":
+            return 0.0
+        again = Component(component.model, component.address, Draws(self.draws.best), replace(self.settings, seed=1))
+        again.candidates = component.candidates
+        totals = solved.integral[0][MAIN]
+        return relative(again.totals(solved.nodes())[MAIN, 0, 0] - totals, totals)
+
+    def sampling_error(self) -> float:
+        """The relative standard error that a bootstrap's finite pool of fits leaves in the mean curves."""
+        worst = 0.0
+        for solved in self.solved:
+            if noise := solved.component.context.noise:
+                x, weights = solved.nodes()
+                failing = np.abs(weights * solved.component.at(x).adjusted.sum(axis=0))
+                worst = max(
+                    worst,
+                    float(np.hypot.reduce([(failing * each.at(x)).sum() for each in noise]) / (failing.sum() + 1e-300)),
+                )
+        return worst
+
+    def members(self, count: int, with_losses: bool = True) -> list[system.Member]:
+        members = []
+        for solved in self.solved:
+            component = solved.component
+            modes = len(component.responses)
+            cost = modes * (
+                min(2**modes, 300) * (30 if np.any(component.rho) else 1)
+                if component.method == "joint" and with_losses
+                else 1
+            )
+            cost *= 1 if component.precision.tolerance <= 1e-8 else 100
+            x, weights = solved.nodes(max(min(count, 2 * self.budget // max(cost, 1)), 200))
+            members.append(system.Member(component, x, weights, component.at(x), self.budget))
+        return members
+
+    @cached_property
+    def _close_members(self) -> list[system.Member]:
+        return self.members(self.budget // (25 if len(self.solved) == 1 else 100 * len(self.solved)))
+
+    def annual_losses(self, risk: str) -> tuple[Array, Array]:
+        """The rising losses that a year can bring, above 0, and the probability of each."""
+        if risk not in self._losses:
+            loss, p = np.empty(0), np.empty(0)
+            if self.solved:
+                found = system.annual_losses(
+                    self._close_members, self.rho, self.study.system.consequences, risk, self.budget
+                )
+                order = np.argsort(found.loss[0])
+                loss, p = found.loss[0, order], found.p[order]
+            self._losses[risk] = loss[loss > 0], p[loss > 0]
+        return self._losses[risk]
+
+    def exceedance(self, risk: str, n: Array) -> Array:
+        """The annual probability of a loss of n or more."""
+        loss, p = self.annual_losses(risk)
+        return np.append(np.minimum(np.cumsum(p[::-1])[::-1], 1), 0)[np.searchsorted(loss, n * (1 - 1e-12))]

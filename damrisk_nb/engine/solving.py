@@ -1,0 +1,104 @@
+"""A component's totals by each method of integration. Every method is a choice of nodes for the same integrand."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .components import BACKGROUND, BLOCKS, FAILURE, INCREMENTAL, Component
+from .curves import NO_KNOTS
+from .hazards import Nodes
+from .laws import Array
+from .quadrature import SIMPSON, Panels, adapt, distinct, lobatto
+from .ranges import Ranges, ranges_of
+
+MAIN = [FAILURE, INCREMENTAL, BACKGROUND]
+PARTITIONED = ("ranges", "trapezoid")
+
+
+@dataclass
+class Solved:
+    """One component at one set of inputs."""
+
+    component: Component
+    method: str
+
+    def __post_init__(self) -> None:
+        if self.method in PARTITIONED:
+            self.component.candidates = self.ranges.index if self.method == "ranges" else self.ranges.edges
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        return ranges_of(self.component.model, self.component.hazard)
+
+    @cached_property
+    def panels(self) -> Panels:
+        """The converged panels; for Simpson's rule too, they are what tables and F-N curves are drawn from."""
+        return self.component.integrate(self.component.precision, self.component.edges())
+
+    @cached_property
+    def integral(self) -> tuple[Array, float]:
+        """The totals, and the largest relative error of the main ones."""
+        if self.method in PARTITIONED:
+            return self.component.totals(self.nodes())[:, 0, 0], 0.0
+        simpson = self.method == "simpson" and not self.component.hazard.discrete
+        panels = self._simpson() if simpson else self.panels
+        totals = panels.values.sum(axis=-1)[:, 0]
+        return np.maximum(totals, 0), relative(panels.errors[MAIN].sum(axis=-1)[:, 0], totals[MAIN])
+
+    def _simpson(self) -> Panels:
+        """Adaptive Simpson's rule over probability, as in the verification report, from a panel a decade of AEP."""
+        component, (t, weights, _) = self.component, lobatto(SIMPSON.points)
+
+        def estimate(low: Array, high: Array) -> Array:
+            width = (high - low)[:, None]
+            aep = np.clip(low[:, None] + width * t, 1e-16, 1 - 1e-16).reshape(-1, 1)
+            return component.totals((component.hazard.load(aep), (width * weights).reshape(-1, 1)), len(low))
+
+        return adapt(estimate, np.r_[0, 10.0 ** np.arange(-16, 1)], SIMPSON, component.scale)
+
+    def nodes(self, count: int = 0, knots: Array = NO_KNOTS) -> Nodes:
+        """Loads with their probabilities: about `count` close ones, where that is more than the integral needed."""
+        hazard = self.component.hazard
+        if self.method in PARTITIONED:
+            return self.ranges.nodes(hazard, self.method)
+        if hazard.discrete:
+            edges = self.component.edges()
+            return hazard.nodes(edges[:-1], edges[1:], 2)
+        if not count:
+            edges = distinct(np.concatenate([self.component.edges(knots), self.panels.halves]))
+            return hazard.nodes(edges[:-1], edges[1:], self.component.precision.points)
+        edges = divided(self.panels, count // 4)
+        return needed(hazard.nodes(edges[:-1], edges[1:], 4))
+
+    def share_at_top(self) -> float:
+        """How much of the failure probability or risk comes from loads beyond the hazard's last."""
+        if self.method != "gauss" or self.component.hazard.discrete:
+            return 0.0
+        values = self.panels.values[: INCREMENTAL + 1, 0]
+        return relative(values[:, -1], values.sum(axis=1))
+
+    def modes(self) -> Array:
+        return self.integral[0][BLOCKS:].reshape(4, -1)
+
+
+def divided(panels: Panels, count: int) -> Array:
+    """About `count` panels, most of them where most of the risk is."""
+    values = np.abs(panels.values[MAIN]).sum(axis=1)
+    weight = np.cbrt((values / (values.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)) + 1e-300
+    parts = np.where(weight > 1e-7, np.maximum(np.ceil(count * weight / weight.sum()), 2), 1).astype(int)
+    steps = np.concatenate([[0], np.cumsum(parts)])
+    return distinct(np.interp(np.arange(steps[-1] + 1), steps, panels.edges))
+
+
+def needed(nodes: Nodes) -> Nodes:
+    """Without the nodes that carry nothing, as most lumps do."""
+    x, weights = nodes
+    size = np.abs(weights).max(axis=1)
+    keep = size > 1e-9 * np.append(size[1:], 0)
+    keep[0] |= not keep.any()
+    return x[keep], weights[keep]
+
+
+def relative(errors: Array, totals: Array) -> float:
+    return float((np.abs(errors) / (np.abs(totals) + 1e-300)).max(initial=0))
