@@ -18,6 +18,7 @@ _HOMES = {
     "SensitivitySliders": "sensitivity",
     "StudyBuilder": "study",
     "VerificationTest": "verification",
+    "TreeDiagram": "tree",
     "served_study": "base",
 }
 
