@@ -76,10 +76,8 @@ def _describe(result: Result, runs: Simulation | None) -> Iterator[str]:
     if has_intervention(study):
         other = analyze(study, intervention=not result.intervention, warn=False)
         both = {_case(result): result, _case(other): other}
-    yield (
-        f"{_printable(study.name)}\nMean estimate: each uncertain input is at its mean. "
-        f"Risks are {_printable(measure.name.lower())}{f' ({_printable(measure.unit)})' if measure.unit else ''} a year."
-    )
+    loss = _printable(measure.name.lower() + (f" ({measure.unit})" if measure.unit else ""))
+    yield f"{_printable(study.name)}\nMean estimate: each uncertain input is at its mean. Risks are {loss} a year."
     rows = [["Annual failure probability", *(case.failure_probability for case in both.values())]]
     rows += [[label, *(getattr(case.risk, key) for case in both.values())] for key, label in RISKS.items()]
     rows.append(["Mean incremental loss in a failure", *(case.conditional_mean for case in both.values())])
@@ -118,10 +116,8 @@ def _describe_ranking(ranking: Ranking) -> Iterator[str]:
     risk = {"failure_probability": "Probability", "conditional_mean": "Lives lost", "incremental": "Lives a year"}
     spread = {"incremental_p05": "5%", "incremental_p95": "95%"} if "incremental_p05" in dams else {}
     columns = {"rank": "Rank", "dam": "Dam", **risk, **spread, "ratio": "Times guideline", "main_mode": "Main mode"}
-    yield (
-        f"Dams by annualized life loss (mean estimates). Above their guideline: {dams.exceeds.sum():,} of {len(dams):,}.\n"
-        + _table(list(columns.values()), dams[list(columns)].to_numpy(object).tolist())
-    )
+    title = f"Dams by mean annualized life loss. Above their guideline: {dams.exceeds.sum():,} of {len(dams):,}."
+    yield f"{title}\n" + _table(list(columns.values()), dams[list(columns)].to_numpy(object).tolist())
     if len(modes):
         columns = {"rank": "Rank", "dam": "Dam", "component": "Component", "mode": "Mode", **risk}
         first = f", the first {MODES_LISTED} of {len(modes):,}" if len(modes) > MODES_LISTED else ""

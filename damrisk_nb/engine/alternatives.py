@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 BASE = "As it stands"
-_NOISE = 1e-9  # relative; a smaller difference between two risks is rounding
+_NOISE = 1e-6  # relative; each case has its own integration nodes, so a smaller difference means nothing
 
 
 def compare(
@@ -89,7 +89,7 @@ def case_of(study: Study, name: str) -> Study:
 
 def mean_change(base: Result, result: Result, cost: float | None, guideline: Guideline) -> dict[str, Any]:
     before, after = base.risk.incremental, result.risk.incremental
-    reduced = _fall(before, after, _NOISE + base.error + result.error)
+    reduced = 0.0 if abs(before - after) <= _NOISE * before else before - after  # a cost over noise would look real
     judged = verdict(result, guideline)
     return {
         "failure_probability": result.failure_probability,
@@ -113,7 +113,7 @@ def sampled_change(base: Simulation, runs: Simulation, guideline: Guideline) -> 
     return {
         "risk_reduced_p05": float(low),
         "risk_reduced_p95": float(high),
-        "chance_reduced": float(np.mean(reduced > 1e-6 * before)),  # each case has its own integration nodes
+        "chance_reduced": float(np.mean(reduced > _NOISE * before)),
         "chance_exceeds": runs.confidence(guideline)["any"],
     }
 
@@ -121,11 +121,6 @@ def sampled_change(base: Simulation, runs: Simulation, guideline: Guideline) -> 
 def has_intervention(study: Study) -> bool:
     """Whether any event tree has a branch for intervention, so that the study has a case without it."""
     return any(isinstance(part, Branch) and part.intervention for _, part in walk(study))
-
-
-def _fall(before: float, after: float, tolerance: float) -> float:
-    """A difference within the integrals' own error is none, or a cost over it would look like a real figure."""
-    return 0.0 if abs(before - after) <= tolerance * max(before, after) else before - after
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from .study import example, read_study
 from .text import read_bytes
 
 Source = Study | str | os.PathLike[str]
-_Job = tuple[str, Study | bytes] | Problem
+Job = tuple[str, Study | bytes] | Problem
 
 _LARGEST_BATCH = 10  # studies in one task: a study takes about as long as a cluster needs to hand out a task
 _TASKS_WANTED = 64
@@ -38,9 +38,23 @@ def rank(
     guideline unless one is given. Files are read here, so an executor's workers need no shared disk.
     ``progress(done, total)`` may raise to cancel.
     """
-    if guideline is not None:
-        guideline = guideline_of(guideline)
-    jobs = list(_jobs([studies] if isinstance(studies, Study | str | os.PathLike) else studies))
+    guideline = None if guideline is None else guideline_of(guideline)
+    ranking = Ranking(assess_jobs(list(jobs_of(studies)), guideline, realizations, seed, executor, progress))
+    if warn:
+        for text in (*(f"Left out: {problem.message}" for problem in ranking.problems), *ranking.warnings):
+            warnings.warn(text, RiskWarning, stacklevel=2)
+    return ranking
+
+
+def assess_jobs(
+    jobs: list[Job],
+    guideline: Guideline | None = None,
+    realizations: int = 0,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> list[Standing | Problem]:
+    """One outcome a job, in the jobs' order."""
     size = 1 if executor is None or realizations else min(len(jobs) // _TASKS_WANTED + 1, _LARGEST_BATCH)
     batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
     work = partial(_assess_all, guideline=guideline, realizations=realizations, seed=seed)
@@ -54,11 +68,7 @@ def rank(
     finally:
         for future in futures:
             future.cancel()
-    ranking = Ranking(outcomes)
-    if warn:
-        for text in (*(f"Left out: {problem.message}" for problem in ranking.problems), *ranking.warnings):
-            warnings.warn(text, RiskWarning, stacklevel=2)
-    return ranking
+    return outcomes
 
 
 def names_many(path: str) -> bool:
@@ -68,7 +78,10 @@ def names_many(path: str) -> bool:
     return os.path.isdir(path) or (not os.path.exists(path) and any(sign in path for sign in "*?"))
 
 
-def _jobs(sources: Iterable[Source]) -> Iterator[_Job]:
+def jobs_of(sources: Source | Iterable[Source]) -> Iterator[Job]:
+    """Each study or file's content with its source, or the problem that kept it from being read."""
+    if isinstance(sources, Study | str | os.PathLike):
+        sources = [sources]
     seen = set()  # a file that is named twice counts once
     for number, source in enumerate(sources, 1):
         if isinstance(source, Study):
@@ -92,16 +105,14 @@ def _expand(path: str) -> list[str]:
     return sorted(glob.glob(os.path.join(glob.escape(path), "*.[jJ][sS][oO][nN]") if os.path.isdir(path) else path))
 
 
-def _read(path: str) -> _Job:
+def _read(path: str) -> Job:
     try:
         return path, read_bytes(path)
     except InputError as error:
         return Problem(path, str(error))
 
 
-def _assess_all(
-    jobs: list[_Job], guideline: Guideline | None, realizations: int, seed: int
-) -> list[Standing | Problem]:
+def _assess_all(jobs: list[Job], guideline: Guideline | None, realizations: int, seed: int) -> list[Standing | Problem]:
     return [job if isinstance(job, Problem) else _assess(*job, guideline, realizations, seed) for job in jobs]
 
 

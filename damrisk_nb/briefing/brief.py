@@ -1,0 +1,170 @@
+"""Everything that a briefing says about one study. Each part is worked out when it is first asked for."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from damrisk_nb.engine.alternatives import case_of, compare, has_intervention
+from damrisk_nb.engine.analysis import analyze
+from damrisk_nb.engine.result import Result
+from damrisk_nb.engine.simulation import Simulation, simulate
+from damrisk_nb.engine.verdict import verdict
+from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.study import Study
+
+from . import assumptions, choices, findings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from damrisk_nb.engine.sensitivity import Sensitivity
+
+REALIZATIONS = 10_000
+INPUTS_TRIED = 60  # for tipping points: those that swing the risk most
+
+
+class Brief:
+    """The first screen's words are ready at once; the rest may take seconds."""
+
+    def __init__(self, study: Study, realizations: int = REALIZATIONS, seed: int = 0) -> None:
+        if not isinstance(study, Study):
+            raise InputError(f"A briefing takes a Study, but was given {shown(study)}. Open a file with load first.")
+        self.study, self.realizations, self.seed = study, realizations, seed
+        self._thread = threading.local()
+        self.result = analyze(study, warn=False)
+        self.verdict = verdict(self.result)
+        self.guideline = self.verdict.guideline
+        self.standing = findings.standing(self.result, self.verdict)
+        self.figures = findings.figures(self.result, self.guideline)
+        self.drivers = findings.drivers(self.result, self.guideline)
+        self.shares = findings.shares(self.result, self.guideline)
+        self.alternative_notes = {alternative.name: alternative.notes for alternative in study.alternatives}
+
+    @contextmanager
+    def following(self, progress: Callable[[int, int], object]) -> Iterator[None]:
+        """In this block and thread, ``progress(done, total)`` hears of the slow parts, and may raise to stop one."""
+        self._thread.progress = progress
+        try:
+            yield
+        finally:
+            del self._thread.progress
+
+    def _progress(self, done: int, total: int) -> None:
+        if hasattr(self._thread, "progress"):
+            self._thread.progress(done, total)
+
+    @cached_property
+    def other_case(self) -> Result | None:
+        """Without intervention, if the study counts on it; with it, if not."""
+        if not has_intervention(self.study):
+            return None
+        return analyze(self.study, intervention=not self.study.intervention, warn=False)
+
+    @property
+    def case(self) -> str:
+        """Which estimate is shown."""
+        intervention = f", {'with' if self.study.intervention else 'without'} intervention"
+        return f"Mean estimate{intervention if has_intervention(self.study) else ''}."
+
+    @property
+    def basis(self) -> list[str]:
+        return list(assumptions.basis(self.result, self.other_case, self.guideline))
+
+    @property
+    def record(self) -> dict[str, str]:
+        return assumptions.record(self.study, self.realizations, self.seed)
+
+    @cached_property
+    def runs(self) -> Simulation:
+        return simulate(self.study, self.realizations, self.seed, progress=self._progress, warn=False)
+
+    @cached_property
+    def sureness(self) -> tuple[findings.Finding, float | None]:
+        return findings.sureness(self.runs, self.verdict)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.result.warnings, *self.runs.warnings]))
+
+    @cached_property
+    def _faults(self) -> dict[str, str]:
+        faults = {}
+        for alternative in self.study.alternatives:
+            try:
+                case_of(self.study, alternative.name)
+            except InputError as error:
+                faults[alternative.name] = str(error)
+        return faults
+
+    @property
+    def broken_alternatives(self) -> list[str]:
+        return [f"Left out. {fault}" for fault in self._faults.values()]
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        sound = [alternative for alternative in self.study.alternatives if alternative.name not in self._faults]
+        study = self.study.replace(alternatives=sound)
+        return compare(study, realizations=self.realizations, seed=self.seed, progress=self._progress, warn=False)
+
+    @cached_property
+    def _sensitivity(self) -> Sensitivity:
+        from damrisk_nb.engine.sensitivity import Sensitivity
+
+        return Sensitivity(self.study)
+
+    @cached_property
+    def swings(self) -> pd.DataFrame:
+        """The risk at each end of the analyst's what-if inputs."""
+        return self._sensitivity.swings(self.study.what_if)
+
+    @cached_property
+    def tipping_points(self) -> pd.DataFrame:
+        sensitivity = self._sensitivity
+        inputs = list(sensitivity.inputs)
+        for done, each in enumerate(inputs):  # one at a time, so that it can be stopped; the answers are kept
+            self._progress(done, 2 * len(inputs))
+            sensitivity.ranked([each.address])
+        addresses = [each.address for each in sensitivity.ranked()[:INPUTS_TRIED]]
+        for done, address in enumerate(addresses, len(addresses)):
+            self._progress(done, 2 * len(addresses))
+            sensitivity.tipping_point(address)
+        points = sensitivity.tipping_points(addresses)
+        inputs = [sensitivity.input(address) for address in points["address"]]
+        return points.assign(**{key: [getattr(each, key) for each in inputs] for key in ("kind", "unit")})
+
+    @cached_property
+    def turning(self) -> tuple[findings.Finding, list[choices.Turn]]:
+        return choices.turning(self.tipping_points, self.verdict)
+
+    @cached_property
+    def loss_chances(self) -> list[tuple[float, float]]:
+        """The annual chance of losing 1, 10, 100 or more lives, up to the first that the study does not reach."""
+        curve = self.result.fn_curve()
+        reached = curve[curve["f"] > 0]
+        top = math.floor(math.log10(max(reached["n"].max(), 1))) + 1 if len(reached) else -1
+        counts = [10.0**power for power in range(max(top - 5, 0), top + 1)]
+        chances = self.result._solution.exceedance("incremental", np.array(counts))  # the curve's points are thinned
+        return list(zip(counts, chances.tolist(), strict=True))
+
+    @cached_property
+    def line_finding(self) -> str:
+        lines = self.guideline.lines
+        return findings.curve_against_line(findings.line_verdict(self.result, self.guideline)) if lines else ""
+
+    def points_chart(self, sampled: bool) -> Any:
+        from damrisk_nb import charts
+
+        uncertain = sampled and self.sureness[1] is not None
+        return charts.fn(self.runs if uncertain else self.result, cloud=False, width=440, height=400)
+
+    def curve_chart(self) -> Any:
+        from damrisk_nb import charts
+
+        return charts.fn_curve(self.result, width=420, height=300)

@@ -1,0 +1,5 @@
+"""The decision maker's page."""
+
+from .page import Briefing
+
+__all__ = ["Briefing"]

@@ -1,0 +1,172 @@
+"""A study for someone with ten minutes and no statistics."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import traitlets
+
+from damrisk_nb.briefing.brief import REALIZATIONS, Brief
+from damrisk_nb.briefing.findings import Finding
+from damrisk_nb.briefing.html import STYLE, TITLES, part, report
+from damrisk_nb.files.study import read_study
+from damrisk_nb.model.guidelines import PRESETS, Guideline, guideline_of
+from damrisk_nb.model.study import Study
+from damrisk_nb.widgets.base import (
+    ChartView,
+    Choice,
+    Columns,
+    Download,
+    Html,
+    Markup,
+    Panel,
+    Row,
+    Stack,
+    Upload,
+    close_tree,
+    markup,
+    notice,
+    served_study,
+)
+from damrisk_nb.widgets.base.served import under_voila
+from damrisk_nb.widgets.base.task import Progress
+
+from .stages import Lookout, Stage, Stages
+
+_STATIC_PATIENCE = 2  # seconds that showing the page in a notebook waits for each part, for the saved form's sake
+
+
+class _Styled(Lookout):
+    _css = "\n".join(path.read_text(encoding="utf-8") for path in (STYLE, Path(__file__).with_suffix(".css")))
+
+
+class Briefing(Panel):
+    """Where a dam stands against its guideline, how sure that is, what drives it, and what could be done.
+
+    A viewer cannot change the study: the sliders move a copy. With ``upload=True``, which is for the analyst, the page
+    also opens other study files and offers other guidelines.
+    """
+
+    value = traitlets.Any()
+    _classes = ("dr-panel", "brief")
+
+    def __init__(
+        self, study: Study | None = None, *, upload: bool = False, realizations: int = REALIZATIONS, seed: int = 0
+    ) -> None:
+        self._sampling = (realizations, seed)
+        self._answer, self._sureness, self._drivers, self._guide = Html(), Html(), Html(), Html()
+        self._chart = ChartView(name="f-N chart").add_class("brief-chart")
+        self._below, self._stages = Stack(), Stages(_Styled)
+        self._report = Download("Download report", lambda: report(self._brief), lambda: f"{self.value.name}.html")
+        self._guideline = Choice("Guideline", ["Reclamation"], on_change=self._judge_by) if upload else None
+        self._upload = Upload("Open a study", self._open_file) if upload else None
+        words = Stack(self._answer, self._sureness, self._drivers)
+        first = Columns(words, Stack(self._chart, self._guide, self._stages), weights=(21, 20), min_width=420)
+        super().__init__(first.add_class("brief-first"), self._below)
+        self._set_top(Row(*filter(None, [self._guideline, self._upload, self._report])))
+        self.value = served_study() if study is None else study
+
+    @traitlets.validate("value")
+    def _analyze(self, proposal: Any) -> Study:
+        """A study that cannot be analysed is refused here, and the page keeps the last one."""
+        if self.value is None or proposal.value != self.value:
+            self._brief = Brief(proposal.value, *self._sampling)
+        return proposal.value
+
+    @traitlets.observe("value")
+    def _render(self, _change: Any) -> None:
+        brief = self._brief
+        self.set_title(brief.study.name, brief.case)
+        self._answer.show(part("answer", brief))
+        self._sureness.show(part("sureness", Finding("", "Trying the inputs across their ranges…")))
+        self._drivers.show(part("drivers", brief))
+        self._guide.show(part("cautions", brief.result.warnings))
+        self._chart.show(None)
+        self._report.disabled = True
+        if self._guideline:
+            own = [choice for choice in self._guideline.options.values() if isinstance(choice, Guideline)]
+            choices = [*PRESETS, *([brief.study.guideline] if brief.study.guideline not in PRESETS else own)]
+            names = [guideline_of(c).name + ("" if c in PRESETS else " (the study's own)") for c in choices]
+            self._guideline.set_options(dict(zip(names, choices, strict=True)), brief.study.guideline)
+        old, self._below.children = self._below.children, ()
+        for section in old:
+            close_tree(section)
+        self._stages.start(self._plan(brief))
+
+    def _open_file(self, name: str, data: bytes) -> None:
+        self.value = read_study(data, name)
+
+    def _judge_by(self, guideline: str | Guideline) -> None:
+        self.value = self.value.replace(guideline=guideline)
+
+    def _plan(self, brief: Brief) -> Iterator[Stage]:
+        def stage(label: str, work: Callable[[], Any], show: Callable[[Any], Any], fail: Callable[[str], Any]) -> Stage:
+            def followed(progress: Progress) -> Any:
+                with brief.following(lambda done, total: progress(done / total)):
+                    return work()
+
+            return Stage(label, followed, show, fail)
+
+        def section(key: str, label: str, work: Callable[[], Any], view: Callable[[Any], Any] = Html) -> Stage:
+            def show(made: Any) -> None:
+                self._add(key, view(made))
+
+            return stage(label, work, show, lambda reason: self._add(key, Html(notice(reason, "error"))))
+
+        def show_chart(chart: Any, bars: bool = False) -> None:
+            self._chart.show(chart)
+            warnings = brief.warnings if bars else brief.result.warnings
+            self._guide.show(part("chart_guide", brief, bars) + part("cautions", warnings))
+
+        def show_trials(chart: Any) -> None:
+            self._sureness.show(part("sureness", *brief.sureness))
+            show_chart(chart, bars=brief.sureness[1] is not None)
+
+        def failed(slot: Html) -> Callable[[str], None]:
+            return lambda reason: slot.show(notice(reason, "error"))
+
+        yield stage("Drawing the chart", lambda: brief.points_chart(False), show_chart, failed(self._guide))
+        yield stage("Running the trials", lambda: brief.points_chart(True), show_trials, failed(self._sureness))
+        if brief.study.alternatives:
+            yield section("alternatives", "Comparing the alternatives", lambda: part("alternatives", brief))
+        if brief.result.failure_probability:
+            yield section("what_if", "Setting up the sliders", lambda: brief.study, _what_if)
+            yield section("turning", "Finding the tipping points", lambda: part("turning", brief))
+            yield section("losses", "Drawing the losses", lambda: (part("losses", brief), brief.curve_chart()), _losses)
+        yield section("modes", "Listing the modes", lambda: part("modes", brief))
+        yield section("assumptions", "Listing the assumptions", lambda: part("assumptions", brief))
+        yield stage("Finishing", lambda: part("record", brief), self._finish, failed(self._guide))
+
+    def _add(self, key: str, view: Any) -> None:
+        heading = markup('<h2 class="brief-title">{}</h2>', TITLES[key])
+        if isinstance(view, Html):
+            view.show(heading + Markup(view.value))
+        else:
+            view = Stack(Html(heading), view)
+        self._below.children += (view.add_class("brief-part"),)
+
+    def _finish(self, record: Markup) -> None:
+        self._below.children += (Html(record).add_class("brief-foot"),)
+        self._report.disabled = False
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        if under_voila():
+            return super()._repr_mimebundle_(**kwargs)
+        self._stages.task.wait(_STATIC_PATIENCE)
+        bundle = super()._repr_mimebundle_(**kwargs)
+        if "text/html" in bundle:
+            bundle["text/html"] = (
+                f'<style>{STYLE.read_text("utf-8")}</style><div class="brief">{bundle["text/html"]}</div>'
+            )
+        return bundle
+
+
+def _what_if(study: Study) -> Stack:
+    from damrisk_nb.widgets.sensitivity.what_if import WhatIf
+
+    words = "Move a slider to try another value. The study, and everything else on this page, stays as it is."
+    return Stack(Html(words), WhatIf(study))
+
+
+def _losses(made: tuple[Markup, Any]) -> Columns:
+    return Columns(Html(made[0]), ChartView(made[1], name="F-N chart"), min_width=420)

@@ -1,0 +1,6 @@
+export default {
+  render({ model, el }) {
+    el.hidden = true;
+    model.send({ type: "seen" });
+  },
+};
