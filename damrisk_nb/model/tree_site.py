@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from .addresses import path_of
+from .addresses import path_of, split
 from .components import Component
 from .editing import address_of, at
 from .errors import FieldError, InputError, shown
@@ -27,24 +27,27 @@ class Clip(NamedTuple):
     links: Mapping[Path, Path]  # references whose targets were copied too
 
 
-def trees_of(study: Study) -> Iterator[tuple[str, str]]:
-    """The title and address of every event tree in a study."""
-    for row, component in enumerate(study.components):
+def trees_of(model: Study | EventTree) -> Iterator[tuple[str, Path]]:
+    """The title and path of every event tree in a study, or of a tree and those inside it."""
+    found: list[tuple[str, Path, Path, Any, Role]] = []
+    if isinstance(model, EventTree):
+        found += [(model.name or "Event tree", (), *part) for part in nested(model, _role_of(model))]
+    for row, component in enumerate(getattr(model, "components", ())):
         for path, function, role in component.functions():
-            if isinstance(function, EventTree):
-                owner = component.modes[int(path[1])].name if path[0] == "modes" else "No breach"
-                within = (
-                    address_of(component, path).split("/")[-2:] if len(path) > 3 or path[1:2] == ("functions",) else []
-                )
-                title = ": ".join([component.name, owner, *within]) + ("" if role == "response" else " (exposure)")
-                yield title, address_of(study, ("components", row, *path))
+            cut, owner = (3, component.modes[path[1]].name) if path[0] == "modes" else (1, "No breach")
+            found.append((f"{component.name}: {owner}", ("components", row, *path[:cut]), path[cut:], function, role))
+    for owner, start, path, function, role in found:
+        if isinstance(function, EventTree):
+            steps = split(address_of(at(model, start), path)) if path else []
+            names = [step for step in steps if step not in ("p", "functions", "consequence")]
+            yield ": ".join([owner, *names]) + ("" if role == "response" else " (exposure)"), start + path
 
 
 class Site:
     """The tree at an address of a study, or a lone tree, with its role, component and mode."""
 
-    def __init__(self, model: Study | EventTree, address: str = "") -> None:
-        self.model, self.address, self.path = model, address, path_of(model, address)
+    def __init__(self, model: Study | EventTree, address: str | Path = "") -> None:
+        self.model, self.path = model, path_of(model, address) if isinstance(address, str) else address
         parts = [at(model, self.path[:depth]) for depth in range(len(self.path) + 1)]
         if not isinstance(parts[-1], EventTree):
             raise InputError(f'There is no event tree at "{address}". Give an address such as "Dam/Piping/response".')
@@ -53,37 +56,31 @@ class Site:
         self.component: Component | None = parts[depth] if depth else None
         self.component_path, inner = self.path[:depth], self.path[depth:]
         self.mode: str = parts[depth + 2].name if inner[:1] == ("modes",) else ""
-        self.within = inner[3:]  # of the mode's response or consequence
-        lone_exposure = not inner and not leads_to_breach(self.tree) and _has_losses(self.tree)
-        self._is_loss = lone_exposure or "non_failure" in inner or inner[2:3] == ("consequence",)
+        self.within = inner[3 if self.mode else 1 :] if self.component else inner  # of the outermost function
+        if isinstance(model, EventTree):
+            self._is_loss = _role_of(model) == "consequence"
+            self.responses: dict[str, Any] = {"": model}
+            check_role(model, _role_of(model))
+            self.references.check()
+        else:
+            self._is_loss = not self.mode or inner[2] == "consequence"
+            self.responses = {mode.name: mode.response for mode in parts[depth].modes}
         last = next((step for step in reversed(self.within) if step in ("p", "consequence")), "")
         self.role: Role = "consequence" if last == "consequence" or (self._is_loss and not last) else "response"
+        if not self._is_loss and "consequence" in self.within:  # an end's loss takes no axis from the response
+            parts = parts[self.path.index("consequence", depth) + 1 :]
         self.axis: str = next((part.axis for part in reversed(parts) if getattr(part, "axis", "")), "")
-        if not inner:
-            check_role(self.tree, self.role)
-            self.references.check()
 
     @property
     def can_refer(self) -> bool:
         return self.role == "response" and not self._is_loss and "consequence" not in self.within
 
-    @property
-    def unit(self) -> str:
-        """The unit of the loads that the tree is read at."""
-        if self.component is None:
-            return ""
-        return next((t.unit for t in self.component.transforms if t.name == self.axis), self.component.load_unit)
-
     def loss_before(self, rows: Rows) -> Any:
-        """The consequence that holds at a branch that has none of its own, or 0 where that cannot go on a branch."""
+        """The consequence that holds at a branch that has none of its own, or 0 where there is none."""
         losses = [branch_at(self.tree, rows[:depth]).consequence for depth in range(len(rows) - 1, 0, -1)]
-        if self.component and self.mode and self.role == "response" and not self.axis:
+        if self.component and self.can_refer:
             losses.append(next(mode.consequence for mode in self.component.modes if mode.name == self.mode))
-        return next((loss for loss in losses if loss is not None and not isinstance(loss, EventTree)), 0.0)
-
-    @cached_property
-    def responses(self) -> dict[str, Any]:
-        return {m.name: m.response for m in self.component.modes} if self.component else {"": self.tree}
+        return next((loss for loss in losses if loss is not None), 0.0)
 
     @cached_property
     def references(self) -> References:
@@ -124,7 +121,7 @@ class Site:
     def paste(self, rows: Rows, clip: Clip) -> Edit:
         """The edit that adds copied branches after a branch."""
         source, tree, notes = clip.tree, self.tree, []
-        if self.role == "response" and _has_losses(source) and not leads_to_breach(source):
+        if self.role == "response" and _role_of(source) == "consequence":
             raise InputError("These branches are from an exposure tree. Paste them into one of those.")
         if source.axis != tree.axis and any(isinstance(b.p, tuple | LoadFunction) for _, b in descend(source)):
             axes = [shown(part.axis) if part.axis else "the load" for part in (source, tree)]
@@ -171,6 +168,11 @@ class Site:
             modes = [mode.replace(response=follower.response(mode.name)) for mode in self.component.modes]
             model = replaced(self.model, self.component_path, self.component.replace(modes=modes))
         return follower.study(model) if isinstance(model, Study) else model, follower.notes
+
+
+def _role_of(tree: EventTree) -> Role:
+    """A lone tree with losses and no breach is an exposure tree."""
+    return "consequence" if _has_losses(tree) and not leads_to_breach(tree) else "response"
 
 
 def _has_losses(tree: EventTree) -> bool:

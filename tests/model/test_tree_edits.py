@@ -160,9 +160,9 @@ def test_an_alternative_keeps_its_load_and_its_reference_and_says_what_it_loses(
     changes = {"Flood/One/response/A/p/2": 0.2, "Flood/One/response/A/B/C/p": Reference(branch="B")}
     study = study_of(One=tree).replace(alternatives=[dr.Alternative(name="Fix", changes=changes)])
     site = Site(study, "Flood/One/response")
-    site = Site(site.apply(edits.set_by_load(tree, (0,), [5, 10, 20], [0, 0.1, 0.3]))[0], site.address)
-    site = Site(site.apply(edits.update(site.tree, (0, 0), name="Z"))[0], site.address)
-    fixed = site.model.alternative("Fix").get(site.address)
+    site = Site(site.apply(edits.set_by_load(tree, (0,), [5, 10, 20], [0, 0.1, 0.3]))[0], site.path)
+    site = Site(site.apply(edits.update(site.tree, (0, 0), name="Z"))[0], site.path)
+    fixed = site.model.alternative("Fix").get("Flood/One/response")
     assert (fixed.get("A/p"), fixed.get("A/Z/C/p")) == ((0, 0.1, 0.2), Reference(branch="Z"))
     study, notes = site.apply(edits.delete(site.tree, (0, 0, 0)))
     assert list(study.alternatives[0].changes) == ["Flood/One/response/A/p/3"]
@@ -214,7 +214,7 @@ def step(site, kind, first, second):
 def test_no_run_of_edits_turns_a_reference_to_another_branch(steps):
     """Each branch carries a mark, and each reference carries its target's."""
     tree = EventTree(branches=[Branch(name="A", p=0.5, notes="a", branches=[
-        Branch(name="B", p=0.2, notes="b", branches=[Branch(name="C", p=Reference(branch="B", notes="b"), breach=True)]),
+        Branch(name="B", p=0.2, notes="b", branches=[Branch(name="C", p=Reference(branch="B", notes="b"))]),
         Branch(name="C", p=Reference(branch="A", notes="a"), breach=True),
     ])])  # fmt: skip
     for arguments in steps:

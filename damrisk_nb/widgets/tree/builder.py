@@ -1,0 +1,233 @@
+"""The event tree builder."""
+
+from collections.abc import Callable
+from typing import Any
+
+from damrisk_nb.charts.trees.mode_tree import ModeTree, key_of, rows_in
+from damrisk_nb.model import EventTree, InputError, Study
+from damrisk_nb.model.base import _parse_json
+from damrisk_nb.model.roles import Path
+from damrisk_nb.model.tree_edits import Edit, Rows, fields_of
+from damrisk_nb.model.tree_site import Clip, Site, trees_of
+from damrisk_nb.model.tree_templates import TEMPLATES, templates_for
+
+from ..base import Choice, Columns, Editor, Row, Stack, say
+from ..inputs import Context, Slot
+from . import commands
+from .canvas import Canvas
+from .full import FullTreeView
+from .inspector import Inspector
+from .probability import Selection
+from .results import TreeResults
+
+FULL_TREE = "The full tree of the study"
+_CHOOSE, _BACK = "Choose…", "Back to the study"
+
+
+class _Menu(Choice):
+    """A list of actions, which springs back to its heading."""
+
+    def _take(self, entry: Any) -> None:
+        super()._take(entry)
+        self.value = _CHOOSE
+
+
+class EventTreeBuilder(Editor):
+    """Draws and edits an ``EventTree``, or the trees of a ``Study``. ``value`` holds whichever it was given.
+
+    With a study, ``address`` names the one tree to edit, such as ``"Flood/Overtopping/response"``. Without it, any of
+    the study's trees can be picked, and so can its full tree.
+    """
+
+    _classes = (*Editor._classes, "dr-tree-builder")
+
+    def __init__(self, model: EventTree | Study | None = None, *, address: str = "", toolbar: bool = True) -> None:
+        title = "Event tree builder" if toolbar else ""
+        super().__init__(TEMPLATES["Internal erosion"] if model is None else model, title=title, toolbar=toolbar)
+        self.on_change: Callable[[Any], Any] | None = None  # hears the user's edits, and may refuse one
+        self._top: Path = Site(self.value, address).path if address else ()  # only trees from here down are offered
+        self._path = self._top
+        self._view: ModeTree | None = None
+        self._rows: Rows = ()
+        self._load = 0.0
+        self._editing: Edit | None = None
+        self._afresh, self._whole = True, False
+        self._clip: Clip | None = None
+        self._study: Study | None = None
+        self._places: dict[int, tuple[Any, Path, Rows]] = {}  # where each recent value was edited, for undo
+        self._picker = Choice("Tree", [""], on_change=self._pick, hide_label=True, width="27em")
+        self._templates = _Menu("Start a new tree", [_CHOOSE], on_change=self._start, hide_label=True, width="15em")
+        buttons = [[command._asdict() for command in group] for group in commands.GROUPS]
+        self._canvas = Canvas(self._sheets, self._select, self._command, commands=buttons, height=350)
+        self._inspector, self._results = Inspector(self._commit, self._open_inner), TreeResults(self._set_load)
+        drawing = Stack(self._canvas, self._results)
+        self._body, self._full = Columns(drawing, self._inspector, weights=(2.75, 1), min_width=310), Slot()
+        self.set_body(Row(self._picker, self._templates), self._body, self._full)
+        self.render()
+
+    def show(self, model: EventTree | Study, address: str = "") -> None:
+        """Show a model from code, and with an address another of its trees."""
+        top = Site(model, address).path if address else self._top
+        elsewhere, self._top = top != self._top, top
+        if model != self.value:
+            self.value = model
+        elif elsewhere:
+            self.render()
+
+    # Files
+
+    def check(self, value: Any) -> Any:
+        if not isinstance(value, EventTree | Study):
+            raise InputError(f"EventTreeBuilder edits an EventTree or a Study, not a {type(value).__name__}.")
+        return value
+
+    def parse(self, text: str) -> Any:
+        data = _parse_json(text)
+        is_study = isinstance(data, dict) and "kind" not in data and "branches" not in data
+        return (Study if is_study else EventTree).from_data(data)
+
+    def file_name(self) -> str:
+        return f"{self.value.name or 'Event tree'}.json"
+
+    def _sheets(self) -> dict[str, Any]:
+        return self._tree.sheets(self._load)
+
+    # Showing
+
+    @property
+    def _tree(self) -> ModeTree:
+        assert self._view is not None
+        return self._view
+
+    def render(self) -> None:
+        model, top = self.value, self._top
+        if self._travelling and id(model) in self._places:
+            _, self._path, self._rows = self._places[id(model)]
+        trees = {title: path for title, path in trees_of(model) if path[: len(top)] == top}
+        if top and top not in trees.values():
+            raise InputError("The tree that this builder edits is no longer in the study. Show it another address.")
+        if self._path not in trees.values():
+            self._path = next(iter(trees.values()), ())
+        free = isinstance(model, Study) and not top
+        whole = free and (self._whole or not trees)
+        self._study = model if free else self._study
+        options: dict[str, Any] = trees | {FULL_TREE: FULL_TREE} if free else trees
+        self._picker.set_options(options, FULL_TREE if whole else self._path)
+        self._picker.layout.display = None if free or len(trees) > 1 else "none"
+        self._body.layout.display = "none" if whole else None
+        if full := self._full.fill("full" if whole else None, FullTreeView):
+            full.show(model)
+        else:
+            self._show_tree(Site(model, self._path))
+        self._offer_templates()
+
+    def _show_tree(self, site: Site) -> None:
+        before, view, edit = self._view, ModeTree(site), self._editing
+        if edit:
+            self._rows = edit.selected
+            self._canvas.folds = {key_of(edit.moved[rows]) for rows in self._folded() if rows in edit.moved}
+        self._afresh |= before is None or before.site.path != site.path
+        self._afresh |= bool(before and not edit and before.tree.name != site.tree.name)
+        if self._afresh and not self._travelling:
+            self._rows = (0,)
+        while self._rows and self._rows not in view.branches:
+            self._rows = self._rows[:-1]
+        if view.loads and (self._afresh or not before or not view.loads[0] <= self._load <= view.loads[-1]):
+            self._load = view.typical_load
+        self._view = view
+        measures = self.value.measures if isinstance(self.value, Study) else ()
+        self._context = Context(site.component, site.mode, measures, site.axis)
+        self._show_load()
+        self._show_selection()
+
+    def _folded(self) -> list[Rows]:
+        return [rows_in(key) for key in self._canvas.folds]
+
+    def _show_load(self) -> None:
+        afresh, self._afresh = self._afresh, False
+        self._canvas.show(self._tree.diagram(self._load), key_of(self._rows), afresh)
+        self._results.show(self._tree, self._load, self._context.axis_title(self._tree.axis))
+
+    def _show_selection(self) -> None:
+        self._canvas.unavailable = list(commands.unavailable(self._tree.site, self._rows, bool(self._clip)))
+        self._inspector.show(Selection(self._tree, self._rows, self._load, self._context), self._tree.findings)
+
+    def _offer_templates(self) -> None:
+        heading = "Use a template…" if self._top else "New tree…"
+        back = [_BACK] if self._study and isinstance(self.value, EventTree) else []
+        names = templates_for(self._tree.site.role if self._top else None)
+        self._templates.set_options({heading: _CHOOSE} | {name: name for name in [*names, *back]}, _CHOOSE)
+
+    # What the user does
+
+    def _pick(self, choice: Any) -> None:
+        self._whole = choice == FULL_TREE
+        self._path = self._path if self._whole else choice
+        self._revert_entries()
+        self.render()
+
+    def _open_inner(self, path: Path) -> None:
+        self._pick((*self._path, *fields_of(self._rows), *path))
+
+    def _start(self, name: str) -> None:
+        self._revert_entries()
+        self._afresh = True
+        try:
+            if self._top:
+                self._commit(self._tree.site.start_again(self._tree.fitted(templates_for(self._tree.site.role)[name])))
+            else:
+                self._remember()
+                self._change(self._study if name == _BACK else templates_for(None)[name])
+        finally:
+            self._afresh = False
+
+    def _set_load(self, load: float) -> None:
+        self._load = load
+        self._show_load()
+
+    def _select(self, key: str) -> None:
+        if (rows := rows_in(key)) in self._tree.branches or not rows:
+            self._rows = rows
+            self._revert_entries()
+            self._show_selection()
+
+    def _command(self, name: str) -> None:
+        site, rows = self._tree.site, self._rows
+        if reason := commands.unavailable(site, rows, bool(self._clip)).get(name):
+            return say(reason, "info")
+        self._revert_entries()
+        if name in ("copy", "copy_following", "cut"):
+            self._clip = site.copy(rows, following=name == "copy_following")
+            if name != "cut":
+                say("Copied. Select the branch that it should follow, then paste.", "info")
+                return self._show_selection()
+        self._commit(
+            site.paste(rows, self._clip) if name == "paste" and self._clip else commands.edit_for(name, site, rows)
+        )
+
+    def _commit(self, edit: Edit) -> None:
+        """Make an edit to the tree in hand, or raise InputError."""
+        model, notes = self._tree.site.apply(edit)
+        self._remember()
+        self._editing = edit
+        try:
+            self._change(model)
+        finally:
+            self._editing = None
+        self._remember()
+        for note in dict.fromkeys(notes):
+            say(note, "warning")
+
+    def _change(self, model: Any) -> None:
+        if self.on_change is None:
+            self.edit(model)
+            return
+        before = self.value
+        self.on_change(model)
+        if self.value is before:
+            self.edit(model)
+
+    def _remember(self) -> None:
+        self._places[id(self.value)] = (self.value, self._path, self._rows)
+        kept = {id(value) for value in (*self._past, self.value, *self._future)}
+        self._places = {key: place for key, place in self._places.items() if key in kept}

@@ -1,0 +1,43 @@
+"""A tree to look at, without the means to edit it."""
+
+from typing import Any
+
+import traitlets
+
+from damrisk_nb.charts.trees import diagram_of
+
+from ..base import Panel
+from .canvas import Canvas
+
+
+class TreeDiagram(Panel):
+    """Draws an ``EventTree`` at a load, or the full event tree of a ``Study`` or of its ``Result``.
+
+    ``value`` and ``load`` can be assigned. Without a load, a tree that depends on one is drawn at its highest.
+    """
+
+    value = traitlets.Any()
+    load = traitlets.Float(None, allow_none=True)
+
+    def __init__(self, source: Any, load: float | None = None, *, height: int = 360) -> None:
+        self._canvas = Canvas(lambda: self._tree.sheets(self.load), height=height)
+        super().__init__(self._canvas)
+        self.show(source, load)
+
+    def show(self, source: Any, load: float | None = None) -> None:
+        """Set ``value`` and ``load`` together."""
+        with self.hold_trait_notifications():
+            self.value, self.load = source, load
+
+    def svg(self) -> str:
+        """The picture, as it is folded now."""
+        return self._canvas.file("SVG")[1].decode()
+
+    @traitlets.validate("value")
+    def _read(self, proposal: Any) -> Any:
+        self._tree = diagram_of(proposal.value)
+        return proposal.value
+
+    @traitlets.observe("value", "load")
+    def _draw(self, _change: Any) -> None:
+        self._canvas.show(self._tree.diagram(self.load))
