@@ -3,15 +3,18 @@
 import codecs
 import contextlib
 import os
+import re
 import secrets
 import shutil
+import warnings
 from pathlib import Path
 
-from ..model.errors import InputError
+from ..model.errors import InputError, RiskWarning
 
 MAX_FILE_BYTES = 20_000_000
 LEGACY_ENCODING = "mbcs" if os.name == "nt" else "cp1252"  # what Notepad and Excel call ANSI
 
+_GARBLED = re.compile("[\xa1-\xff]{3,20}|Ã[\xa0-\xbf]|\ufffd")  # another code page, or UTF-8, read as a Western one
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,6 +51,9 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise InputError(f"The file is not whole {chosen} text. Save it again as UTF-8.") from None
     if "\0" in text:
         raise InputError("The file is not text. Check that it is the right file, and save it again as UTF-8.")
+    if not encoding and chosen == LEGACY_ENCODING and (garbled := _GARBLED.search(text)):
+        message = f'The file is not UTF-8, and text such as "{garbled[0]}" may be misread. If so, save it as UTF-8.'
+        warnings.warn(message, RiskWarning, stacklevel=2)
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from damrisk_nb.files.grid import split_block
 from damrisk_nb.files.text import decode, read_bytes, write_atomic
-from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.errors import InputError, RiskWarning
 
 TEXT = '{"name": "Barrage d’Élan"}\r\n'
 
@@ -12,6 +12,13 @@ TEXT = '{"name": "Barrage d’Élan"}\r\n'
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_notepads_encodings(encoding):
     assert decode(TEXT.encode(encoding)) == TEXT
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows reads its own code page")
+@pytest.mark.parametrize("data", ["Плотина".encode("cp1251"), "大坝".encode("gbk"), "élevé".encode() + b" \xe9"])
+def test_another_code_page_is_warned_of(data):
+    with pytest.warns(RiskWarning, match="may be misread"):
+        decode(data)
 
 
 def test_a_named_code_page_and_what_is_not_text():
