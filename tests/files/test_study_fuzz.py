@@ -4,6 +4,7 @@ import contextlib
 import copy
 import json
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -44,6 +45,7 @@ def test_a_changed_value(random, value, other_key):
         assert dr.Study.from_json(study.to_json()) == study
 
 
+@pytest.mark.filterwarnings("ignore:The file is not UTF-8")
 @settings(max_examples=100)
 @given(st.integers(0, len(TEXT)), st.integers(0, 30), st.binary(max_size=4), st.sampled_from(["utf-8", "utf-16"]))
 def test_changed_bytes(at, cut, junk, encoding):

@@ -13,7 +13,7 @@ from damrisk_nb.files.exports import to_excel
 from damrisk_nb.files.tables import TableQuestion, read_table
 from damrisk_nb.model.errors import InputError
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:The file is not UTF-8")
 
 KINDS = st.sampled_from(["hazard", "response", "consequence", "transform"])
 QUANTITIES = ["Stage", "AEP", "AEP (%)", "Return period", "Rate", "P(f)", "Loss", "name", "lon", "lat", ""]
