@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # Imported when first named, so that a page or a command loads only what it uses.
 _HOMES = {
     "Result": "engine.result",
+    "Sensitivity": "engine.sensitivity",
     "Simulation": "engine.simulation",
     "TableQuestion": "files.tables",
     "analyze": "engine.analysis",
@@ -27,6 +28,7 @@ _HOMES = {
     "evaluate": "engine.views",
     "hazard_curve": "engine.views",
     "hill_adjustment": "engine.hill",
+    "importance": "engine.sensitivity",
     "integrate": "engine.integrators",
     "pathways": "engine.views",
     "quantile": "engine.distributions",

@@ -1,0 +1,294 @@
+"""One input at a time: swings, derivatives, sweeps and tipping points."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from damrisk_nb.model import Component, Study
+from damrisk_nb.model.errors import InputError, shown, suggest
+from damrisk_nb.model.functions import LoadFunction
+from damrisk_nb.model.guidelines import Guideline, guideline_of
+
+from ..analysis import analyze
+from ..calculus import derivative
+from ..verdict import verdict
+from ..views import evaluate
+from .inputs import Input, Shares
+from .listing import Listing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+OUTPUTS = ("incremental", "failure_probability", "total", "failure", "non_failure", "background")
+_TOLERANCE = 1e-9  # of a tipping point, relative
+_ABOVE = 1 + 1e-12  # as in a verdict, rounding does not exceed a limit
+_SWEEP = 25
+
+
+class _Outcome(NamedTuple):
+    output: float
+    failure_probability: float
+    incremental: float
+    ratios: tuple[float, ...]  # to each of the guideline's limits
+
+    @property
+    def exceeds(self) -> bool:
+        return max(self.ratios, default=0) > _ABOVE
+
+
+class Sensitivity:
+    """How a result answers to each input of a study, a component or a lone response such as an event tree.
+
+    ``output`` is the failure probability or one of the five risks; for a lone response it is the probability of breach
+    at ``load``. ``guideline`` replaces the study's own, and may be a number: a limit on the output.
+    """
+
+    def __init__(
+        self,
+        model: Study | Component | LoadFunction,
+        *,
+        output: str | None = None,
+        load: float | None = None,
+        guideline: str | Guideline | float | None = None,
+        estimate: str = "mean",
+    ) -> None:
+        if not isinstance(model, Study | Component | LoadFunction):
+            raise InputError(f"Expected a study, a component or an event tree, but found {shown(model)}.")
+        self._alone = isinstance(model, LoadFunction)
+        known = OUTPUTS[1:2] if self._alone else OUTPUTS
+        if output is not None and output not in known:
+            raise InputError(f"{shown(output)} is not an output here. {suggest(output, known)}")
+        self.model, self.output, self.load, self.estimate = model, output or known[0], load, estimate
+        self._guideline: Guideline | float | None = None
+        if isinstance(guideline, int | float):
+            if not guideline > 0:
+                raise InputError(f"{shown(guideline)} is not a limit. Give a number above 0.")
+            self._guideline = float(guideline)
+        elif not self._alone:
+            self._guideline = guideline_of(guideline or getattr(model, "guideline", "reclamation"))
+        self._listing = Listing(model, estimate)
+        if self._alone and load is None and any(each.kind == "shift" for each in self.inputs):
+            raise InputError("This response changes with the load. Give the load to look at, as in load=1680.")
+        self._outcomes: dict[tuple[str, float], _Outcome] = {}
+        self._tipping_points: dict[str, float | None] = {}
+
+    @property
+    def inputs(self) -> tuple[Input, ...]:
+        """The inputs, in the model's order."""
+        return tuple(self._listing.inputs.values())
+
+    def input(self, address: str) -> Input:
+        """One of the inputs, or any other number or distribution in the model."""
+        return self._listing.find(address)
+
+    @property
+    def base(self) -> float:
+        """The output with nothing changed."""
+        return self._base.output
+
+    @property
+    def exceeds(self) -> bool:
+        """Whether the guideline is exceeded with nothing changed."""
+        return self._base.exceeds
+
+    def changes(self, values: Mapping[str, float]) -> dict[str, Any]:
+        """What ``with_changes`` or an Alternative needs to set inputs, by address, to these values."""
+        changes: dict[str, Any] = {}
+        shared: dict[Shares, dict[int, float]] = {}
+        for address, given in values.items():
+            found = self.input(address)
+            value = found.checked(given)
+            if found.address in self._listing.shares:
+                shares, row = self._listing.shares[found.address]
+                shared.setdefault(shares, {})[row] = value
+            else:
+                changes[found.address] = value
+        for shares, rows in shared.items():
+            changes |= shares.changes(rows)
+        return changes
+
+    def apply(self, values: Mapping[str, float]) -> Any:
+        """The model with inputs set. An uncertain input that is set is no longer uncertain."""
+        return self.model.with_changes(self.changes(values)) if values else self.model
+
+    def evaluate(self, values: Mapping[str, float]) -> float:
+        """The output with inputs set."""
+        return self._outcome(self.apply(values), judged=False).output
+
+    def ranked(self, addresses: Iterable[str] | None = None) -> list[Input]:
+        """The inputs, with the largest swing first."""
+        return sorted(self._chosen(addresses), key=lambda found: -self._swing(found)[2])
+
+    def swings(self, addresses: Iterable[str] | None = None) -> "pd.DataFrame":
+        """The output with each input at its low and at its high, the largest swing first."""
+        rows = [(found, (self.base, *self._swing(found))) for found in self.ranked(addresses)]
+        return self._table(rows, ["low", "high", "stated"], ["at_base", "at_low", "at_high", "swing"])
+
+    def derivatives(self, addresses: Iterable[str] | None = None) -> "pd.DataFrame":
+        """The output's slope in each input, and its elasticity: percent of output for each percent of input."""
+        rows = []
+        for found in self._chosen(addresses):
+            slope = self._slope(found)
+            rows.append((found, (slope, slope * found.base / self.base + 0.0 if self.base else math.nan)))
+        rows.sort(key=lambda row: -abs(np.nan_to_num(row[1][1])))
+        return self._table(rows, [], ["derivative", "elasticity"])
+
+    def sweep(self, address: str, values: Iterable[float] | None = None) -> "pd.DataFrame":
+        """The output over a range of one input. ``ratio`` is above 1 where the guideline is exceeded."""
+        import pandas as pd
+
+        found = self.input(address)
+        tipping = self.tipping_point(address) if self._guideline else None
+        if values is None:
+            marked = [x for x in (found.base, tipping) if x is not None and (x > 0 or not found.log)]
+            ends = min([found.span[0], *marked]), max([found.span[1], *marked])
+            grid = np.clip((np.geomspace if found.log else np.linspace)(*ends, _SWEEP), *ends)
+            outcomes = {x: at for x in sorted({*grid.tolist(), *marked}) if (at := self._tried(found, x))}
+        else:
+            outcomes = {x: self._at(found, found.checked(x)) for x in values}
+        frame = pd.DataFrame(
+            [(x, *at[:3], max(at.ratios, default=math.nan)) for x, at in outcomes.items()],
+            columns=["value", "output", "failure_probability", "incremental", "ratio"],
+        )
+        frame.attrs = {
+            **self._about(),
+            "input": found.name + (f", {found.unit}" if found.unit else ""),
+            "log": found.log,
+            "base": (found.base, self.base),
+            "tipping_point": None if tipping is None else (tipping, self._at(found, tipping).output),
+        }
+        return frame.drop(columns=["failure_probability", "incremental"]) if self._alone else frame
+
+    def tipping_point(self, address: str) -> float | None:
+        """The value nearest its base at which this input alone turns the verdict, or None if none in its reach does."""
+        if self._guideline is None:
+            raise InputError("A lone response has no guideline. Give a limit on its probability, as in guideline=0.01.")
+        found = self.input(address)
+        if found.address not in self._tipping_points:
+            stops = {found.low, found.high, *found.span, *found.reach}
+            sides = (
+                sorted(x for x in stops if x > found.base),
+                sorted((x for x in stops if x < found.base), reverse=True),
+            )
+            crossings = [x for side in sides if (x := self._crossing(found, side)) is not None]
+            self._tipping_points[found.address] = min(crossings, key=lambda x: _distance(found, x), default=None)
+        return self._tipping_points[found.address]
+
+    def tipping_points(self, addresses: Iterable[str] | None = None) -> "pd.DataFrame":
+        """Each input's tipping point, NaN where it has none. A ``plausible`` one lies between its low and high."""
+        rows = []
+        for found in self.ranked(addresses):
+            point = self.tipping_point(found.address)
+            rows.append((found, (math.nan, False) if point is None else (point, found.low <= point <= found.high)))
+        rows.sort(key=lambda row: (not row[1][1], math.isnan(row[1][0])))
+        return self._table(rows, ["low", "high", "stated"], ["tipping_point", "plausible"])
+
+    @cached_property
+    def _base(self) -> _Outcome:
+        return self._outcome(self.model)
+
+    def _outcome(self, model: Any, judged: bool = True) -> _Outcome:
+        limit = self._guideline
+        if self._alone:
+            p = float(evaluate(model, "response", [self.load or 0.0], estimate=self.estimate)[0])
+            return _Outcome(p, p, math.nan, (p / limit,) if isinstance(limit, float) else ())
+        result = analyze(model, estimate=self.estimate, warn=False)
+        output = getattr(result if self.output == "failure_probability" else result.risk, self.output)
+        ratios: tuple[float, ...] = ()
+        if judged:
+            ratios = (
+                (output / limit,) if isinstance(limit, float) else tuple(c.ratio for c in verdict(result, limit).checks)
+            )
+        return _Outcome(output, result.failure_probability, result.risk.incremental, ratios)
+
+    def _at(self, found: Input, value: float) -> _Outcome:
+        if value == found.base:
+            return self._base
+        if (found.address, value) not in self._outcomes:
+            self._outcomes[found.address, value] = self._outcome(self.apply({found.address: value}))
+        return self._outcomes[found.address, value]
+
+    def _tried(self, found: Input, value: float) -> _Outcome | None:
+        """The outcome, or None where the rest of the model does not admit the value."""
+        _ = self._base  # a fault of the model itself is not the value's
+        try:
+            return self._at(found, value)
+        except InputError:
+            return None
+
+    def _swing(self, found: Input) -> tuple[float, float, float]:
+        low, high = (at.output if (at := self._tried(found, x)) else math.nan for x in (found.low, found.high))
+        known = [x for x in (low, high) if not math.isnan(x)]
+        return low, high, abs(high - low) if len(known) == 2 else max((abs(x - self.base) for x in known), default=0.0)
+
+    def _slope(self, found: Input) -> float:
+        size = found.base if found.log and found.base else found.high - found.low or 1.0
+        step = 1e-2 if found.kind == "correlation" else 1e-4  # well above the error of the integrals
+        bounds = (found.minimum - found.base) / size, (found.maximum - found.base) / size
+
+        def output(t: float) -> float:
+            at = self._tried(found, min(max(found.base + t * size, found.minimum), found.maximum))
+            return at.output if at else math.nan
+
+        return float(derivative(output, 0.0, step=step, bounds=bounds)) / size
+
+    def _crossing(self, found: Input, stops: list[float]) -> float | None:
+        """Walk out from the base. Each limit is followed by itself, since one can be met just as another is passed."""
+        from scipy.optimize import brentq
+
+        for near, far in pairwise([found.base, *stops]):
+            before, after = self._at(found, near), self._tried(found, far)
+            if after is None:
+                return None
+            scale = 0.0 if found.log else found.high - found.low
+            roots = [
+                brentq(
+                    lambda x, row=row: self._at(found, x).ratios[row] - _ABOVE,
+                    near,
+                    far,
+                    xtol=_TOLERANCE * max(scale, 1e-12 * abs(far - near)),
+                    rtol=_TOLERANCE / 1000 if scale else _TOLERANCE,
+                    disp=False,
+                )
+                for row, (a, b) in enumerate(zip(before.ratios, after.ratios, strict=True))
+                if (a > _ABOVE) != (b > _ABOVE)
+            ]
+            for root, following in pairwise([*sorted(roots, key=lambda x: abs(x - near)), far]):
+                beyond = after if following == far else self._at(found, (root + following) / 2)
+                if beyond.exceeds != self._base.exceeds:
+                    return float(root)
+        return None
+
+    def _chosen(self, addresses: Iterable[str] | None) -> list[Input]:
+        if addresses is None:
+            return list(self.inputs)
+        return [self.input(address) for address in ([addresses] if isinstance(addresses, str) else addresses)]
+
+    def _about(self) -> dict[str, Any]:
+        """What a chart needs to know of the output: its name, and the guideline's limit on it."""
+        measure = self.model.measures[0].name if isinstance(self.model, Study) else "Life loss"
+        name, field = {
+            "incremental": (f"Annualized {measure[0].lower()}{measure[1:]}", "annualized_life_loss"),
+            "failure_probability": ("Annual failure probability", "failure_probability"),
+        }.get(self.output, (f"{self.output.replace('_', '-').capitalize()} risk", ""))
+        limit = self._guideline if isinstance(self._guideline, float) else getattr(self._guideline, field, None)
+        return {"output": "Probability of breach" if self._alone else name, "limit": limit}
+
+    def _table(self, rows: list[tuple[Input, Any]], fields: list[str], columns: list[str]) -> "pd.DataFrame":
+        import pandas as pd
+
+        fields = ["address", "label", "place", "base", *fields]
+        data = [[*(getattr(found, field) for field in fields), *values] for found, values in rows]
+        frame = pd.DataFrame(data, columns=fields + columns)
+        frame.attrs = self._about()
+        return frame
+
+
+def _distance(found: Input, value: float) -> float:
+    if found.log and found.base > 0:
+        return abs(math.log(value / found.base)) if value > 0 else math.inf
+    return abs(value - found.base)
