@@ -47,7 +47,9 @@ def test_from_the_index_to_a_worksheet_that_survives_a_reload(page, voila):
     # By keyboard: a new mode takes the focus, and Tab goes on to its probability.
     page.get_by_role("button", name="Add mode").press("Enter")
     expect(page.get_by_label("Modes: Failure mode, row 5")).to_be_focused()
-    page.keyboard.type("Gate\t1 in 2\t7\n")
+    for text in ("Gate", "1 in 2", "7"):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
     expect(adjusted.get_by_role("row", name="Total 1.9 0.975 0.975")).to_be_visible()
     expect(page.get_by_label("Modes: Life loss, row 5")).to_have_value("7")
 

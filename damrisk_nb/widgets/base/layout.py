@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import ipywidgets
 import traitlets
+from ipywidgets import Widget as Widget
 from markupsafe import escape
 
 from .control import Control, close_tree, script
@@ -15,8 +16,6 @@ from .page import page
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Widget = ipywidgets.Widget
 
 
 def static_html(widget: Widget) -> Markup:
@@ -49,7 +48,7 @@ class FrameView(Html):
         self._frame_style = style
         self.show(frame)
 
-    def show(self, content: pd.DataFrame | None) -> None:  # type: ignore[override]
+    def show(self, content: pd.DataFrame | None) -> None:
         self.frame = content
         super().show("" if content is None else frame_html(content, **self._frame_style))
 
