@@ -41,7 +41,7 @@ def analyze(
     if method in PARTITIONED:
         converged, error = Solution(study, Draws(best), settings, "gauss").integral
         error = max(error, relative((totals - converged)[[0, 2]], converged[[0, 2]]))
-    notes = (*solution.draws.warnings, *_warnings(solution, method, error))
+    notes = (*solution.draws.warnings.values(), *_warnings(solution, method, error))
     result = Result(
         study=study,
         estimate=estimate,

@@ -18,7 +18,7 @@ def union(p: ArrayLike, dependence: Any = "independent") -> Array:
 
 
 def unimodal_bounds(p: ArrayLike) -> tuple[Array, Array]:
-    """The union of positively correlated modes lies between the largest and the independent union (Appendix P, eq. 19)."""
+    """The union of positively correlated modes is between the largest and De Morgan's (Appendix P, eq. 19)."""
     return np.max(p, axis=0, initial=0.0), union(p)
 
 
@@ -51,14 +51,14 @@ def sole_share(p: Array) -> Array:
     """For each independent mode, the mean of 1 / (number failing), given that it fails: the integral over t in 0 to 1
     of the product of (1 - t p) over the others."""
     total = np.zeros(p.shape)
-    for t, weight in zip(*_gauss(len(p)), strict=True):
+    for t, weight in zip(*gauss(len(p)), strict=True):
         factors = 1 - t * p
         total += weight * factors.prod(axis=0) / factors
     return total
 
 
 @cache
-def _gauss(count: int) -> tuple[Array, Array]:
+def gauss(count: int) -> tuple[Array, Array]:
     """Exact up to 60 modes; past that, more nodes would change nothing in double precision."""
     t, weights = np.polynomial.legendre.leggauss(max(min((count + 1) // 2, int(3.2 * np.sqrt(count)) + 6), 1))
     return (t + 1) / 2, weights / 2

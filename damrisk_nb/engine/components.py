@@ -80,7 +80,7 @@ class Component:
         self.method, self.rule = component.combination.method, component.combination.consequences
         self.rho = correlation(component.combination.dependence, len(component.modes))
         self.sobol = settings.seed, 64 if draws.sampled else copula.MATRIX_POINTS
-        self.hazard = hazard(component.hazard, Place(*[join(address, "hazard")] * 2), context)
+        self.hazard = hazard(component.hazard, Place(join(address, "hazard"), join(address, "hazard")), context)
         self.non_failure = loss(component.non_failure, loss_place(join(address, "non_failure"), address), context)
         self.responses = [
             response(function, Place(at, at, mode=name), context) for name, (function, at) in context.responses.items()
@@ -191,7 +191,7 @@ class Component:
         weights, (non_failure, *losses) = pair([self.non_failure.at(x), *(each.at(loads) for each in self.losses)])
         extra = stack(losses, np.broadcast_shapes((len(weights), len(x), 1), non_failure.shape))
         extra -= non_failure
-        raised = (
+        raised: Any = (
             (extra < -1e-9 * non_failure).any(axis=1)
             if extra.min(initial=0) < 0
             else np.zeros((len(extra), 1, 1), dtype=bool)
@@ -235,7 +235,7 @@ class Component:
     def _joint(
         self, p: Array, share: Array, weights: Array, extra: Array, non_failure: Array, increment: Array
     ) -> tuple[Array, Array]:
-        """Equal shares of the probability; and the incremental risk, divided by those shares times each mode's own loss."""
+        """Equal shares of the probability, and the incremental risk in proportion to each share times its loss."""
 
         def given(q: Array) -> Array:
             shares = independent_shares(q)

@@ -112,7 +112,7 @@ def transform(function: Any, place: Place, context: Context) -> Curve:
     place = place.enter(function)
     if isinstance(function, model.Additive):
         parts = [transform(part, its_place, context) for part, its_place in place.parts(function)]
-        curve = curves.combine(lambda *terms: sum(terms), parts)  # type: ignore[arg-type,return-value]
+        curve = curves.combine(lambda *terms: sum(terms), parts)  # type: ignore[arg-type]
     else:
         curve = simple(function, place, context, ANY)
     return scaled(curve, function)

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri, wofz
+from scipy.special import ndtr, ndtri
 
+from .factor import Factor, spacing
 from .integrators import sobol
 from .laws import Array
 
@@ -84,13 +85,12 @@ def independent_union(p: Array) -> Array:
 
 
 def _factor_nodes(centres: Array, width: float) -> tuple[Array, Array]:
-    """Nodes and weights for a normal factor, on which each mode's probability is a step of that width at its centre."""
+    """Nodes and weights for a normal factor, on which each mode is a step of that width at its centre."""
     count, shape = len(centres), [1] * (centres.ndim - 1)
-    spacing = 0.7 / np.sqrt(1 + (1 + 2 * np.log(count)) * 1.5 / width**2)
-    if 22 / spacing < 8 * (22 + 7 * count):  # the trapezoid rule converges exponentially here
-        t = np.arange(-11, 11, spacing).reshape(-1, *shape)
-        size: Any = spacing
-    else:  # steps too sharp for it get panels of their own
+    size: Any = spacing(1 / (1 + width**2), count)
+    if 22 / size < 8 * (22 + 7 * count):
+        t = np.arange(-11, 11, size).reshape(-1, *shape)
+    else:  # steps too sharp for the trapezoid rule get panels of their own
         near = (centres[:, None] + width * np.array([-8, -4, -2, 0, 2, 4, 8]).reshape(-1, *shape)).reshape(
             -1, *centres.shape[1:]
         )
@@ -106,11 +106,7 @@ def _factor_nodes(centres: Array, width: float) -> tuple[Array, Array]:
 
 
 def _negative(p: Array, rho: float, subsets: bool) -> Array:
-    """The union, or the probability of every subset, under one negative correlation.
-
-    This is the common-factor integral with an imaginary loading: a Fourier integral. Each mode's two terms are scaled
-    by exp(-b^2 / 2) to keep them finite.
-    """
+    """The union, or the probability of every subset, under one negative correlation."""
     count = len(p)
     if count == 2:  # rho = -1
         both = np.maximum(p[0] + p[1] - 1, 0)
@@ -119,33 +115,22 @@ def _negative(p: Array, rho: float, subsets: bool) -> Array:
             if subsets
             else p[0] + p[1] - both
         )
-    ratio = -rho / (1 - rho)
-    decay = max(1 - count * ratio, 0)  # 0 at the lowest possible correlation, where the tail is only algebraic
-    end = min(9 / np.sqrt(decay + 1e-12), 15 + 1500 / (count - 1) ** 3)
-    t = np.arange(0.25, end, 0.5)
-    weights = np.exp(-decay * t * t / 2) / np.sqrt(2 * np.pi)
-    b = np.sqrt(ratio) * t
-    scale = np.exp(-b * b / 2)
+    factor = Factor(rho, count)
 
     def piece(part: Array) -> Array:
-        a = (deviates(part) / np.sqrt(1 - rho))[..., None]
-        tail = np.exp(-a * a / 2 + 1j * np.abs(a) * b) * wofz((b + 1j * np.abs(a)) / np.sqrt(2)) / 2
-        fail = np.where(a < 0, tail.conj(), scale - tail)
+        fail = factor.below(deviates(part))
         if not subsets:
-            total, survive = np.zeros_like(fail[0]), np.ones_like(fail[0])
-            for each in fail:
-                total, survive = total * scale + each * survive, survive * (scale - each)
-            return total.real @ weights
+            return factor.union(fail)
         halves = []
         for group in (fail[: count // 2], fail[count // 2 :]):
             products = np.ones((1, *fail.shape[1:]), dtype=complex)
             for each in group:
-                products = np.concatenate([products * (scale - each), products * each])
+                products = np.concatenate([products * (factor.one - each), products * each])
             halves.append(products)
-        joint = (halves[1] * weights).transpose(1, 0, 2) @ halves[0].transpose(1, 2, 0)
+        joint = (halves[1] * factor.weights).transpose(1, 0, 2) @ halves[0].transpose(1, 2, 0)
         return _with_exact_margins(joint.real.reshape(-1, 2**count).T, part)
 
-    return _in_pieces(piece, p, count * len(t))
+    return _in_pieces(piece, p, count * len(factor.weights))
 
 
 def _with_exact_margins(joint: Array, p: Array) -> Array:

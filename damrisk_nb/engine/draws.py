@@ -30,7 +30,7 @@ class Draws:
 
     def __init__(self, best: bool = False) -> None:
         self.best = best
-        self.warnings: dict[str, None] = {}
+        self.warnings: dict[str, str] = {}
         self.events: dict[str, Array] = {}  # what happened, and in which realizations
         self.inputs: dict[str, Array] = {}
 
@@ -38,15 +38,14 @@ class Draws:
         return None
 
     def warn(self, message: str) -> None:
-        self.warnings[message] = None
+        self.warnings[message] = message
 
     def note(self, happened: Array, event: str, warning: str = "") -> None:
         """Count an event by realization (the last axis), or warn that it happened to the means."""
         if happened.any():
             if self.sampled:
-                self.events[event] = self.events.get(event, False) | happened.reshape(-1, happened.shape[-1]).any(
-                    axis=0
-                )
+                columns = np.asarray(happened.reshape(-1, happened.shape[-1]).any(axis=0))
+                self.events[event] = self.events.get(event, columns) | columns
             elif warning:
                 self.warn(warning)
 
@@ -85,11 +84,11 @@ class Draws:
             return min(max(distributions.best(value), low), high)
         clipped = distributions.mean(value, low, high)
         if isinstance(value, Distribution) and abs((free := distributions.mean(value)) - clipped) > 1e-3 * abs(clipped):
-            if not any(f'"{address}" can' in warning for warning in self.warnings):
-                self.warn(
-                    f'"{address}" can fall outside {_range(low, high)}. Clipping moves a mean from {free:.4g} to '
-                    f"{clipped:.4g}. A bounded distribution avoids this."
-                )
+            self.warnings.setdefault(  # one for a whole table
+                address,
+                f'"{address}" can fall outside {_range(low, high)}. Clipping moves a mean from {free:.4g} to '
+                f"{clipped:.4g}. A bounded distribution avoids this.",
+            )
         return clipped
 
 

@@ -177,7 +177,7 @@ def as_table(function: model.Nonparametric) -> model.Table:
         raise InputError("Two loads of a nonparametric hazard are the same on its log scale. Give loads above 0.")
     slopes = np.diff(-ndtri(aep)) / np.diff(x)
     bounded = np.clip(aep, 0.01, 0.99)  # beyond these, a record says too little about the error
-    sides = [np.clip(np.searchsorted(-aep, -bounded, side=side) - 1, 0, len(slopes) - 1) for side in ("left", "right")]  # type: ignore[call-overload]
+    sides = [np.clip(np.searchsorted(-aep, -bounded, side=side) - 1, 0, len(slopes) - 1) for side in ("left", "right")]
     density = np.exp(-(ndtri(bounded) ** 2) / 2) / np.sqrt(2 * np.pi) * (slopes[sides[0]] + slopes[sides[1]]) / 2
     error = np.sqrt(bounded * (1 - bounded) / function.record_length) / density
     rare, common = aep <= 0.5, aep >= 0.5

@@ -105,7 +105,7 @@ def _shrink(u: Any, k: Any) -> Array:
 
 
 class Reduced(Law):
-    """Hosking's reduced variate y, with F = (1 - h exp(-y)) ** (1 / h): Gumbel at h = 0, exponential at 1, logistic at -1."""
+    """Hosking's F = (1 - h exp(-y)) ** (1 / h): Gumbel at h = 0, exponential at 1, logistic at -1."""
 
     def __init__(self, h: Any) -> None:
         self.h = h
@@ -292,7 +292,7 @@ class Interpolated(Law):
 
 
 def _ln_normal(mean: Any, sd: Any) -> Law:
-    variance = np.log1p((sd / mean) ** 2)
+    variance = np.log1p((sd / np.maximum(mean, 1e-150 * sd)) ** 2)
     return exponential_of(Normal(np.log(mean) - variance / 2, np.sqrt(variance)))
 
 

@@ -49,11 +49,8 @@ def loss(function: Any, place: Place, context: Context, measured: bool = False) 
     elif isinstance(function, Composite):
         pairs = place.parts(function, independent=not isinstance(function, model.Mixture))
         parts = [loss(part, its_place, context, measured) for part, its_place in pairs]
-        weights = (
-            np.ones(len(parts))
-            if isinstance(function, model.Additive)
-            else np.array(function.weights) / sum(function.weights)
-        )  # type: ignore[attr-defined]
+        given = function.weights if isinstance(function, model.Mixture | model.Average) else None
+        weights = np.array(given) / sum(given) if given else np.ones(len(parts))
         result = (
             _mixture(function, weights, parts, place, context)
             if isinstance(function, model.Mixture)

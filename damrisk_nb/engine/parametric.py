@@ -65,7 +65,7 @@ def _pool(
     """The fits from the mildest to the most severe, by the load at AEP 0.01 or the 16th percentile of capacity."""
     from .bootstrap import replicates
 
-    fits = replicates(distribution, record_length, estimator, POOL)  # type: ignore[arg-type]
+    fits = replicates(distribution, record_length, estimator, POOL)
     rank = law_of(distribution.kind, **fits).quantile(2.326 if hazard else -1.0)
     order = np.argsort(rank if hazard else -rank, kind="stable")
     return {name: values[order] for name, values in fits.items()}, rank[order]

@@ -87,7 +87,8 @@ def ranges_of(component: model.Component, hazard: Hazard) -> Ranges:
     low, high, index = edges[:-1], edges[1:], chosen.index if chosen else "midpoint"
     if index == "geometric" and edges[0] <= 0:
         raise InputError(
-            f'The load ranges of "{component.name}" start at {edges[0]:.4g}, which has no geometric mean. Choose another index.'
+            f'The load ranges of "{component.name}" start at {edges[0]:.4g}, which has no geometric mean. '
+            "Choose another index."
         )
     if index == "aep":
         aep = hazard.aep(edges[:, None])

@@ -14,6 +14,7 @@ from .components import BLOCKS, Component, Settings
 from .draws import Draws, Sampled, Sampling, Streams
 from .hazards import Nodes
 from .laws import Array
+from .members import Member
 from .quadrature import Rule, distinct
 from .ranges import Ranges
 from .solution import components_of
@@ -78,7 +79,7 @@ class Plan:
         totals = system.simple_totals(own)
         for column in range(0 if simple else draws.size):
             members = [
-                system.Member(
+                Member(
                     component,
                     x[:, [column % x.shape[1]]],
                     weights[:, [column % weights.shape[1]]],
@@ -118,7 +119,7 @@ def plan(study: model.Study, settings: Settings, streams: Streams) -> Plan:
 
 
 def _scale(values: Array) -> Array:
-    """Each realization's total, but not much less than their mean; and for a mode, not much less than its component's."""
+    """Each realization's total, but not far below their mean, nor a mode's far below its component's."""
     totals = np.abs(values).sum(axis=-1, keepdims=True)
     totals = totals + 0.1 * totals.mean(axis=1, keepdims=True)
     count = (len(totals) - BLOCKS) // 4

@@ -218,10 +218,11 @@ class Tree:
     def _children(self, node: Any, place: Place, parent: Step | None, x: Array | None) -> list[Step]:
         given = [self.given(node, place, row) for row in range(len(node.branches))]
         p: list[Any] = [curve.rows if x is None else curve.at(x) for curve in given]
-        if len(p) > 1 and (over := (total := sum(p)) > 1 + SUM_TOLERANCE).any():
+        if len(p) > 1 and (over := (total := reduce(np.add, p)) > 1 + SUM_TOLERANCE).any():
             if not any(curve.keys for curve in given):
                 raise InputError(
-                    f'The branches of "{place.address}" sum to {total.max():.4g} at some loads. Lower them, so that they sum to at most 1.'
+                    f'The branches of "{place.address}" sum to {total.max():.4g} at some loads. '
+                    "Lower them, so that they sum to at most 1."
                 )
             self.context.draws.note(
                 over,

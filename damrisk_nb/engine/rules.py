@@ -27,7 +27,7 @@ _WHY = {
 
 
 class CombinationRule(NamedTuple):
-    """``probability`` and ``risk`` are each ``"add"`` or ``"bounds"``. ``bounds`` holds those of the probabilities given."""
+    """``probability`` and ``risk`` are each ``"add"`` or ``"bounds"``. ``bounds`` are of the probabilities given."""
 
     probability: str
     risk: str
@@ -61,5 +61,5 @@ def combination_rule(
             f" Here the bounds, {lower:.3g} and {upper:.3g}, are within a factor of {NARROW:g}: narrow enough to add."
         )
     elif probability == "bounds":
-        reason += f" Here the bounds are {lower:.3g} and {upper:.3g}, and the sum is {sum(probabilities):.3g}: keep the bounds."
+        reason += f" Here they are {lower:.3g} and {upper:.3g}, against a sum of {sum(probabilities):.3g}: keep them."
     return CombinationRule(probability, risk, reason, (lower, upper))

@@ -52,7 +52,8 @@ def simulate(
     total, count = streams.realizations, sum(len(component.modes) for component in study.components)
     if total * count > limits.MODE_REALIZATIONS:
         raise InputError(
-            f"{total:,} realizations are too many for {count:,} modes. Ask for at most {limits.MODE_REALIZATIONS // count:,}."
+            f"{total:,} realizations are too many for {count:,} modes. "
+            f"Ask for at most {limits.MODE_REALIZATIONS // count:,}."
         )
     its_plan = plan(study, settings_of(study, measure, intervention), streams)
     totals, modes, events, done = np.empty((6, total)), np.empty((count, 4, total)), Counter[str](), 0

@@ -16,6 +16,8 @@ from .components import Component, Settings
 from .draws import Draws
 from .folding import BUDGET
 from .laws import Array
+from .members import Member
+from .quadrature import GAUSS
 from .solving import MAIN, Solved, relative
 
 
@@ -24,8 +26,9 @@ def as_study(study: model.Study | model.Component) -> model.Study:
         named = [
             name for _, part, _ in study.functions() if isinstance(part, model.ByMeasure) for name in part.measures
         ]
+        whole = model.Study(name=study.name, components=[study])
         measures = [model.Measure(name=name) for name in dict.fromkeys(named)]
-        return model.Study(name=study.name, components=[study], **({"measures": measures} if measures else {}))
+        return whole.replace(measures=measures) if measures else whole
     if not isinstance(study, model.Study):
         raise InputError(f"Expected a Study or a Component, but found {shown(study)}. Open a file with load().")
     return study
@@ -44,6 +47,15 @@ def components_of(study: model.Study, draws: Draws, settings: Settings) -> Itera
         yield Component(component, item_address("", study, "components", row), draws, settings)
 
 
+def _cost(component: Component, with_losses: bool) -> int:
+    """Roughly how many numbers it takes to list what can happen at one load."""
+    modes = max(len(component.responses), 1)
+    sets = (
+        min(2**modes, 300) * (30 if np.any(component.rho) else 1) if component.method == "joint" and with_losses else 1
+    )
+    return modes * sets * (1 if component.precision is GAUSS else 100)
+
+
 class Solution:
     def __init__(self, study: model.Study, draws: Draws, settings: Settings, method: str, budget: int = BUDGET) -> None:
         self.study, self.draws, self.settings, self.budget = study, draws, settings, budget
@@ -58,7 +70,7 @@ class Solution:
         error = max((max(solved.integral[1], self._copula_error(solved)) for solved in self.solved), default=0.0)
         totals, rule = system.simple_totals(own), self.study.system.consequences
         if not system.is_simple(len(own), self.rho, rule):
-            count = max(20_000 // len(own), 800) if not isinstance(self.rho, float) or self.rho else 4000
+            count = 1200 if isinstance(self.rho, float) and 0 < abs(self.rho) < 1 else max(20_000 // len(own), 1200)
             found, errors = system.totals(self.members(count, rule != "additive"), self.rho, rule)
             if not errors.any():  # the error falls as the square of the spacing
                 errors = (system.totals(self.members(count // 3, rule != "additive"), self.rho, rule)[0] - found) / 4
@@ -89,23 +101,19 @@ class Solution:
                 )
         return worst
 
-    def members(self, count: int, with_losses: bool = True) -> list[system.Member]:
-        members = []
-        for solved in self.solved:
-            component = solved.component
-            modes = len(component.responses)
-            cost = modes * (
-                min(2**modes, 300) * (30 if np.any(component.rho) else 1)
-                if component.method == "joint" and with_losses
-                else 1
-            )
-            cost *= 1 if component.precision.tolerance <= 1e-8 else 100
-            x, weights = solved.nodes(max(min(count, 2 * self.budget // max(cost, 1)), 200))
-            members.append(system.Member(component, x, weights, component.at(x), self.budget))
-        return members
+    def members(self, count: int, with_losses: bool = True) -> list[Member]:
+        """The components at about `count` loads each, or fewer where a load costs much to work out."""
+        counts = [max(min(count, 2 * self.budget // _cost(each.component, with_losses)), 200) for each in self.solved]
+        nodes = [solved.nodes(its_count) for solved, its_count in zip(self.solved, counts, strict=True)]
+        if system.one_dimensional(self.rho):
+            nodes = system.matched(self.solved, nodes, float(self.rho), min(counts))
+        return [
+            Member(solved.component, x, weights, solved.component.at(x), self.budget)
+            for solved, (x, weights) in zip(self.solved, nodes, strict=True)
+        ]
 
     @cached_property
-    def _close_members(self) -> list[system.Member]:
+    def _close_members(self) -> list[Member]:
         return self.members(self.budget // (25 if len(self.solved) == 1 else 100 * len(self.solved)))
 
     def annual_losses(self, risk: str) -> tuple[Array, Array]:

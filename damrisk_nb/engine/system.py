@@ -1,17 +1,21 @@
 """Systems: dependence links the components' hazards, and given their loads they fail independently."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
-from scipy.special import logsumexp, ndtri
+from scipy.special import logsumexp, ndtr, ndtri
 
 from . import copula
-from .combining import expected
-from .components import BACKGROUND, FAILURE, INCREMENTAL, INUNDATION, NON_FAILURE, REPLACED, Component, Outcome
+from .combining import expected, gauss
+from .components import BACKGROUND, FAILURE, INCREMENTAL, INUNDATION, NON_FAILURE, REPLACED
+from .factor import Factor, spacing
 from .folding import BUDGET, Outcomes, Part, fold, outcomes
+from .hazards import Hazard, Nodes
 from .integrators import REPLICATES, replicated, sobol
 from .laws import Array, normal_between
+from .members import Member
+from .quadrature import nudge
+from .solving import PARTITIONED, Solved, divided
 
 # The rows of a system's totals.
 QUANTITIES = ("failure_probability", "inundation_probability", "incremental", "background", "failure", "non_failure")
@@ -35,97 +39,10 @@ def simple_totals(own: Array) -> Array:
 
 
 def corrected(simple: Array, own: Array, found: Array) -> Array:
-    """The simple totals, with those that ``totals`` found in their place, and probabilities kept within their bounds."""
+    """The simple totals, replaced by those that ``totals`` found, with probabilities kept within their bounds."""
     result = np.concatenate([found, simple[len(found) :]])
     result[:2] = np.clip(result[:2], own[:, :2].max(axis=0), np.minimum(own[:, :2].sum(axis=0), 1))
     return result
-
-
-class Member:
-    """A component as a list of loads, rising from the years with none, and what can happen at each."""
-
-    def __init__(self, component: Component, x: Array, weights: Array, outcome: Outcome, budget: int = BUDGET) -> None:
-        self.component, self.outcome, self.budget = component, outcome, budget
-        self.order = np.argsort(x[:, 0], kind="stable")
-        weights = np.maximum(weights[self.order, 0], 0)
-        rest = 1 - weights.sum()
-        self.weights = np.append(rest if component.hazard.discrete and rest > 1e-14 else 0, weights)
-        self._parts: dict[str, Part] = {}
-
-    @cached_property
-    def thresholds(self) -> Array:
-        """The hazard's normal deviate at which each load after the first begins."""
-        return -copula.deviates(np.minimum(np.cumsum(self.weights[:0:-1])[::-1], 1))
-
-    def part(self, quantity: str) -> Part:
-        """The ways in which it adds to a quantity, by load."""
-        if quantity not in self._parts:
-            self._parts[quantity] = self._part(quantity)
-        return self._parts[quantity]
-
-    def _part(self, quantity: str) -> Part:
-        at = self.outcome
-        if quantity == "total":
-            failed, held = self.part("failure"), self.part("non_failure")
-            slot = np.repeat([0, 1], [len(failed.p), len(held.p)])
-            return Part(np.concatenate([failed.p, held.p]), np.concatenate([failed.loss, held.loss]), slot)
-        failure = np.minimum(at.adjusted.sum(axis=0), 1)
-        if quantity in ("background", "non_failure"):
-            part = self._listed(at.weights * (1 if quantity == "background" else 1 - failure), at.non_failure)
-            part.p[0, 0] = 1
-            return part
-        if quantity.endswith("probability") or not len(at.p):
-            return self._listed(
-                np.where(at.flooded & (quantity == "inundation_probability"), 1.0, failure),
-                np.array(float(bool(len(at.p)) or quantity.endswith("probability"))),
-            )
-        replaced = at.non_failure * (quantity == "incremental")
-        if self.component.method == "joint" and len(at.p) > 1:
-            ways = self._joint(replaced)
-            return self._listed(ways.p[..., None], ways.loss[..., None])
-        return self._listed((at.adjusted[self.component.owner] * at.share)[:, None] * at.weights, at.loss - replaced)
-
-    def _listed(self, p: Array, loss: Array) -> Part:
-        shape = np.broadcast_shapes(p.shape, loss.shape, (len(self.order), 1))
-        p, loss = (np.broadcast_to(array, shape).reshape(-1, len(self.order))[:, self.order] for array in (p, loss))
-        none = np.zeros((len(p), 1))
-        return Part(np.concatenate([none, p], axis=1), np.concatenate([none, loss], axis=1))
-
-    def _joint(self, replaced: Array) -> Part:
-        """The losses of every set of modes that can fail together, load by load."""
-        at, owner, count = self.outcome, self.component.owner, len(self.order)
-        found = []
-        for weights, q in copula.states(at.frozen, self.component.rho, *self.component.sobol):
-            shape = (len(weights), len(at.weights), count, 1)
-
-            def by_group(array: Array, shape: tuple[int, ...] = shape) -> Array:
-                return np.broadcast_to(array, (len(array), *shape)).reshape(len(array), -1)
-
-            p, loss = by_group((q[owner] * at.share[:, None])[:, :, None]), by_group(at.loss[:, None])
-            parts = [Part(p[owner == mode], loss[owner == mode]) for mode in range(len(q))]
-            sets = fold(
-                self.component.rule,
-                parts,
-                by_group((np.maximum(weights, 0)[:, None] * at.weights)[None])[0],
-                self.budget,
-            )
-            less = by_group(replaced[None, None])[0, sets.group]
-            found.append(
-                outcomes(sets.group % count, sets.p, np.maximum(sets.loss[0] - less, 0)).merged(self.budget / 4)
-            )
-        joined = outcomes(
-            *(np.concatenate([getattr(each, name).ravel() for each in found]) for name in ("group", "p", "loss"))
-        )
-        return joined.merged(self.budget / 4).padded(count)
-
-    def marginal(self, quantity: str, most: float) -> Part:
-        """The ways in which it adds to a quantity in a year, whatever the load."""
-        part = self.part(quantity)
-        slots = np.broadcast_to(part.slot, len(part.p))[:, None]
-        merged = outcomes(slots, part.p * self.weights, part.loss).merged(most)
-        if not len(merged.p):
-            return Part(np.zeros((1, 1)), np.zeros((1, 1)))
-        return Part(merged.p[:, None], merged.loss.T, merged.group)
 
 
 def totals(members: Sequence[Member], rho: copula.Correlation, rule: str, sampled: bool = False) -> tuple[Array, Array]:
@@ -146,9 +63,13 @@ def totals(members: Sequence[Member], rho: copula.Correlation, rule: str, sample
         parts = [_at(member.part(quantity), row) for member, row in zip(members, rows, strict=True)]
         return _combined(quantity, rule, parts), parts
 
-    if _one_dimensional(rho):
+    if one_dimensional(rho):
         rows, weights = _paired_cells(members, rho)
         return np.array([at_points(rows, quantity)[0] @ weights for quantity in quantities]), np.zeros(len(quantities))
+
+    if isinstance(rho, float) and not sampled and (spacing(rho, len(members)) > 0.03 or -0.99 < rho < 0):
+        factor = Factor(rho, len(members))
+        return _by_factor(members, factor, rule, quantities), np.zeros(len(quantities))
 
     def means(points: int, replicates: int = REPLICATES) -> Array:
         """Each component's own mean is known exactly, and serves as a control variate."""
@@ -186,12 +107,50 @@ def annual_losses(
         found = fold(rule, [member.marginal(risk, np.sqrt(budget)) for member in members], np.ones(1), budget)
     else:
         points = 2 ** int(np.log2(budget / 60))
-        rows, weights = _paired_cells(members, rho) if _one_dimensional(rho) else _sobol_points(members, rho, points, 1)
-        weights = weights if _one_dimensional(rho) else weights / len(weights)
+        rows, weights = _paired_cells(members, rho) if one_dimensional(rho) else _sobol_points(members, rho, points, 1)
+        weights = weights if one_dimensional(rho) else weights / len(weights)
         found = fold(
             rule, [_at(member.part(risk), row) for member, row in zip(members, rows, strict=True)], weights, budget
         )
     return outcomes(np.array(0), found.p, found.loss[0]).merged(budget)
+
+
+def _by_factor(members: Sequence[Member], factor: Factor, rule: str, quantities: Sequence[str]) -> Array:
+    """Given the factor, the components are independent, and only the probabilities of their loads change."""
+    masses = [-np.diff(factor.below(-np.r_[-38, member.thresholds]), axis=0, append=0) for member in members]
+    one, found = factor.one, []
+    for quantity in quantities:
+        parts = [member.part(quantity) for member in members]
+        chances = [part.p.sum(axis=0) @ mass for part, mass in zip(parts, masses, strict=True)]
+        if quantity.endswith("probability"):
+            found.append(factor.union(chances))
+        elif rule == "average":
+            t, weights = gauss(len(members))
+            means = [(part.p * part.loss).sum(axis=0) @ mass for part, mass in zip(parts, masses, strict=True)]
+            others = [one - t[:, None] * chance for chance in chances]
+            found.append(weights @ factor.mean(zip(means, others, others, strict=True)))
+        else:  # the mean is the integral, over levels of loss, of the chance that the combined loss is above them
+            levels = np.unique(np.concatenate([[0], *(part.loss[part.p > 0] for part in parts)]))
+            levels = levels[np.unique(np.linspace(0, len(levels) - 1, len(masses[0])).astype(int))]
+            above = (_above(part, mass, levels) for part, mass in zip(parts, masses, strict=True))
+            if rule == "maximum":
+                terms = ((each, one - each, one) for each in above)
+            else:
+                terms = ((each, one - p, one - p + each) for each, p in zip(above, chances, strict=True))
+            found.append(np.diff(levels) @ factor.mean(terms))
+    return np.maximum(found, 0)
+
+
+def _above(part: Part, mass: Array, levels: Array) -> Array:
+    """The chance of a loss above a level, averaged between each level and the next."""
+    from scipy.sparse import csr_array
+
+    way, load = np.nonzero(part.p * part.loss)
+    p, position = part.p[way, load], np.interp(part.loss[way, load], levels, np.arange(len(levels)))
+    level = position.astype(int)
+    shares = np.r_[p * (1 - position + level), p * (position - level)], (np.r_[level, level + 1], np.r_[load, load])
+    at_levels = csr_array(shares, shape=(len(levels) + 1, len(mass))) @ mass
+    return np.cumsum(at_levels[::-1], axis=0)[:0:-1][1:]
 
 
 def _at(part: Part, rows: Array) -> Part:
@@ -207,19 +166,42 @@ def _combined(quantity: str, rule: str, parts: Sequence[Part]) -> Array:
     )
 
 
-def _one_dimensional(rho: copula.Correlation) -> bool:
+def one_dimensional(rho: copula.Correlation) -> bool:
     return isinstance(rho, float) and abs(rho) == 1
 
 
 def _paired_cells(members: Sequence[Member], rho: copula.Correlation) -> tuple[Array, Array]:
-    """Where one deviate drives every hazard: the cells in which no component's load changes, with their probabilities."""
+    """Where one deviate drives every hazard: the cells in which no load changes, with their probabilities."""
     signs = [1.0, *[float(rho)] * (len(members) - 1)]
-    edges = np.unique(
-        np.concatenate([[-39, 39], *(sign * member.thresholds for sign, member in zip(signs, members, strict=True))])
+    edges = np.concatenate(
+        [[-39, 39], *(sign * member.thresholds for sign, member in zip(signs, members, strict=True))]
     )
+    edges = np.unique(edges.round(10))
     middles = (edges[1:] + edges[:-1]) / 2
     rows = [np.searchsorted(member.thresholds, sign * middles) for sign, member in zip(signs, members, strict=True)]
     return np.array(rows), normal_between(edges[:-1], edges[1:])
+
+
+def matched(solved: Sequence[Solved], nodes: list[Nodes], rho: float, count: int) -> list[Nodes]:
+    """Where one deviate drives every hazard: the loads of all the continuous ones at the same deviates."""
+    signs, edges, free = [1.0, *[rho] * (len(solved) - 1)], [np.array([-9.0, 9])], []
+    for sign, each in zip(signs, solved, strict=True):
+        hazard = each.component.hazard
+        free.append(type(hazard) is Hazard and each.method not in PARTITIONED)
+        loads = divided(each.panels, count // 2 // len(solved)) if free[-1] else np.unique(nodes[len(free) - 1][0])
+        aep = hazard.aep(np.concatenate([loads - nudge(loads), loads + nudge(loads)])[:, None])
+        edges.append(-sign * ndtri(aep[(aep > 1e-300) & (aep < 1)]))
+    z = np.unique(np.concatenate(edges).round(9))
+    points = z[:-1, None] + np.diff(z)[:, None] * gauss(3)[0]
+    density = np.exp((points[:, :1] ** 2 - points**2) / 2)
+    z[[0, -1]] = -39, 39
+    weights = (density * (normal_between(z[:-1], z[1:]) / density.sum(axis=1))[:, None]).reshape(-1, 1)
+    return [
+        (each.component.hazard.load(ndtr(-sign * points.reshape(-1, 1))[:: int(sign)]), weights[:: int(sign)])
+        if is_free
+        else own
+        for sign, each, own, is_free in zip(signs, solved, nodes, free, strict=True)
+    ]
 
 
 def _sobol_points(

@@ -39,7 +39,8 @@ def by_mode(result: "Result") -> DataFrame:
         )
         for mode in result.modes
     ]
-    columns = "component mode loading segment failure_probability incremental conditional_mean unadjusted_probability unadjusted_incremental"
+    columns = "component mode loading segment failure_probability incremental conditional_mean "
+    columns += "unadjusted_probability unadjusted_incremental"
     return DataFrame(rows, columns=columns.split())
 
 
@@ -124,7 +125,7 @@ def ends(solution: Solution) -> DataFrame:
         picks = pair([(weights, np.arange(len(weights))[:, None, None]) for weights in lists])[1][1:]
         shape = (len(at.weights), len(x), 1)
         # Where modes fail together, a mode's part of the risk is not its probability times its own loss.
-        uplift = np.broadcast_to(ratio(at.incremental, at.adjusted) - at.increment, at.p.shape)[..., 0]
+        uplift = np.where(at.adjusted > 0, ratio(at.incremental, at.adjusted) - at.increment, 0)[..., 0]
         leaves = []
         for end, mode in enumerate(component.owner):
             steps = split(component.loss_addresses[end])

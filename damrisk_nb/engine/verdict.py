@@ -13,7 +13,7 @@ LIFE_LOSS, FAILURE_PROBABILITY = "Annualized life loss", "Annual failure probabi
 
 
 class Check(NamedTuple):
-    """One limit. For an F-N line, the value and the limit are where the curve comes nearest to it, or passes it most."""
+    """One limit. For an F-N line, it is taken where the curve is highest against the line."""
 
     name: str
     value: float

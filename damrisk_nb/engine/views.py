@@ -268,7 +268,8 @@ def _drawing_loads(built: Curve, function: Any, role: Role) -> Array:
 def _sample(values: Callable[[Draws], Array], rows: int, streams: Streams) -> Sample:
     if rows * streams.realizations > _MOST_VALUES:
         raise InputError(
-            f"{streams.realizations:,} realizations are too many at {rows:,} loads. Ask for at most {_MOST_VALUES // rows:,}."
+            f"{streams.realizations:,} realizations are too many at {rows:,} loads. "
+            f"Ask for at most {_MOST_VALUES // rows:,}."
         )
     found, batches = np.empty((rows, streams.realizations)), list(streams.batches(500_000 // max(rows, 1)))
     for draws in batches:

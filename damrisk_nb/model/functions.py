@@ -99,7 +99,7 @@ class Table(LoadFunction):
 
 
 class Nonparametric(LoadFunction):
-    """A hazard of loads ``x`` at falling AEPs ``y``, whose loads are as uncertain as a record of that length implies."""
+    """A hazard of loads ``x`` at falling AEPs ``y``, as uncertain as a record of that length implies."""
 
     kind = "nonparametric"
     x: Many[Number]

@@ -85,7 +85,7 @@ class Study(Model):
         with inside(self, "system", "dependence"):
             check_size(self.system.dependence, count, "components")
         rho = correlation(self.system.dependence, count)
-        limit = limits.COMPONENTS if isinstance(rho, float) and rho in (0, 1) else limits.COMPONENTS_CORRELATED
+        limit = limits.COMPONENTS if isinstance(rho, float) and rho == 0 else limits.COMPONENTS_CORRELATED
         if count > limit:
             reason = f"{count:,} components are more than the limit of {limit:,} at this dependence. Split the study."
             raise FieldError(reason, ("components",))

@@ -17,7 +17,7 @@ REMAINDER = "remainder"
 def _as_probability(value: Any) -> Any:
     if isinstance(value, str):
         return _as_words(value, [REMAINDER, *VERBAL])
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", False):
         rows = []
         for row, item in enumerate(as_items(value)):
             try:

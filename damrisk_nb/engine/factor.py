@@ -1,0 +1,60 @@
+"""One correlation for all pairs, as a common factor given which everything is independent.
+
+A positive correlation has a real, normal factor. A negative one has an imaginary loading, which makes the integral over
+the factor a Fourier integral; its complex "probabilities" are scaled by ``one`` to keep them finite.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, wofz
+
+from .laws import Array
+
+
+def spacing(rho: float, count: int) -> float:
+    """A step at which the trapezoid rule over a real factor has converged, as it does exponentially."""
+    return 0.7 / np.sqrt(1 + (1.5 + 3 * np.log(count)) * abs(rho) / (1 - abs(rho)))
+
+
+class Factor:
+    def __init__(self, rho: float, count: int) -> None:
+        self.rho = rho
+        if rho > 0:
+            step = spacing(rho, count)
+            t = np.arange(-11, 11, step)
+            self.weights, self.shift, self.one = (
+                step * np.exp(-t * t / 2),
+                np.sqrt(rho / (1 - rho)) * t,
+                np.ones(len(t)),
+            )
+        else:
+            ratio = -rho / (1 - rho)
+            decay = max(1 - count * ratio, 0)  # 0 at the lowest correlation, where the tail is only algebraic
+            t = np.arange(0.25, min(9 / np.sqrt(decay + 1e-12), 15 + 1500 / (count - 1) ** 3), 0.5)
+            self.weights, self.shift = np.exp(-decay * t * t / 2), np.sqrt(ratio) * t
+            self.one = np.exp(-(self.shift**2) / 2)
+        self.weights /= np.sqrt(2 * np.pi)
+
+    def below(self, z: Array) -> Array:
+        """The probability of a deviate below z, given each value of the factor (a new last axis)."""
+        a, b = (z / np.sqrt(1 - self.rho))[..., None], self.shift
+        if self.rho > 0:
+            return ndtr(a - b)
+        tail = np.exp(-a * a / 2 + 1j * np.abs(a) * b) * wofz((b + 1j * np.abs(a)) / np.sqrt(2)) / 2
+        return np.where(a < 0, tail.conj(), self.one - tail)
+
+    def mean(self, terms: Iterable[tuple[Array, Array, Array]]) -> Array:
+        """The mean of a sum of terms, each times the ``before`` of earlier members and the ``after`` of later ones.
+
+        Each member gives (term, before, after). A difference of two products, written so, loses no digits.
+        """
+        total: Any = 0.0
+        product: Any = 1.0
+        for term, before, after in terms:
+            total, product = total * after + term * product, product * before
+        return np.real(total) @ self.weights
+
+    def union(self, p: Iterable[Array]) -> Array:
+        return self.mean((each, self.one - each, self.one) for each in p)
