@@ -11,7 +11,8 @@ SMALL = 11.0
 LINE = 14.0
 FAN = 16.0  # the slanted start of a branch
 PAD = 12.0  # between a label and the next node
-_NARROWEST, _USUAL, _WIDEST = 52.0, 88.0, 200.0  # of a label
+_NARROWEST, _USUAL, _WIDEST = 64.0, 88.0, 200.0  # of a label
+_PAGE = 660.0  # the width that branches can take without zooming
 _MOST_LINES = 6
 _OPEN_BRANCHES = 300  # a larger tree opens partly folded
 
@@ -49,6 +50,7 @@ class Diagram(NamedTuple):
     total_label: str
     totals: tuple[str, ...]
     load: str = ""  # at which the figures hold
+    note: str = ""  # what a reader of the picture alone must know
 
 
 @dataclass
@@ -98,8 +100,9 @@ def place(root: Node, folds: Collection[str] = ()) -> tuple[list[Placed], float,
 
     gather(root, 0)
     widths = [0.0] * (1 + max(item.depth for item in placed))
+    room = min(_PAGE / max(len(widths) - 1, 1) - FAN - PAD, _WIDEST)  # a shallow tree can afford longer lines
     for item in placed[1:]:
-        wanted = max(_label_width(item.node.name), min(text_width(item.node.detail, SMALL), 150))
+        wanted = max(_label_width(item.node.name, room), min(text_width(item.node.detail, SMALL), 150))
         widths[item.depth] = max(widths[item.depth], wanted)
     nodes = [16.0]
     for width in widths[1:]:
@@ -127,7 +130,7 @@ def _stack(item: Placed, free: list[float], last_end: float) -> float:
         for child in item.children:
             last_end = _stack(child, free, last_end)
         item.y = (item.children[0].y + item.children[-1].y) / 2
-    free[item.depth] = item.y + item.below + 2
+    free[item.depth] = item.y + item.below + 6
     return last_end
 
 
@@ -148,10 +151,10 @@ def _character_width(character: str) -> float:
 
 
 @lru_cache(maxsize=20_000)
-def _label_width(name: str) -> float:
-    """Wide enough for the longest word, and for the name to take about three lines."""
+def _label_width(name: str, room: float) -> float:
+    """Wide enough for the longest word, and for the name to take at most about three lines."""
     whole, word = text_width(name), max(map(text_width, name.split()), default=0)
-    return min(max(_NARROWEST, min(whole, _USUAL), word, whole / 2.6), _WIDEST) + 0.5
+    return min(max(_NARROWEST, min(room, _USUAL), min(whole, max(room, _USUAL)), word, whole / 2.6), _WIDEST) + 0.5
 
 
 @lru_cache(maxsize=20_000)

@@ -253,8 +253,9 @@ class ModeTree:
         headings = [("Pathway", 66.0), *[("Outcome", 72.0)] * self.is_response, *[("Loss", 56.0)] * self.has_losses]
         scaled = "" if self.tree.factor == 1 else f", with the factor of {format_number(self.tree.factor)}"
         where = f"at {format_number(load, 6)} {self.unit}".strip() if self.loads else ""
+        note = "? marks an invented placeholder" * any(finding.kind == "info" for finding in self.findings)
         totals = (total,) if self.is_response else ("", total)
-        return Diagram(self.title, root, tuple(headings), self.quantity + scaled, totals, where), ends
+        return Diagram(self.title, root, tuple(headings), self.quantity + scaled, totals, where, note), ends
 
     @cached_property
     def _open_nodes(self) -> set[Rows]:

@@ -50,7 +50,11 @@ class Picture(NamedTuple):
 def draw(diagram: Diagram, folds: Collection[str] = ()) -> Picture:
     placed, last_node, height = place(diagram.root, folds)
     margin = 130 if diagram.load else 20
-    left = max(last_node + 14, text_width(diagram.total_label) + 30, min(text_width(diagram.title) * 1.1 + margin, 480))
+    left = max(
+        last_node + 14,
+        text_width(diagram.total_label + diagram.note) + 30,
+        min(text_width(diagram.title) * 1.1 + margin, 480),
+    )
     edges = [left]
     for _, width in diagram.columns:
         edges.append(edges[-1] + width)
@@ -70,7 +74,7 @@ def draw(diagram: Diagram, folds: Collection[str] = ()) -> Picture:
     lines, branches = [], []
     for item in placed:
         node = item.node
-        lines.extend(_line(item, child) for child in item.children)
+        lines.extend(_line(item, child) for child in sorted(item.children, key=_weight))
         figures.append(node.p)
         markup = _label(item)
         if item.depth and not item.children:
@@ -80,8 +84,14 @@ def draw(diagram: Diagram, folds: Collection[str] = ()) -> Picture:
         branches.append(f"<g {_attributes(item)}>{markup}</g>")
     body = f'<g fill="none" stroke="{_MUTED}" stroke-linejoin="round">{"".join(lines)}</g>{"".join(branches)}'
     foot = f'{strip}<text x="{left:.0f}" y="17" text-anchor="end">{_escape(diagram.total_label)}</text>'
+    foot += f'<text x="10" y="17" font-size="12" fill="{_MUTED}">{_escape(diagram.note)}</text>' * bool(diagram.note)
     foot += cells(diagram.totals, 17, 'font-weight="bold"')
     return Picture(width, ((head, _STRIP), (body, round(height)), (foot, _STRIP)), figures)
+
+
+def _weight(item: Placed) -> tuple[bool, bool]:
+    """Where lines share a stretch, the heavier is drawn last."""
+    return not item.node.implied, item.node.breach
 
 
 def _line(parent: Placed, item: Placed) -> str:
@@ -90,7 +100,11 @@ def _line(parent: Placed, item: Placed) -> str:
         style = f'stroke="{_RULE}" stroke-width="1.3" stroke-dasharray="5 3"'
     else:
         style = f'stroke="{_INK}" stroke-width="2"' if item.node.breach else 'stroke-width="1.2"'
-    return f'<path d="M{item.x:.0f} {parent.y:.0f}L{item.x + FAN - 3:.0f} {item.y:.0f}H{item.end:.0f}" {style}/>'
+    slant = min(
+        max((item.y - parent.y) / 2, -18), 18
+    )  # a longer way is upright in the middle, so that a fan stays neat
+    fan = f"M{item.x:.0f} {parent.y:.0f}l6.5 {slant:.1f}V{item.y - slant:.1f}L{item.x + 13:.0f} {item.y:.0f}"
+    return f'<path d="{fan}H{item.end:.0f}" {style}/>'
 
 
 def _attributes(item: Placed) -> str:

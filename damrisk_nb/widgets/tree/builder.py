@@ -6,10 +6,12 @@ from typing import Any
 from damrisk_nb.charts.trees.mode_tree import ModeTree, key_of, rows_in
 from damrisk_nb.model import EventTree, InputError, Study
 from damrisk_nb.model.base import _parse_json
+from damrisk_nb.model.editing import at
 from damrisk_nb.model.roles import Path
 from damrisk_nb.model.tree_edits import Edit, Rows, fields_of
 from damrisk_nb.model.tree_site import Clip, Site, trees_of
 from damrisk_nb.model.tree_templates import TEMPLATES, templates_for
+from damrisk_nb.model.trees import descend
 
 from ..base import Choice, Columns, Editor, Row, Stack, say
 from ..inputs import Context, Slot
@@ -32,6 +34,13 @@ class _Menu(Choice):
         self.value = _CHOOSE
 
 
+def _first_to_show(model: Any, paths: list[Path], top: Path) -> Path:
+    """Of a whole study, the tree with most to see: one given by load, with the most branches."""
+    if top or isinstance(model, EventTree):
+        return top
+    return max(paths, key=lambda path: (bool(at(model, path).x), len(list(descend(at(model, path))))), default=())
+
+
 class EventTreeBuilder(Editor):
     """Draws and edits an ``EventTree``, or the trees of a ``Study``. ``value`` holds whichever it was given.
 
@@ -45,8 +54,8 @@ class EventTreeBuilder(Editor):
         title = "Event tree builder" if toolbar else ""
         super().__init__(TEMPLATES["Internal erosion"] if model is None else model, title=title, toolbar=toolbar)
         self.on_change: Callable[[Any], Any] | None = None  # hears the user's edits, and may refuse one
-        self._top: Path = Site(self.value, address).path if address else ()  # only trees from here down are offered
-        self._path = self._top
+        self._scope: Path = Site(self.value, address).path if address else ()  # only trees from here down are offered
+        self._path = self._scope
         self._view: ModeTree | None = None
         self._rows: Rows = ()
         self._load = 0.0
@@ -61,14 +70,14 @@ class EventTreeBuilder(Editor):
         self._canvas = Canvas(self._sheets, self._select, self._command, commands=buttons, height=350)
         self._inspector, self._results = Inspector(self._commit, self._open_inner), TreeResults(self._set_load)
         drawing = Stack(self._canvas, self._results)
-        self._body, self._full = Columns(drawing, self._inspector, weights=(2.75, 1), min_width=310), Slot()
+        self._body, self._full = Columns(drawing, self._inspector, weights=(2.55, 1), min_width=310), Slot()
         self.set_body(Row(self._picker, self._templates), self._body, self._full)
         self.render()
 
     def show(self, model: EventTree | Study, address: str = "") -> None:
         """Show a model from code, and with an address another of its trees."""
-        top = Site(model, address).path if address else self._top
-        elsewhere, self._top = top != self._top, top
+        top = Site(model, address).path if address else self._scope
+        elsewhere, self._scope = top != self._scope, top
         if model != self.value:
             self.value = model
         elif elsewhere:
@@ -100,14 +109,14 @@ class EventTreeBuilder(Editor):
         return self._view
 
     def render(self) -> None:
-        model, top = self.value, self._top
+        model, top = self.value, self._scope
         if self._travelling and id(model) in self._places:
             _, self._path, self._rows = self._places[id(model)]
         trees = {title: path for title, path in trees_of(model) if path[: len(top)] == top}
         if top and top not in trees.values():
             raise InputError("The tree that this builder edits is no longer in the study. Show it another address.")
         if self._path not in trees.values():
-            self._path = next(iter(trees.values()), ())
+            self._path = _first_to_show(model, list(trees.values()), top)
         free = isinstance(model, Study) and not top
         whole = free and (self._whole or not trees)
         self._study = model if free else self._study
@@ -153,9 +162,9 @@ class EventTreeBuilder(Editor):
         self._inspector.show(Selection(self._tree, self._rows, self._load, self._context), self._tree.findings)
 
     def _offer_templates(self) -> None:
-        heading = "Use a template…" if self._top else "New tree…"
+        heading = "Use a template…" if self._scope else "New tree…"
         back = [_BACK] if self._study and isinstance(self.value, EventTree) else []
-        names = templates_for(self._tree.site.role if self._top else None)
+        names = templates_for(self._tree.site.role if self._scope else None)
         self._templates.set_options({heading: _CHOOSE} | {name: name for name in [*names, *back]}, _CHOOSE)
 
     # What the user does
@@ -173,7 +182,7 @@ class EventTreeBuilder(Editor):
         self._revert_entries()
         self._afresh = True
         try:
-            if self._top:
+            if self._scope:
                 self._commit(self._tree.site.start_again(self._tree.fitted(templates_for(self._tree.site.role)[name])))
             else:
                 self._remember()

@@ -75,6 +75,7 @@ export default {
     // "whole" shows everything; "readable" does so only where the text stays legible.
     function fit(how = fitting) {
       fitting = how;
+      if (!picture) return;
       if (!how || !view.clientWidth) return zoom(scale);
       const across = (view.offsetWidth - 4) / picture.width;
       const down = (view.offsetHeight - 4) / picture.heights.reduce((a, b) => a + b);
@@ -84,7 +85,8 @@ export default {
     }
 
     function reveal() {
-      if (!current || !view.clientWidth) return;
+      // A drawing that is only read opens at its top, and not at its root, which is far down a tall tree.
+      if (!current || !view.clientWidth || (!edits.size && current === items[0] && document.activeElement !== view)) return;
       const [box, frame] = [current.querySelector(".box").getBoundingClientRect(), view.getBoundingClientRect()];
       const beyond = (low, high, start, size, margin) => Math.min(low - start - margin, 0) || Math.max(high - start - size + margin, 0);
       view.scrollBy(
@@ -214,6 +216,7 @@ export default {
     el.append(view, h("div", { className: "dr-tree-bar dr-tree-tools", role: "group", ariaLabel: "View and save" }, ...viewBar));
 
     function update() {
+      if (!model.get("_picture").parts) return;
       const redrawn = picture !== model.get("_picture");
       if (redrawn) {
         picture = model.get("_picture");

@@ -154,7 +154,7 @@ def _log_odds(p: float) -> float:
 class _Range(Form):
     def build(self) -> Iterable[Widget]:
         names = {"min": "Lowest", "mode": "Most likely", "max": "Highest"}
-        options = {"probability": True, "parse": _parse_number, "width": "6.6em"}
+        options = {"probability": True, "parse": _parse_number, "width": "6.2em"}
         return (fields(*(self.number(field, name, **options) for field, name in names.items())),)
 
 

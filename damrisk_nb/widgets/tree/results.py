@@ -25,6 +25,7 @@ from ..base import (
     warning_notices,
 )
 from ..inputs import Slot
+from ..inputs.words import counted
 
 CURVE, PATHWAYS, VARIANCE, CHECKS = "Response curve", "Pathways", "Variance", "Checks"
 _QUICK_BRANCHES = 150  # a larger tree is sampled in the background
@@ -48,11 +49,17 @@ class TreeResults(Results):
             self.slider.label, self.slider.value = axis_title, load
             self.slider.hint = view.tree.notes if view.tree.notes.startswith("The load is") else ""
             self.slider.set_range(min(view.loads, default=0), max(view.loads, default=1))
-        figures = [Tile(view.quantity, format_number(view.total(load), 4), "Mean")]
+        figures = [
+            Tile(
+                view.quantity, format_number(view.total(load), 4), "Mean" if view.is_response else "Over all exposures"
+            )
+        ]
         if view.has_intervention:
             figures.append(Tile("Without intervention", format_number(view.total(load, intervention=False), 4), "Mean"))
         figures.append(Tile("Best estimate", format_number(view.total(load, estimate="best"), 4), "Most likely values"))
-        self.totals.show(tiles(*figures))
+        flagged = sum(finding.kind == "warning" for finding in view.findings)
+        flags = [f"{counted(flagged, 'check is', 'checks are')} flagged ! on the drawing. See Checks."] * bool(flagged)
+        self.totals.show(tiles(*figures) + warning_notices(flags))
         views: dict[str, Callable[[], Any]] = {
             CURVE if view.is_response else "Loss curve": lambda: _Curve(self),
             PATHWAYS: lambda: Live(self._pathways),
@@ -70,7 +77,12 @@ class TreeResults(Results):
         ends = sorted(view.ends(self.load), key=lambda end: (not end.breach, -end.probability * end.breach))
         names = ["Pathway", "Probability", *["Outcome"] * view.is_response, *["Loss"] * view.has_losses]
         rows = [
-            [end.pathway, end.probability, *[end.outcome] * view.is_response, *[end.loss] * view.has_losses]
+            [
+                end.pathway,
+                end.probability,
+                *[end.outcome.replace(" ", "\xa0")] * view.is_response,
+                *[end.loss] * view.has_losses,
+            ]
             for end in ends
         ]
         return table_html(names, rows, label="Pathways", max_rows=200)

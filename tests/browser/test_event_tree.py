@@ -1,0 +1,181 @@
+import io
+import re
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from browser.harness import expect, paste
+
+import damrisk_nb as dr
+
+TABLE_40 = {
+    "Initiation": (0.5, 0.8, 1.0),
+    "Continuation": (0.6, 0.7, 0.9),
+    "Progression": (0.2, 0.3, 0.7),
+    "Unsuccessful intervention": (0.8, 0.9, 1.0),
+    "Breach": (0.4, 0.5, 0.8),
+}
+RANGE = ("Lowest", "Most likely", "Highest")
+
+
+def field(page, label):
+    return page.locator(".dr-tree-inspector").get_by_label(label, exact=True)
+
+
+def enter(page, label, text):
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True).locator("visible=true").first
+
+
+def branch(page, name):
+    return page.get_by_role("treeitem", name=name, exact=True)
+
+
+def click(page, name):
+    branch(page, name).locator(".box").first.click()
+    expect(field(page, "Name")).to_have_value(name)
+
+
+def total(page):
+    return page.get_by_role("group", name="Probability of breach").locator(".dr-tile-value")
+
+
+def saved(page, name):
+    with page.expect_download() as download:
+        button(page, name).click()
+    return download.value.path().read_bytes()
+
+
+def test_the_piping_tree_of_table_40_by_mouse(page, voila):
+    page.goto(voila.url("apps/event_tree.ipynb"))
+    page.get_by_label("Start a new tree").select_option("Empty tree")
+    expect(page.get_by_role("treeitem")).to_have_count(1)
+    for name, numbers in TABLE_40.items():
+        button(page, "Add next").click()
+        expect(field(page, "Name")).to_have_value("New event")
+        enter(page, "Name", name)
+        field(page, "Probability given as").select_option("Low / likely / high")
+        for label, number in zip(RANGE, numbers, strict=True):
+            enter(page, label, str(number))
+        expect(branch(page, name)).to_contain_text(" / ".join(f"{number:g}" for number in numbers))
+    expect(total(page)).to_have_text("0.1147")
+
+    button(page, "Undo").click()  # the last highest value goes back to 1
+    expect(total(page)).to_have_text("0.1282")
+    button(page, "Redo").click()
+    expect(total(page)).to_have_text("0.1147")
+
+    click(page, "Unsuccessful intervention")
+    field(page, "Unsuccessful intervention").check()
+    expect(page.get_by_role("group", name="Without intervention")).to_contain_text("0.1274")
+    page.get_by_role("tab", name="Variance").click()
+    expect(page.get_by_role("figure", name="Contribution to variance")).to_contain_text("Progression")
+
+    button(page, "Add outcome").click()
+    expect(branch(page, "New outcome")).to_contain_text("0.1")
+    field(page, "Probability given as").select_option("Number")
+    enter(page, "Probability", "1 in 2")
+    expect(page.get_by_text("The branches sum to 1.4")).to_be_visible()
+    enter(page, "Probability", "5%")
+    expect(branch(page, "New outcome").locator(".flag.warning")).to_be_visible()
+    button(page, "Delete").click()
+    expect(branch(page, "New outcome")).to_have_count(0)
+
+    tree = dr.EventTree.from_json(saved(page, "Download").decode())
+    assert dr.evaluate(tree, "response", [0])[0] == pytest.approx(2.3 * 2.2 * 1.2 * 2.7 * 1.7 / 3**5, rel=1e-9, abs=0)
+    assert "Continuation" in "".join(ElementTree.fromstring(saved(page, "SVG")).itertext())
+    assert saved(page, "PNG").startswith(b"\x89PNG")
+    assert openpyxl.load_workbook(io.BytesIO(saved(page, "Excel")))["Pathways"].max_row == 7
+
+
+def test_the_piping_tree_of_table_40_by_keyboard(show):
+    page = show("import damrisk_nb as dr, damrisk_nb.widgets as w\nw.EventTreeBuilder(dr.EventTree(branches=[]))")
+    tree, keys = page.get_by_role("tree"), page.keyboard
+    expect(page.get_by_role("treeitem")).to_have_count(1)
+    for _ in range(40):
+        if not tree.evaluate("tree => tree === document.activeElement"):
+            keys.press("Tab")
+    for name, numbers in TABLE_40.items():
+        expect(tree).to_be_focused()
+        keys.press("n")
+        expect(field(page, "Name")).to_have_value("New event")
+        keys.type(f"{name}\n")
+        keys.press("Tab")
+        keys.press("l")
+        expect(field(page, "Lowest")).to_be_visible()
+        for number in numbers:
+            keys.press("Tab")
+            keys.type(f"{number}\n")
+        keys.press("Escape")
+    expect(total(page)).to_have_text("0.1147")
+
+    keys.press("ArrowLeft")
+    keys.press("ArrowLeft")
+    expect(field(page, "Name")).to_have_value("Progression")
+    keys.press("Shift+Delete")
+    expect(total(page)).to_have_text("0.2867")
+    keys.press("Control+z")
+    expect(total(page)).to_have_text("0.1147")
+    expect(branch(page, "Progression")).to_have_attribute("aria-selected", "true")
+    keys.press("Control+y")
+    expect(total(page)).to_have_text("0.2867")
+    keys.press("Control+z")
+    expect(field(page, "Name")).to_have_value("Progression")
+
+    keys.press("Shift+ArrowLeft")
+    expect(branch(page, "Progression")).to_have_attribute("aria-level", "3")
+    keys.press("Space")
+    expect(page.get_by_role("treeitem")).to_have_count(3)
+    expect(branch(page, "Progression")).to_contain_text("0.115")
+    keys.press("ArrowRight")
+    expect(page.get_by_role("treeitem")).to_have_count(6)
+
+    for key in ("Control+c", "o", "Escape", "Control+v"):
+        keys.press(key)
+    expect(branch(page, "Breach")).to_have_count(2)
+    expect(total(page)).to_have_text("0.1835")  # 1.6 times as much: the remainder of 0.6 leads to a copy
+
+
+def test_the_load_slider_the_checks_and_the_full_tree(page, voila):
+    page.goto(voila.url("apps/event_tree.ipynb"))
+    page.get_by_label("Tree", exact=True).select_option("Flood: Overtopping")
+    expect(page.get_by_role("figure", name="Response curve")).to_contain_text("Overtopping depth (ft)")
+    slider = page.get_by_label("Overtopping depth (ft) slider")
+    slider.press("End")
+    expect(total(page)).to_have_text("1")
+    slider.press("Home")
+    expect(branch(page, "The grass cover fails").locator(".figure")).to_have_text("0")
+
+    paste(page.get_by_label("By load: Lowest, row 4"), "0.1\t0.2\t0.3")
+    expect(branch(page, "The grass cover fails").locator(".flag.warning")).to_be_visible()
+    expect(page.get_by_text("falls from 0.5 to 0.2 as the load rises from 1 to 2")).to_be_visible()
+
+    hostile = '<img src=x onerror="document.title=1"> & more'
+    enter(page, "Name", hostile)
+    expect(branch(page, hostile)).to_be_visible()
+    assert page.locator(".dr-tree img").count() == 0
+
+    study = dr.Study.from_json(saved(page, "Download").decode())
+    page.get_by_label("Tree", exact=True).select_option("The full tree of the study")
+    tree = page.get_by_role("tree", name="Full event tree")
+    sums = tree.locator(".dr-tree-foot .figure")
+    expect(sums).to_have_count(3)
+    expected = dr.analyze(study, method="ranges", warn=False).annualized_life_loss
+    assert float(sums.last.text_content()) == pytest.approx(expected, rel=5e-3, abs=0)  # three figures are shown
+
+    frame = tree.bounding_box()
+    page.mouse.move(frame["x"] + 30, frame["y"] + 300)
+    page.mouse.down()
+    before = tree.evaluate("tree => tree.scrollTop")
+    page.mouse.move(frame["x"] + 30, frame["y"] + 100, steps=4)
+    page.mouse.up()
+    assert tree.evaluate("tree => tree.scrollTop") == pytest.approx(before + 200, abs=2)
+    button(page, "Fit").click()
+    assert tree.evaluate("tree => tree.scrollHeight <= tree.clientHeight && tree.scrollWidth <= tree.clientWidth")
+    button(page, "Actual size").click()
+    button(page, "Zoom in").click()
+    expect(button(page, "Actual size")).to_have_text(re.compile("125%"))
