@@ -11,7 +11,7 @@ from .cases import Bounds, is_simulation, named_results, percentiles
 from .guides import GuidelineOption, Guides, chosen, corners, loss_title
 from .labels import Labels, Point, text_layer
 from .lines import Series, draw
-from .style import check_size, figure, footer
+from .style import check_size, figure, footer, listed
 
 _STEPS = 600  # a curve with more is thinned to this many, evenly along its length
 
@@ -48,7 +48,8 @@ def fn_curve(
     layers, data, entries, _ = draw(series, x, y, band)
     guides, labels = Guides(limits, x, y, exceedance=True), Labels(x, y, width, height)
     guides.label_limits(labels)
-    notes = [_lost(name, n, f, x, y) for name, (n, f, *_) in tables.items()]
+    lost = {name: _lost(n, f, x, y) for name, (n, f, *_) in tables.items()}
+    notes = [listed(why, [name for name in lost if lost[name] == why]) for why in dict.fromkeys(lost.values()) if why]
     data |= guides.datasets | labels.datasets | footer(entries + guides.entries, notes + guides.notes, width)
     return figure([*guides.layers(), *layers, text_layer()], data, x, y, title=title, width=width, height=height)
 
@@ -99,9 +100,9 @@ def _steps(n: np.ndarray, f: np.ndarray, x: Axis, y: Axis) -> list[Point]:
     return [*corners, (float(n[-1]), floor)]
 
 
-def _lost(name: str, n: np.ndarray, f: np.ndarray, x: Axis, y: Axis) -> str:
+def _lost(n: np.ndarray, f: np.ndarray, x: Axis, y: Axis) -> str:
     if not f.max(initial=0) > 0:
-        return f"At zero: {name}."
+        return "At zero"
     sides = {
         "above": np.any((f > y.high * (1 + 1e-9)) & (n >= x.low)),
         "below": np.any((f > 0) & (f < y.low)),
@@ -109,4 +110,4 @@ def _lost(name: str, n: np.ndarray, f: np.ndarray, x: Axis, y: Axis) -> str:
         "to the right of": np.any((n > x.high) & (f >= y.low)),
     }
     where = " and ".join(side for side, beyond in sides.items() if beyond)
-    return f"{name}: the curve goes on {where} the chart." if where else ""
+    return f"Going on {where} the chart" if where else ""

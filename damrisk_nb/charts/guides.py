@@ -99,6 +99,9 @@ class Guides:
             labels.within(*self._box, color=LIMIT)
 
     def label_diagonals(self, labels: Labels) -> None:
+        if self._box:
+            corner, (right, bottom), _ = self._box
+            labels.avoid([(corner[0], bottom), corner, (right, corner[1])])
         for start, end, text in self._diagonals:
             labels.along(start, end, text)
 

@@ -13,6 +13,7 @@ Box = tuple[float, float, float, float]  # left, top, right, bottom, in pixels
 
 _GAPS = (3, 14, 28, 46, 70)  # between a point's edge and its label; beyond the first, a leader joins them
 _DIRECTIONS = [(math.cos(a), -math.sin(a)) for a in map(math.radians, (0, 180, 90, 270, 35, 145, 325, 215, 65, 245))]
+_ALOOF = 14  # from the centre of another point
 _SMALL = 11
 
 
@@ -22,6 +23,7 @@ class Labels:
     def __init__(self, x: Axis, y: Axis, width: float, height: float) -> None:
         self.x, self.y, self.width, self.height = x, y, width, height
         self._taken: list[Box] = []
+        self._points: list[Point] = []
         self._lines: list[Box] = []  # covered only as a last resort
         self.datasets: dict[str, Rows] = {"labels": [], "leaders": [], "backings": []}
 
@@ -29,7 +31,8 @@ class Labels:
         return self.x.share(point[0]) * self.width, (1 - self.y.share(point[1])) * self.height
 
     def reserve(self, point: Point, radius: float) -> None:
-        self._taken.append(_square(self.pixels(point), radius))
+        self._points.append(self.pixels(point))
+        self._taken.append(_square(self._points[-1], radius))
 
     def avoid(self, line: Sequence[Point]) -> None:
         for start, end in pairwise(map(self.pixels, line)):
@@ -40,7 +43,10 @@ class Labels:
         at = self.pixels(point)
         text = wrap(text, 20 if len(text) <= 36 else 26, 2) or " "
         size = text_width(text) * (1.08 if bold else 1) + 2, LINE_HEIGHT * (text.count("\n") + 1)
-        for gaps, obstacles in ((_GAPS[:3], self._taken + self._lines), (_GAPS, self._taken)):
+        # A label close to another point would seem to be that point's.
+        others = [_square(other, _ALOOF) for other in self._points if math.dist(other, at) > 3]
+        apart = self._taken + others
+        for gaps, obstacles in ((_GAPS[:3], apart + self._lines), (_GAPS[:4], apart), (_GAPS[1:], self._taken)):
             for gap, anchor, box in _candidates(at, radius, size, gaps):
                 if not self._free(box, obstacles):
                     continue
@@ -56,7 +62,8 @@ class Labels:
         return False
 
     def along(self, start: Point, end: Point, text: str, color: str = MUTED, bold: bool = False) -> bool:
-        """Write beside a straight line, as near its end as there is room."""
+        """Write beside a straight line, as near its end as there is room. Plain text keeps off other lines too."""
+        obstacles = self._taken if bold else self._taken + self._lines
         (x0, y0), (x1, y1) = self.pixels(start), self.pixels(end)
         length, half = math.hypot(x1 - x0, y1 - y0), text_width(text, _SMALL) * (1.08 if bold else 1) / 2
         if length < 2 * half + 6:
@@ -68,7 +75,7 @@ class Labels:
                 boxes = [
                     _square(at, 5) for at in _steps((x - half * dx, y - half * dy), (x + half * dx, y + half * dy), 9)
                 ]
-                if all(self._free(box, self._taken) for box in boxes):
+                if all(self._free(box, obstacles) for box in boxes):
                     self._taken += boxes
                     angle = math.degrees(math.atan2(dy, dx))
                     self._write((x, y), text, color, bold=bold, size=_SMALL, angle=angle - 180 * (abs(angle) > 90))

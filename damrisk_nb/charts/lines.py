@@ -144,6 +144,8 @@ def sweep(
         ),
         text_layer(),
     ]
+    if limit and about.get("tipping_point") is None:
+        notes.append("No value of this input alone turns the verdict.")
     data |= labels.datasets | footer([], notes, width)
     return figure(layers, data, x, y, title=title, width=width, height=height)
 

@@ -163,7 +163,10 @@ class FnPlot:
                 elif modes and several:
                     twins = [dot.point for dot in dots if dot.point.label == point.label]
                     label = "" if any(_near(point, twin) for twin in twins) else name if twins else point.label
-                    dots.append(_Dot(point, name, label, color, shape, "white", 4.5))
+                    for dot in dots:  # once a mode has moved, each of its points names its case
+                        if label and dot.label == point.label:
+                            dot.label = dot.name
+                    dots.append(_Dot(point, name, label, color, shape, "transparent", 4.5))
                 elif modes:
                     dots.append(self._by_loading(point))
         self._entries.sort(key=lambda entry: 0 if keyed else COLORS.index(entry.color))

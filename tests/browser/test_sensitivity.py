@@ -1,0 +1,65 @@
+import json
+import re
+from pathlib import Path
+
+from browser.harness import expect
+
+import damrisk_nb as dr
+
+FLAW = "A flaw runs along the conduit (Normal operation, Erosion along the conduit)"
+
+
+def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila):
+    page.goto(voila.url("apps/sensitivity.ipynb"))
+    verdict, chart = page.get_by_role("group", name="Guideline"), page.get_by_role("figure", name="f-N chart")
+    track, field = page.get_by_label(f"{FLAW} slider"), page.get_by_label(FLAW, exact=True)
+    mark = page.locator(".dr-slider", has=track).get_by_text("tips", exact=True)
+    total = chart.locator('[aria-label^="Total: f"]')
+    expect(verdict).to_contain_text("Exceeded")
+    expect(mark).to_be_visible()
+    expect(total).to_be_visible()
+    axis, start = chart.get_by_text("1E-5", exact=True).first.bounding_box(), total.bounding_box()
+    study = dr.example()
+    tipping = dr.Sensitivity(study).tipping_point(study.what_if[0])
+
+    def drag_to(element, pixels=0):
+        box, height = element.bounding_box(), track.bounding_box()
+        page.mouse.move(box["x"] + box["width"] / 2 + pixels, height["y"] + height["height"] / 2, steps=12)
+
+    drag_to(page.locator(".dr-slider", has=track).get_by_text("base", exact=True))
+    page.mouse.down()
+    drag_to(mark, -12)
+    expect(verdict).to_contain_text("Met")
+    expect(chart).to_contain_text("Base case")
+    assert float(field.input_value()) < tipping
+    assert total.bounding_box()["y"] > start["y"] + 10
+    assert chart.get_by_text("1E-5", exact=True).first.bounding_box() == axis
+    drag_to(mark, 12)
+    expect(verdict).to_contain_text("Exceeded")
+    page.mouse.up()
+
+    # By keyboard, and then back after a reload.
+    track.press("Home")
+    expect(field).to_have_value("0")
+    expect(chart).to_contain_text("At zero: Erosion along the conduit")
+    page.wait_for_function("Object.values(localStorage).some((text) => /values\\W+\\[0\\]/.test(text))")
+    page.reload()
+    page.get_by_role("button", name="Restore").click()
+    expect(field).to_have_value("0")
+    expect(verdict).to_contain_text("Met")
+
+    for tab, text in [
+        ("Tornado", "Input low"),
+        ("One-way sweep", "Tipping point 0"),
+        ("Tipping points", "base case exceeds"),
+    ]:
+        page.get_by_role("tab", name=tab).click()
+        expect(page.get_by_text(re.compile(text)).first).to_be_visible()
+
+    page.get_by_label("Name of the alternative").fill("No flaw")
+    page.get_by_role("button", name="Keep as an alternative").click()
+    expect(verdict).to_contain_text("Exceeded")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download").click()
+    kept = json.loads(Path(download.value.path()).read_text(encoding="utf-8"))["alternatives"][-1]
+    assert (kept["name"], kept["changes"]) == ("No flaw", {study.what_if[0]: 0})
