@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from damrisk_nb import quick_jsonschema  # noqa: F401
 from damrisk_nb.serving.notebooks import copy_notebooks
 
 

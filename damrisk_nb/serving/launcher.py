@@ -42,6 +42,8 @@ def serve(
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(SHARE), os.environ.get("JUPYTER_PATH")]))
     token = os.environ.get("DAMRISK_TOKEN") or ("" if is_loopback(host) else secrets.token_urlsafe(18))
 
+    from damrisk_nb import quick_jsonschema  # noqa: F401
+
     from .server import run_server
 
     run_server(root.resolve(), start, host=host, port=port, token=token, open_browser=open_browser)

@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-import altair as alt
-
-from damrisk_nb.charts.style import COLORS, CONFIG, SHAPES
+from damrisk_nb.charts.freezing import adjusted_curves
 from damrisk_nb.engine.hill import Working
 from damrisk_nb.widgets.base import ChartView, Columns, Html, Markup, Stack, notice, table_html
 
@@ -23,7 +21,7 @@ class Freezing(Stack):
     def __init__(self, current: Callable[[], Working]) -> None:
         self._current, self._words = current, Html()
         self.charts = {
-            title: ChartView(_curves(title), name=f"Adjusted probabilities, {title.lower()}")
+            title: ChartView(adjusted_curves(title), name=f"Adjusted probabilities, {title.lower()}")
             for title in ("Not frozen", "Frozen")
         }
         self._pair = Columns(*self.charts.values())
@@ -56,26 +54,3 @@ def _points(hill: Working) -> list[dict[str, Any]]:
         for row, mode in enumerate(hill.modes)
         for column, load in enumerate(hill.loads)
     ]
-
-
-def _curves(title: str) -> Any:
-    by_mode: dict[str, Any] = {"shorthand": "mode:N", "sort": None, "title": None}
-    colours = alt.Scale(range=list(COLORS))
-    base = alt.Chart(alt.NamedData("points")).encode(
-        x=alt.X("load:O", sort=None, title="Load", axis=alt.Axis(labelAngle=0, labelOverlap=True, labelLimit=110)),
-        y=alt.Y("p:Q", title="Probability of breach", scale=alt.Scale(domainMin=0)),
-    )
-    lines = base.mark_line().encode(
-        color=alt.Color(**by_mode, scale=colours, legend=None),
-        order="order:Q",
-        strokeDash=alt.StrokeDash("curve:N", title=None, scale=alt.Scale(range=[[1, 0], [3, 4]])),
-    )
-    points = base.mark_point(filled=True, size=70, opacity=1).transform_filter("datum.curve == 'Adjusted'")
-    points = points.encode(
-        color=alt.Color(**by_mode, scale=colours),
-        shape=alt.Shape(**by_mode, scale=alt.Scale(range=list(SHAPES))),
-        tooltip=["mode:N", "load:O", alt.Tooltip("p:Q", title="adjusted", format=".3~g")],
-    )
-    chart = (lines + points).resolve_scale(color="independent", shape="independent", strokeDash="independent")
-    chart = chart.properties(title=title, width="container", height=230, datasets={"points": []})
-    return chart.configure(**CONFIG).configure_legend(orient="right", labelLimit=130, labelFontSize=12)
