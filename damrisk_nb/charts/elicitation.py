@@ -27,10 +27,14 @@ def estimator_points(
     marks = {e.label: (o.conditional_mean, o.failure_probability) for e, o in known if e.kind == "study"}
     shown = [o for _, o in known if o.failure_probability > 0 and o.conditional_mean > 0]
     fs = [min(o.failure_probability / k, 1) for o in shown for k in (1, o.ratio or 1)]
-    domain = (_decades(o.conditional_mean for o in shown), _decades(fs, highest=1)) if shown else None
+    domain = (_around(o.conditional_mean for o in shown), _around(fs, highest=1)) if shown else None
     return fn(rows, guideline=guideline, marks=marks, domain=domain, width=330, height=270)
 
 
-def _decades(values: Iterable[float], highest: float = math.inf) -> tuple[float, float]:
-    logs = [math.log10(value) for value in values]
-    return 10.0 ** math.floor(min(logs) - 0.05), min(10.0 ** math.ceil(max(logs) + 0.05), highest)
+def _around(values: Iterable[float], highest: float = math.inf) -> tuple[float, float]:
+    """Round ends (1, 2 or 5 times a power of ten), with room for labels."""
+    given = list(values)
+    low, high = min(given) / 1.4, max(given) * 1.4
+    powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 1)
+    ends = [float(f"{figure}e{power}") for power in powers for figure in (1, 2, 5)]
+    return max(end for end in ends if end <= low), min(next(end for end in ends if end >= high), highest)

@@ -1,5 +1,6 @@
 """What can be written in a meeting's history. An entry is never changed: a later one takes its place."""
 
+from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, PlainValidator
@@ -7,7 +8,7 @@ from pydantic import AfterValidator, PlainValidator
 from damrisk_nb.model.base import Many, Model, Name, NonNegative, Text, as_number, whole_number
 from damrisk_nb.model.errors import FieldError, InputError, shown, suggest
 from damrisk_nb.model.functions import check_probability
-from damrisk_nb.model.numbers import format_exact, parse_number
+from damrisk_nb.model.numbers import format_exact, format_number, parse_number
 from damrisk_nb.model.values import VERBAL, Distribution, Triangular, Value, of_kind, stated
 
 MAX_ESTIMATORS = 100
@@ -44,6 +45,12 @@ def read_probability(entry: Any) -> float | str:
 def written(point: float | str) -> str:
     """A probability as it was given: 0.03, or "unlikely (0.1)"."""
     return f"{point} ({format_exact(VERBAL[point])})" if isinstance(point, str) else format_exact(point)
+
+
+def rounded(p: float) -> str:
+    """A probability to three figures, in decimals as far down as a team's estimates usually go."""
+    text = format_number(p)
+    return f"{Decimal(text):f}" if p >= 1e-4 else text
 
 
 def triangle(low: float, likely: float, high: float) -> float | Distribution:

@@ -12,7 +12,7 @@ from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.numbers import format_number
 
 from .effect import Effect
-from .entries import METHODS, Estimate
+from .entries import METHODS, Estimate, rounded
 from .meeting import Meeting
 from .pooling import POOLS, Pool, log_scale, orders, spread
 from .questions import Question
@@ -92,7 +92,7 @@ def _remark(estimate: Estimate, number: int, earlier: tuple[float, ...], odds: b
     elif earlier and estimate.numbers:
         moved = orders(earlier[1], estimate.numbers[1], odds)
         size = f" {abs(moved):.1f} orders" if 0.05 <= abs(moved) < math.inf else ""
-        facts.append(f"{'↑ Up' if moved > 0 else '↓ Down'}{size} from {format_number(earlier[1])}" if moved else "Held")
+        facts.append(f"{'↑ Up' if moved > 0 else '↓ Down'}{size} from {rounded(earlier[1])}" if moved else "Held")
     if estimate.confidence:
         facts.append(f"{estimate.confidence.capitalize()} confidence")
     return " · ".join([*facts, f"“{estimate.comment}”"] if estimate.comment else facts)
@@ -147,7 +147,7 @@ class Axis:
 
     def _tick(self, decade: int) -> str:
         if not self.odds:
-            return format_number(10.0**decade)
+            return rounded(10.0**decade)
         size = f"{10 ** abs(decade):,}" if abs(decade) < 4 else f"1E{abs(decade)}"
         return f"{size}:1" if decade >= 0 else f"1:{size}"
 
@@ -188,7 +188,7 @@ def _row(line: Line, axis: Axis, risk: bool) -> Markup:
                 '<span class="{0}" style="left:{1}%;right:{2:.2f}%"></span><i class="{0}" style="left:{3}%"></i>'
             )
             track += template.format(style, low, 100 - high, likely)
-    figures: list[str] = [format_number(x) for x in (*line.numbers, line.mean)] if line.mean is not None else [""] * 4
+    figures: list[str] = [rounded(x) for x in (*line.numbers, line.mean)] if line.mean is not None else [""] * 4
     figures += [ratio_html(line.effect)] * risk
     remark = " · ".join(filter(None, [line.remark, line.effect.problem if line.effect else ""]))
     return Markup(

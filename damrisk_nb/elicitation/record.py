@@ -190,7 +190,7 @@ def history_rows(meeting: Meeting, called: Mapping[str, str]) -> Rows:
             details = [METHODS[entry.method], in_words(entry.value), entry.rationale]
             details += [f"Dissent: {entry.dissent}"] * bool(entry.dissent)
         elif isinstance(entry, Estimate) and entry.round > meeting.revealed_rounds(entry.question):
-            details = [called[entry.estimator], "still blind"]
+            details = [called[entry.estimator] * named, "Still blind"]
         elif isinstance(entry, Estimate):
             sure = f"{entry.confidence} confidence" if entry.confidence else ""
             details = [called[entry.estimator], _as_given(entry), sure, entry.comment, _SOURCES[entry.source]]

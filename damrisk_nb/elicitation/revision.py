@@ -4,12 +4,11 @@ from functools import lru_cache
 from typing import Any
 
 from damrisk_nb.model.addresses import join
-from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import Branch
 from damrisk_nb.model.values import stated
 
-from .entries import METHODS, Decision, Factors
+from .entries import METHODS, Decision, Factors, rounded
 from .questions import Question, by_address
 
 
@@ -36,7 +35,7 @@ def revise(study: Study, factors: tuple[Factors, ...], decisions: tuple[Decision
 
 def in_words(value: Any) -> str:
     """A value of the study in short: "0.03 (0.005 to 0.08)"."""
-    typical, *bounds = map(format_number, stated(value))
+    typical, *bounds = map(rounded, stated(value))
     return f"{typical} ({bounds[0]} to {bounds[1]})" if bounds else typical
 
 

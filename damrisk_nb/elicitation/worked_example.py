@@ -14,7 +14,7 @@ _CONDUIT = "Erosion along the conduit"
 # For each question, its rounds; in each, (low, likely, high, confidence, comment) in the team's order.
 _ROUNDS: dict[tuple[str, str], list[list[tuple[Any, ...]]]] = {
     (_CONDUIT, "A flaw runs along the conduit"): [
-        [(0.01, 0.03, 0.06, "medium"), (0.01, 0.02, 0.05, "medium"), (0.02, 0.04, 0.08), (0.01, 0.03, 0.07, "low")],
+        [(0.005, 0.02, 0.04, "medium"), (0.005, 0.01, 0.03), (0.01, 0.03, 0.05), (0.01, 0.02, 0.04, "low")],
     ],
     (_CONDUIT, "Erosion starts"): [
         [(0.001, 0.003, 0.01), (0.01, 0.05, "unlikely"), (0.002, 0.005, 0.02), (1e-4, 5e-4, 0.002)],
@@ -37,6 +37,12 @@ _ROUNDS: dict[tuple[str, str], list[list[tuple[Any, ...]]]] = {
     ("Spillway erosion", "A slab lifts (Peak reservoir level 1684 ft)"): [
         [(0.01, 0.04, 0.1), (0.005, 0.02, 0.05), (0.02, 0.1, 0.2, "high"), (1e-4, "virtually impossible", 0.01)],
     ],
+    ("Erosion through the foundation", "The pipe reaches the reservoir"): [
+        [(0.01, 0.03, 0.08), (0.01, 0.04, "unlikely"), (0.01, 0.02, 0.06), (0.02, 0.03, 0.07)],
+    ],
+    ("Liquefaction", "The crest drops below the pool"): [
+        [(0.005, 0.01, 0.03, "high"), (0.005, 0.02, 0.05), (0.002, "very unlikely", 0.04), (0.005, 0.015, 0.04)],
+    ],
 }
 
 
@@ -57,4 +63,7 @@ def example() -> Meeting:
                 else:
                     meeting = meeting.abstain(question, name, "Outside my field")
             meeting = meeting.reveal(question)
-    return meeting.accept(asked[0], "median", "The camera surveys count for more than the collars do.").ask(asked[1])
+    meeting = meeting.accept(asked[0], "median", "The camera surveys count for more than the collars do.")
+    meeting = meeting.accept(asked[-2], "geometric_odds", "A high pool is too brief for a pipe of this length.")
+    meeting = meeting.accept(asked[-1], "median", "The crest would settle about 6 ft, against 25 ft of freeboard.")
+    return meeting.ask(asked[1])

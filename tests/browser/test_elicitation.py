@@ -28,7 +28,8 @@ class Person:
         page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: self.heard.append(str(frame))))
 
     def has_heard(self, text):
-        return any(text in message for message in [*self.heard, self.page.content()])
+        found = re.compile(rf"(?<!\d){re.escape(text)}").search  # not in the seconds of a message's time
+        return any(map(found, [*self.heard, self.page.inner_html("#rendered_cells")]))
 
     def send(self, points, comment=""):
         send(self.page, points, "Send", comment)
@@ -64,9 +65,9 @@ def tab(page, name):
 
 
 def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server, tmp_path):
-    env = {"DAMRISK_MEETINGS": tmp_path / "meetings.sqlite"}
+    env = {"DAMRISK_MEETINGS": tmp_path / "meetings.sqlite", "DAMRISK_TOKEN": "shared"}
     server, chair = start_server("app", env=env), new_page()
-    chair.goto(server.url("apps/elicitation.ipynb"))
+    chair.goto(server.url("apps/elicitation.ipynb?token=shared"))
     expect(chair.get_by_text("Invented estimates")).to_be_visible()
     chair.get_by_role("button", name="Start a meeting").click()
     upload(chair, "Start on a study file", "dam.json", dr.example().to_json().encode())
@@ -76,7 +77,7 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
     link = chair.get_by_role("link", name="participant.ipynb").get_attribute("href")
 
     people = [Person(new_page(**PHONE)) for _ in TEAM]
-    for person, address in zip(people, (link, link, server.url("apps/participant.ipynb")), strict=True):
+    for person, address in zip(people, (link, link, server.url("apps/participant.ipynb?token=shared")), strict=True):
         person.page.goto(address)
     enter(people[2].page.get_by_label("Join code"), code.lower())
     for person, name in zip(people, TEAM, strict=True):
@@ -103,7 +104,7 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
             for points in given[:row] + given[row + 1 :]:
                 assert not any(person.has_heard(text[:6]) or person.has_heard(f"{float(text):.3g}") for text in points)
             assert person.has_heard(comment) == (row == 0)
-        assert not any(text[:6] in chair.get_by_role("tablist").page.inner_text("body") for p in given for text in p)
+        assert not any(text[:6] in chair.inner_text("body") for p in given for text in p)
 
     for row, person in enumerate(people):
         person.send(FIRST[row], "Seen at the toe" * (row == 0))
@@ -120,7 +121,7 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
     assert people[1].has_heard("Seen at the toe")
 
     # The server dies in the middle of round 2.
-    chair.get_by_role("button", name="Open another round").click()
+    chair.get_by_role("button", name="Another round").click()
     for person in people:
         expect(person.page.get_by_role("heading", name="round 2")).to_be_visible()
     people[0].send(SECOND[0], "On reflection")
@@ -171,14 +172,13 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
     expect(phone.get_by_role("group", name="Accepted")).to_contain_text("The gradient is low")
 
 
-def test_typed_estimates_a_form_a_consensus_and_the_record(page, start_server, tmp_path):
-    server = start_server("app", env={"DAMRISK_MEETINGS": tmp_path / "meetings.sqlite"})
-    page.goto(server.url("apps/elicitation.ipynb"))
+def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
+    page.goto(voila.url("apps/elicitation.ipynb"))
     expect(page.get_by_text("This disagreement could change the decision")).to_be_visible()
     tab(page, "What matters")
     expect(page.get_by_role("table", name="Disagreements").get_by_role("row").nth(1)).to_contain_text("Yes, alone")
     page.get_by_role("button", name="The exit is unfiltered").click()
-    page.get_by_role("button", name="Open another round").click()
+    page.get_by_role("button", name="Another round").click()
 
     for words in ("Very unlikely", "Unlikely 0.1", "Neutral"):
         page.get_by_role("button", name=re.compile(f"^{words}")).click()

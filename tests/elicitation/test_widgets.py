@@ -51,6 +51,7 @@ def test_code_and_clicks_mix_and_both_are_stored(store, meeting):
     stale = page.value
     page.value = page.value.estimate(meeting.current, "B", likely=0.4)
     assert "0.637" not in sent(page)
+    assert (find(page, Choice, "Estimator")._entry, page.value.answered(meeting.current)) == ("B", ("A", "B"))
     find(page, Button, "Reveal").click()
     find(page, TextField, "Rationale").enter("Why")
     find(page, Button, "Accept").click()

@@ -7,7 +7,7 @@ from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.page import record_html
 from damrisk_nb.elicitation.record import history_rows, read_meeting, record_excel
 from damrisk_nb.elicitation.store import Room
-from damrisk_nb.elicitation.worked_example import example
+from damrisk_nb.elicitation.worked_example import NOTES, example
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model.study import Study
 from damrisk_nb.widgets.base import (
@@ -27,6 +27,7 @@ from damrisk_nb.widgets.base import (
     code_block,
     markup,
     say,
+    served_study,
     table_html,
 )
 
@@ -43,18 +44,16 @@ class MeetingsView(Stack):
     def __init__(self, desk: Desk, earlier: Callable[[], list[Room]], go: Callable[[str], None]) -> None:
         self._desk, self._earlier, self._go = desk, earlier, go
         self._name = TextField("Meeting's name", placeholder="Named after the study, if empty")
-        self._same = Button("Start", lambda: self._start(desk.meeting.revised_study), primary=True)
+        self._same = Button("Start", lambda: self._start(self._study()), primary=True)
         study_file = Upload("Start on a study file…", lambda name, data: self._start(read_study(data, name)))
         worked = Button("Show the worked example", self._example)
-        new = Section(
-            "Start a meeting", self._name, Row(self._same, study_file, worked), note="Next you name the estimators."
-        )
+        new = Section("Start a meeting", self._name, Row(self._same, study_file), note="Next you name the estimators.")
         self._kept, self._listed = Stack(), [""]
         self._key = TextField(
             "Facilitator's key", on_change=self._unlock, hint="For a meeting that another browser started."
         )
         self._open = Upload("Open a meeting file…", self._open_file)
-        back = Section("Go on with a meeting", self._kept, self._key, Row(self._open))
+        back = Section("Go on with a meeting", self._kept, self._key, Row(self._open, worked))
         self._secret = Disclosure(
             "Show the facilitator's key (turn the projector off first)", lambda: Live(self._key_html)
         )
@@ -62,6 +61,11 @@ class MeetingsView(Stack):
         self._mine = Section("This meeting", self._secret, note=note)
         super().__init__(Columns(Stack(new, self._mine), back, min_width=420))
         self.refresh()
+
+    def _study(self) -> Study:
+        """The study on the screen, but never with the example's invented values in it."""
+        meeting = self._desk.meeting
+        return served_study() if meeting.notes == NOTES else meeting.revised_study
 
     def _key_html(self) -> str:
         key = self._desk.room.key if self._desk.room else ""
@@ -91,7 +95,7 @@ class MeetingsView(Stack):
 
     def refresh(self) -> None:
         room = self._desk.room
-        self._same.description = f"Start on {self._desk.meeting.study.name}"
+        self._same.description = f"Start on {self._study().name}"
         others = [other for other in self._earlier() if not room or other.code != room.code]
         if [other.code for other in others] != self._listed:
             self._listed, old = [other.code for other in others], self._kept.children

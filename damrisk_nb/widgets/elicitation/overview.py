@@ -56,7 +56,10 @@ class Overview(Stack):
         self._desk, self._show_question = desk, show_question
         self._task = Task("Trying each person's estimates")
         self._headline, self._verdict, self._risks = Html(), Html(), Html()
-        self._table, self._chart = Picker(self._pick), ChartView(name="f-N chart of all estimates")
+        self._table, self._chart = (
+            Picker(self._pick).add_class("dr-ranking"),
+            ChartView(name="f-N chart of all estimates"),
+        )
         self._reveal = Button("Reveal", self._reveal_all)
         left = Stack(self._headline, self._table)
         right = Stack(self._verdict, self._chart, self._risks)
@@ -108,8 +111,8 @@ class Overview(Stack):
             for effect in in_order(effects, called)
         ]
         headings = [
-            "On all revealed questions",
-            "Annual failure probability",
+            "Under",
+            "Failure probability",
             "Annualized life loss",
             "Risk ÷ guideline",
         ]
@@ -146,11 +149,10 @@ def _table(meeting: Meeting, rows: list[Disagreement]) -> Markup:
     cells = [
         [
             markup(
-                '<button class="dr-link" data-row="{}">{}</button><div class="dr-muted">{}{}</div>',
+                '<button class="dr-link" data-row="{}">{}</button><div class="dr-muted">{}</div>',
                 numbers[row.question],
-                row.question.label,
-                row.question.mode,
-                " · ✓ accepted" * row.accepted,
+                row.question.event,
+                " · ".join(filter(None, [row.question.mode, row.question.load, "✓ accepted" * row.accepted])),
             ),
             matters_words(row)
             if row.changes_decision == "unknown"

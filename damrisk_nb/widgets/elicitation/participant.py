@@ -163,7 +163,7 @@ class Participant(Panel):
         self._slip.show(subject, own or seat.own(question.address, number - 1))
         self._slip.layout.display = None if blind else "none"
         self._status.show(_status(meeting, question, seat.estimator, own))
-        self._results.show(_results(meeting, question, seat.estimator))
+        self._results.show(_results(meeting, question, seat))
 
 
 def _status(meeting: Meeting, question: Question, name: str, own: Estimate | None) -> Markup:
@@ -185,8 +185,12 @@ def _status(meeting: Meeting, question: Question, name: str, own: Estimate | Non
     )
 
 
-def _results(meeting: Meeting, question: Question, name: str) -> Markup:
+def _results(meeting: Meeting, question: Question, seat: Seat) -> Markup:
     if not (number := meeting.revealed_rounds(question)):
         return Markup()
-    lines = people_lines(meeting, question, labels(meeting, names=False))
+    called = labels(meeting, names=False)
+    standing = [estimate for estimate in meeting.estimates(question) if estimate.estimator == seat.estimator]
+    if standing and standing[0] == seat.own(question.address, standing[0].round):
+        called[seat.estimator] = "You"
+    lines = people_lines(meeting, question, called)
     return markup("<h3>Round {}</h3><p>{}</p>{}", number, spread_words(meeting, question), ranges_html(lines))

@@ -34,7 +34,7 @@ def standing(meeting: Meeting, question: Question) -> str:
     if not meeting.is_blind(question):
         return "accepted" if meeting.decision(question) else "revealed"
     count, number = len(meeting.answered(question)), meeting.round(question)
-    return f"round {number}, {count} in" if count or number > 1 else ""
+    return f"round {number}, {count} answered" if count or number > 1 else ""
 
 
 class QuestionView(Stack):
@@ -42,7 +42,7 @@ class QuestionView(Stack):
         self._desk = desk
         self._previous = Button("‹ Previous", partial(self._step, -1))
         self._next = Button("Next ›", partial(self._step, 1))
-        self._mode = Choice("Failure mode", [], on_change=self._ask, hide_label=True, width="270px")
+        self._mode = Choice("Failure mode", [], on_change=self._ask, hide_label=True, width="300px")
         self._question = Choice("Question", [], on_change=self._ask, hide_label=True, width="300px").add_class(
             "dr-grow"
         )
@@ -85,11 +85,11 @@ class QuestionView(Stack):
         modes: dict[str, str] = {}
         options = {}
         for number, question in enumerate(questions, 1):
-            modes.setdefault(f"{question.component}: {question.mode}", question.address)
+            modes.setdefault(f"{question.mode} ({question.component})", question.address)
             if (question.component, question.mode) == (current.component, current.mode):
                 state = standing(meeting, question)
                 options[f"{number}. {question.label}{f' — {state}' if state else ''}"] = question.address
-        self._mode.set_options(modes, modes[f"{current.component}: {current.mode}"])
+        self._mode.set_options(modes, modes[f"{current.mode} ({current.component})"])
         self._question.set_options(options, current.address)
         self._previous.disabled, self._next.disabled = current == questions[0], current == questions[-1]
         self._names.value, self._odds.value = self._desk.names, self._desk.odds
@@ -164,7 +164,7 @@ class Blind(Stack):
             earlier = markup("<p><b>Round {}.</b> {}</p>{}", number - 1, words, ranges)
         decision = meeting.decision(question)
         self._earlier.show(earlier + (decision_html(meeting, decision) if decision else ""))
-        self._who.set_options(team)
+        self._who.set_options(list(team))
         if self._seen != (question.address, number):
             self._seen = (question.address, number)
             self._turn_to_waiting()

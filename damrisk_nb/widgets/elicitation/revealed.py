@@ -31,6 +31,10 @@ from damrisk_nb.widgets.base import (
 from .desk import Desk, visible
 from .slip import Slip, Subject
 
+_OTHERS = markup(
+    '<p class="dr-muted">{}</p>', "In the risks above, other revealed questions stand at their median until accepted."
+)
+
 
 def effect_chart(desk: Desk, effects: list[Effect]) -> Any:
     from damrisk_nb.charts.elicitation import estimator_points
@@ -64,10 +68,10 @@ class Revealed(Stack):
         self._dissent = TextField("Dissent, if any", on_change=partial(self._draft, "dissent"), lines=2)
         self._accept = Button("Accept", self._take, primary=True)
         self._withdraw = Button("Withdraw", lambda: desk.change_current(Meeting.withdraw))
-        again = Button("Open another round", lambda: desk.change_current(Meeting.next_round))
+        again = Button("Another round", lambda: desk.change_current(Meeting.next_round))
         reasons = Columns(self._rationale, self._dissent, weights=(3, 2), min_width=220)
-        settle = Section("", self._method, self._slip, reasons, Row(self._accept, again, self._withdraw))
-        left = Stack(self._spread, self._ranges, self._accepted, settle)
+        settle = Section("", self._method, self._slip, reasons, Row(self._accept, self._withdraw))
+        left = Stack(Row(self._spread, again).add_class("dr-head"), self._ranges, self._accepted, settle)
         super().__init__(Columns(left, Stack(self._verdict, self._chart), weights=(2, 1), min_width=380))
 
     def _key(self, part: str) -> str:
@@ -111,7 +115,7 @@ class Revealed(Stack):
         self._verdict.show(verdict_notice(meeting, effects, "This disagreement"))
         self._chart.show(effect_chart(desk, [e for e in effects if e.kind != "pool" or e.label == METHODS[method]]))
         now = markup('<p class="dr-muted">The study now has {}.</p>', in_words(meeting.study.get(question.address)))
-        self._accepted.show(decision_html(meeting, decision) if decision else now)
+        self._accepted.show((decision_html(meeting, decision) if decision else now) + _OTHERS)
         self._method.value = method
         self._slip.show({"key": self._key("consensus")})
         visible(self._slip, method == "consensus")

@@ -1,4 +1,5 @@
 const POINTS = { low: "Low", likely: "Likely", high: "High" };
+const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 export default {
@@ -23,6 +24,7 @@ export default {
     const points = Object.entries(POINTS).map(([name, title]) => {
       inputs[name] = h("input", { className: "dr-input", autocomplete: "off", spellcheck: false, autocapitalize: "off" });
       inputs[name].onfocus = () => aim(name);
+      inputs[name].oninput = () => unmark(name); // at once, so that the buttons do not move under a finger later
       inputs[name].onchange = () => tell("check");
       readings[name] = h("div", { className: "dr-reading" });
       return field(title, inputs[name], readings[name]);
@@ -30,6 +32,7 @@ export default {
     const wordsTitle = h("div", { className: "dr-label" });
     const choose = (name) => {
       inputs[active].value = name;
+      unmark(active);
       keepDraft();
       tell("check");
       aim(active === "low" ? "likely" : "high");
@@ -83,6 +86,11 @@ export default {
       }
     }
 
+    function unmark(edited) {
+      reason.textContent = readings[edited].textContent = "";
+      for (const name in POINTS) markInvalid(inputs[name], "", reason.id);
+    }
+
     function tell(type, abstain) {
       if (type === "send") status.textContent = "Sending… not saved yet.";
       model.send({ type, subject, texts: texts(), ...(type === "send" ? { abstain } : {}) });
@@ -105,8 +113,12 @@ export default {
     model.on("msg:custom", (reply) => {
       if (reply.type !== "reply") return;
       const stored = reply.sent && !Object.keys(reply.errors).length;
+      const here = same(reply.subject, subject);
+      const now = texts();
+      const edited = (names) => here && names.some((name) => now[name] !== reply.texts[name]);
+      if (edited(Object.keys(reply.sent ? now : POINTS))) return; // the reply is about what is no longer there
       if (stored) draft((key) => sessionStorage.removeItem(key), reply.subject);
-      if (JSON.stringify(reply.subject) !== JSON.stringify(subject)) return;
+      if (!here) return;
       if (reply.sent) status.textContent = stored ? "" : "Not saved.";
       if (stored && isPrivate) return fill({});
       mark(reply.errors, reply.readings);

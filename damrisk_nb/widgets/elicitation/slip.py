@@ -86,7 +86,8 @@ class Slip(Control):
     def _reply(self, subject: Subject, texts: dict[str, str], errors: dict[str, str], sent: bool = False) -> None:
         self.errors = errors
         readings = {name: _reading(texts[name]) for name in POINTS}
-        self.send({"type": "reply", "subject": subject, "errors": errors, "readings": readings, "sent": sent})
+        about = {"subject": subject, "texts": texts, "sent": sent}
+        self.send({"type": "reply", **about, "errors": errors, "readings": readings})
 
 
 def _problems(texts: dict[str, str], whole: bool) -> dict[str, str]:

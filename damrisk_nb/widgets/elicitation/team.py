@@ -1,6 +1,5 @@
 """The estimators, and the two ways in which they answer for themselves: a browser, or a form."""
 
-import base64
 import os
 from typing import Any
 from urllib.parse import parse_qsl, urlencode, urljoin, urlsplit
@@ -56,9 +55,9 @@ def _invitation(code: str) -> Markup:
         return big + markup(
             "<p>Run <code>damrisk app</code> on this machine, and have people open its participant page.</p>"
         )
-    picture = base64.b64encode(segno.make_qr(link).svg_inline(scale=5, svgns=True).encode()).decode()
+    picture = segno.make_qr(link).svg_data_uri(scale=5, light="white")
     invitation = markup(
-        '<div class="dr-invite"><img alt="QR code of the link" src="data:image/svg+xml;base64,{0}">'
+        '<div class="dr-invite"><img alt="QR code of the link" src="{0}">'
         '<div>{1}<a href="{2}" target="_blank" rel="noopener">{2}</a></div></div>',
         picture,
         big,
