@@ -15,7 +15,7 @@ from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import EventTree, descend
 from damrisk_nb.model.values import VERBAL, Distribution, Pert, Triangular, stated
 
-from .words import about, capital, listed, odds, quoted, times
+from .words import about, capital, listed, odds, percent, quoted, times
 
 METHODS = {
     "gauss": "Gauss-Legendre integration over the loads",
@@ -120,7 +120,7 @@ def _steps(name: str, function: Any, units: dict[str, str], losses: bool, depth:
     if isinstance(function, EventTree):
         yield from _branches(function, units, f"{name}, " if losses else "", depth)
         if function.notes or function.factor != 1 or function.shift:
-            yield Step(name, f"The events above{_moved(function)}", function.notes, depth=depth)
+            yield Step(name, f"The steps above{_moved(function)}", function.notes, depth=depth)
         return
     yield Step(name, capital(describe(function, units)), getattr(function, "notes", ""), depth=depth)
     for number, part in enumerate(getattr(function, "functions", ()), 1):
@@ -142,9 +142,10 @@ def _branches(tree: EventTree, units: dict[str, str], prefix: str, start: int) -
         else:
             estimate = "the rest" if branch.p == "remainder" else describe(branch.p, units)
         if prefix:
-            estimate = f"{estimate} of the time"
+            estimate = f"{percent(branch.p) if isinstance(branch.p, float) else estimate} of the time"
         if branch.consequence is not None:
-            estimate = f"{estimate}: {describe(branch.consequence, units)} lives"
+            loss = describe(branch.consequence, units)
+            estimate = f"{loss}; {estimate}" if prefix else f"{estimate}; lives lost: {loss}"
         notes = " ".join(
             filter(None, [branch.notes, getattr(branch.p, "notes", ""), getattr(branch.consequence, "notes", "")])
         )

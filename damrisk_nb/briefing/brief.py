@@ -107,11 +107,14 @@ class Brief:
     def broken_alternatives(self) -> list[str]:
         return [f"Left out. {fault}" for fault in self._faults.values()]
 
-    @cached_property
-    def comparison(self) -> pd.DataFrame:
+    def compared(self, realizations: int) -> pd.DataFrame:
         sound = [alternative for alternative in self.study.alternatives if alternative.name not in self._faults]
         study = self.study.replace(alternatives=sound)
-        return compare(study, realizations=self.realizations, seed=self.seed, progress=self._progress, warn=False)
+        return compare(study, realizations=realizations, seed=self.seed, progress=self._progress, warn=False)
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        return self.compared(self.realizations)
 
     @cached_property
     def _sensitivity(self) -> Sensitivity:
@@ -141,7 +144,7 @@ class Brief:
 
     @cached_property
     def turning(self) -> tuple[findings.Finding, list[choices.Turn]]:
-        return choices.turning(self.tipping_points, self.verdict)
+        return choices.turning(self.result, self.verdict, self.tipping_points)
 
     @cached_property
     def loss_chances(self) -> list[tuple[float, float]]:
@@ -161,8 +164,11 @@ class Brief:
     def points_chart(self, sampled: bool) -> Any:
         from damrisk_nb import charts
 
-        uncertain = sampled and self.sureness[1] is not None
-        return charts.fn(self.runs if uncertain else self.result, cloud=False, width=440, height=400)
+        # Bars on the total alone, and every point at the mean that the words give, not at the trials' mean.
+        points = self.result.fn_points()
+        if sampled and self.sureness[1] is not None:
+            points = points.join(self.runs.bounds()[["f_low", "f_high", "n_low", "n_high"]].tail(1))
+        return charts.fn(points, guideline=self.guideline, width=470, height=400)
 
     def curve_chart(self) -> Any:
         from damrisk_nb import charts

@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from damrisk_nb.engine.verdict import Verdict
+from damrisk_nb.engine.analysis import analyze
+from damrisk_nb.engine.result import Result
+from damrisk_nb.engine.verdict import Verdict, verdict
+from damrisk_nb.model.addresses import join
+from damrisk_nb.model.errors import InputError
 
-from .findings import Finding
+from .findings import Finding, driving_quantity
 from .words import about, beside, listed, percent, quoted, times
 
 if TYPE_CHECKING:
@@ -32,10 +36,8 @@ def best_alternatives(comparison: pd.DataFrame) -> Finding:
     detail = []
     if lower:
         most = max(lower, key=lambda row: row.risk_reduced)
-        which = "removes the most" if len(lower) > 1 else "removes"
-        detail.append(
-            f"{quoted(most.alternative)} {which}{':' * (len(lower) > 1)} {percent(most.share_reduced)} of the risk to life."
-        )
+        which = "removes the most:" if len(lower) > 1 else "removes"
+        detail.append(f"{quoted(most.alternative)} {which} {percent(most.share_reduced)} of the risk to life.")
     if priced := [row for row in lower if not math.isnan(row.cost_per_life_saved)]:
         least = min(priced, key=lambda row: row.cost_per_life_saved)
         which = "costs least, at" if len(priced) > 1 else "costs"
@@ -67,7 +69,7 @@ def side_effects(comparison: pd.DataFrame) -> list[str]:
     return notes
 
 
-def turning(points: pd.DataFrame, judged: Verdict) -> tuple[Finding, list[Turn]]:
+def turning(result: Result, judged: Verdict, points: pd.DataFrame) -> tuple[Finding, list[Turn]]:
     """The single inputs that could carry the risk across the guideline, the likeliest first."""
     side = "below" if judged.exceeds else "above"
     needed = (
@@ -80,13 +82,31 @@ def turning(points: pd.DataFrame, judged: Verdict) -> tuple[Finding, list[Turn]]
     turns = [_turn(row) for row in found]
     count = sum(turn.plausible for turn in turns)
     if not turns:
-        lead = f"No one of the {len(points):,} inputs tried could put the risk {side} the guideline by itself."
+        lead = f"None of the {len(points):,} inputs tried could put the risk {side} the guideline by itself."
+        needed += _without_driver(result, judged)
     elif count:
         inputs = "One input" if count == 1 else f"Any one of {count:,} inputs"
         lead = f"{inputs} could put the risk {side} the guideline without leaving the range given for it."
     else:
         lead = f"To put the risk {side} the guideline, one input alone would have to move as far as this."
-    return Finding(lead, f"{needed} Smaller changes in several inputs could also add up to that.".strip()), turns
+    together = " Smaller changes to several inputs could do it together." if turns else ""
+    return Finding(lead, (needed + together).strip()), turns
+
+
+def _without_driver(result: Result, judged: Verdict) -> str:
+    """Why no one input is enough, where the other modes would exceed the guideline by themselves."""
+    if not judged.exceeds or len(result.modes) < 2:
+        return ""
+    quantity = driving_quantity(result, judged.guideline)
+    mode = max(result.modes, key=lambda mode: getattr(mode, quantity))
+    address = join("", "components", mode.component, "modes", mode.mode, "response")
+    try:
+        rest = verdict(analyze(result.study.with_changes({address: 0}), warn=False), judged.guideline)
+    except InputError:  # another mode refers to one of its branches
+        return ""
+    if not rest.exceeds:
+        return ""
+    return f" Even if {quoted(mode.mode)} were ruled out, the other modes would be {times(rest.ratio)} the guideline."
 
 
 def _turn(row: Any) -> Turn:

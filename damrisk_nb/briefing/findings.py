@@ -108,6 +108,19 @@ def figures(result: Result, guideline: Guideline) -> list[Figure]:
     ]
 
 
+def moved_figures(result: Result, base: Result) -> list[Figure]:
+    """The same numbers after a slider has moved, each with what it was."""
+    judged, before = verdict(result), verdict(base)
+    now = [*figures(result, judged.guideline), _ratio_figure(judged)]
+    was = [*figures(base, judged.guideline), _ratio_figure(before)]
+    notes = ["As in the study" if result is base else f"In the study: {figure.value}" for figure in was]
+    return [figure._replace(note=note) for figure, note in zip(now, notes, strict=True)]
+
+
+def _ratio_figure(judged: Verdict) -> Figure:
+    return Figure("Against the guideline", f"{beside(judged.ratio, 1)} ×", "", judged.exceeds)
+
+
 def sureness(runs: Simulation, judged: Verdict) -> tuple[Finding, float | None]:
     """How firmly the realizations back the mean estimate's side of the guideline, and the share of them above it."""
     risk, p = runs.risk.incremental, runs.failure_probability

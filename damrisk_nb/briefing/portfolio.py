@@ -24,7 +24,7 @@ def overview(ranking: Ranking) -> Finding:
     total, first = dams["incremental"].sum(), dams.iloc[0]
     if not total:
         return Finding(lead)
-    detail = f"Together they lose an expected {about(total)} lives a year, and {quoted(first['dam'])} carries"
+    detail = f"Their expected life loss is {about(total)} a year in all, and {quoted(first['dam'])} carries"
     return Finding(lead, f"{detail} {percent(first['share'])} of that.")
 
 
@@ -36,7 +36,7 @@ def portfolio_chart(ranking: Ranking, guideline: Guideline, modes: bool) -> Any:
     names = table["mode"] if modes else table["dam"]
     labels = [f"{rank}. {name}" for rank, name in zip(table["rank"], names, strict=True)]
     points = pd.DataFrame({"label": labels, "f": table["failure_probability"], "n": table["conditional_mean"]})
-    return charts.fn(points, guideline=guideline, width=420, height=400)
+    return charts.fn(points, guideline=guideline, width=430, height=440)
 
 
 def portfolio_workbook(ranking: Ranking) -> bytes:

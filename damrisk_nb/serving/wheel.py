@@ -12,6 +12,7 @@ from .launcher import SHARE
 from .notebooks import notebooks_dir
 
 _TAG = "py3-none-any"
+_ABOUT = f"Wheel-Version: 1.0\nGenerator: damrisk\nRoot-Is-Purelib: true\nTag: {_TAG}\n"
 
 
 def own_wheel() -> tuple[str, bytes]:
@@ -24,7 +25,7 @@ def own_wheel() -> tuple[str, bytes]:
         **dict(_files(SHARE, f"{stem}.data/data/share/jupyter")),
         f"{stem}.dist-info/METADATA": (installed.read_text("METADATA") or "").encode(),
         f"{stem}.dist-info/entry_points.txt": (installed.read_text("entry_points.txt") or "").encode(),
-        f"{stem}.dist-info/WHEEL": f"Wheel-Version: 1.0\nGenerator: damrisk\nRoot-Is-Purelib: true\nTag: {_TAG}\n".encode(),
+        f"{stem}.dist-info/WHEEL": _ABOUT.encode(),
     }
     record = f"{stem}.dist-info/RECORD"
     lines = [f'"{name}",sha256={_digest(content)},{len(content)}\n' for name, content in entries.items()]

@@ -13,7 +13,8 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
-sys.path[0] = str(Path(__file__).parents[1])
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
 from browser.harness import Server, Visitor, find_chromium
 
 from damrisk_nb.serving import notebooks_dir

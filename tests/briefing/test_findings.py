@@ -152,9 +152,17 @@ def test_moving_loss_out_of_the_increment_is_not_passed_off_as_lives_saved():
 
 def test_tipping_points_are_the_hand_values():
     brief = Brief(dam(uniform(0, 0.004), uniform(15, 25)))
-    found, (turn,) = brief.turning  # no life loss brings a failure probability of 2E-4 under 1E-4
+    found, (turn, load) = brief.turning  # no life loss brings a failure probability of 2E-4 under 1E-4
+    assert (load.needed, load.judgement) == ("0.025 (4 times lower)", "No range was given")
     assert (turn.now, turn.needed, turn.plausible) == ("0.002", "0.0005 (4 times lower)", True)
     assert found.lead.startswith("One input could put the risk below") and "fall to 25% of" in found.detail
+
+
+def test_where_no_one_input_is_enough_the_reason_is_given():
+    second = dam(0.001).components[0].replace(name="Flood")
+    found, turns = Brief(dam().with_changes({"components/Flood": second})).turning
+    assert turns == [] and found.lead.startswith("None of the 6 inputs")
+    assert found.detail.endswith("were ruled out, the other modes would be 2 times the guideline.")
 
 
 def test_the_chances_of_large_losses():

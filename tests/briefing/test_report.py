@@ -45,7 +45,14 @@ def record():
 
 def test_the_html_holds_every_part_and_needs_nothing_else(report):
     page = report(dr.example(), "dam.html", "--seed", "4321")
-    parts = ["The risk is above", "How sure", "Filter the conduit", "Would have to be", "Without it", "cutoff collars"]
+    parts = [
+        "The risk is above",
+        "How sure",
+        "Filter the conduit",
+        "What would have to be",
+        "Without it",
+        "cutoff collars",
+    ]
     assert [text for text in parts + record() if text not in page.text] == []
     assert page.tags.count("svg") == 2 and not {"script", "img", "iframe"} & set(page.tags)
     assert [value for name, value in page.attributes if name in ("src", "href")] == ["data:,"]

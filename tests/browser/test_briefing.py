@@ -6,9 +6,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 from briefing.dams import HOSTILE, dam, hostile_dam
+from browser.harness import expect
 
 import damrisk_nb as dr
-from browser.harness import expect
 from damrisk_nb.cli import main
 from damrisk_nb.serving import notebooks_dir
 from damrisk_nb.serving.launcher import SHARE

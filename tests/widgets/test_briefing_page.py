@@ -28,6 +28,7 @@ def test_a_viewer_can_move_sliders_but_not_the_study():
     (slider,) = parts(page, Slider)
     slider.enter("1")
     assert (page.value, page._answer.value, slider.error) == (study, answer, "")
+    assert "<b>0.0002</b>" in text(page) and "In the study: 0.004" in text(page)
     assert "The risk is above" in page._report.make()
 
 

@@ -7,8 +7,10 @@ from typing import Any
 import traitlets
 
 from damrisk_nb.briefing.brief import REALIZATIONS, Brief
-from damrisk_nb.briefing.findings import Finding
+from damrisk_nb.briefing.findings import Finding, moved_figures
 from damrisk_nb.briefing.html import STYLE, TITLES, part, report
+from damrisk_nb.engine.analysis import analyze
+from damrisk_nb.engine.result import Result
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model.guidelines import PRESETS, Guideline, guideline_of
 from damrisk_nb.model.study import Study
@@ -57,11 +59,12 @@ class Briefing(Panel):
         self._answer, self._sureness, self._drivers, self._guide = Html(), Html(), Html(), Html()
         self._chart = ChartView(name="f-N chart").add_class("brief-chart")
         self._below, self._stages = Stack(), Stages(_Styled)
+        self._parts: dict[str, Html | Stack] = {}
         self._report = Download("Download report", lambda: report(self._brief), lambda: f"{self.value.name}.html")
         self._guideline = Choice("Guideline", ["Reclamation"], on_change=self._judge_by) if upload else None
         self._upload = Upload("Open a study", self._open_file) if upload else None
-        words = Stack(self._answer, self._sureness, self._drivers)
-        first = Columns(words, Stack(self._chart, self._guide, self._stages), weights=(21, 20), min_width=420)
+        words = Stack(self._answer, self._sureness, self._drivers, self._stages).add_class("brief-words")
+        first = Columns(words, Stack(self._chart, self._guide), weights=(21, 20), min_width=420)
         super().__init__(first.add_class("brief-first"), self._below)
         self._set_top(Row(*filter(None, [self._guideline, self._upload, self._report])))
         self.value = served_study() if study is None else study
@@ -88,7 +91,7 @@ class Briefing(Panel):
             choices = [*PRESETS, *([brief.study.guideline] if brief.study.guideline not in PRESETS else own)]
             names = [guideline_of(c).name + ("" if c in PRESETS else " (the study's own)") for c in choices]
             self._guideline.set_options(dict(zip(names, choices, strict=True)), brief.study.guideline)
-        old, self._below.children = self._below.children, ()
+        old, self._below.children, self._parts = self._below.children, (), {}
         for section in old:
             close_tree(section)
         self._stages.start(self._plan(brief))
@@ -127,23 +130,33 @@ class Briefing(Panel):
 
         yield stage("Drawing the chart", lambda: brief.points_chart(False), show_chart, failed(self._guide))
         yield stage("Running the trials", lambda: brief.points_chart(True), show_trials, failed(self._sureness))
-        if brief.study.alternatives:
-            yield section("alternatives", "Comparing the alternatives", lambda: part("alternatives", brief))
-        if brief.result.failure_probability:
+        compared, can_fail = bool(brief.study.alternatives), bool(brief.result.failure_probability)
+        if compared:
+            yield section("alternatives", "Comparing", lambda: part("alternatives", brief, brief.compared(0)))
+        if can_fail:
             yield section("what_if", "Setting up the sliders", lambda: brief.study, _what_if)
-            yield section("turning", "Finding the tipping points", lambda: part("turning", brief))
             yield section("losses", "Drawing the losses", lambda: (part("losses", brief), brief.curve_chart()), _losses)
         yield section("modes", "Listing the modes", lambda: part("modes", brief))
         yield section("assumptions", "Listing the assumptions", lambda: part("assumptions", brief))
+        if can_fail:
+            yield section("turning", "Finding the tipping points", lambda: part("turning", brief))
+        if compared:
+            yield section(
+                "alternatives", "Trying the alternatives", lambda: part("alternatives", brief, brief.comparison)
+            )
         yield stage("Finishing", lambda: part("record", brief), self._finish, failed(self._guide))
 
     def _add(self, key: str, view: Any) -> None:
+        """Put a part in its place, over any earlier form of it."""
         heading = markup('<h2 class="brief-title">{}</h2>', TITLES[key])
         if isinstance(view, Html):
             view.show(heading + Markup(view.value))
         else:
             view = Stack(Html(heading), view)
-        self._below.children += (view.add_class("brief-part"),)
+        old, self._parts[key] = self._parts.get(key), view.add_class("brief-part")
+        self._below.children = [self._parts[name] for name in TITLES if name in self._parts]
+        if old:
+            close_tree(old)
 
     def _finish(self, record: Markup) -> None:
         self._below.children += (Html(record).add_class("brief-foot"),)
@@ -165,7 +178,15 @@ def _what_if(study: Study) -> Stack:
     from damrisk_nb.widgets.sensitivity.what_if import WhatIf
 
     words = "Move a slider to try another value. The study, and everything else on this page, stays as it is."
-    return Stack(Html(words), WhatIf(study))
+    figures, base = Html().add_class("brief-moved"), analyze(study, warn=False)
+
+    def follow(result: Result) -> None:
+        figures.show(part("figures", moved_figures(base if result.study == study else result, base)))
+
+    sliders = WhatIf(study, on_change=follow)
+    sliders.totals.layout.display = "none"  # ours are in the words of the rest of this page
+    follow(base)
+    return Stack(Html(words), figures, sliders)
 
 
 def _losses(made: tuple[Markup, Any]) -> Columns:

@@ -26,4 +26,4 @@ def _variant(base: Study, name: str, likelihoods: tuple[float, ...], town: float
     for mode, likelihood in zip(modes, likelihoods, strict=True):
         scaled = {f"{mode}/response/factor": likelihood, f"{mode}/consequence/factor": town}
         changes |= scaled if likelihood else {mode: None}
-    return base.with_changes(changes).replace(name=f"{name} Dam (invented)", notes="", alternatives=(), what_if=())
+    return base.with_changes(changes).replace(name=f"{name} (invented)", notes="", alternatives=(), what_if=())

@@ -8,6 +8,7 @@ from typing import Any
 import traitlets
 
 from damrisk_nb.briefing.portfolio import overview, portfolio_chart, portfolio_workbook
+from damrisk_nb.briefing.words import beside
 from damrisk_nb.briefing.workbook import headed
 from damrisk_nb.engine.portfolio import Problem, Ranking, Standing
 from damrisk_nb.files.exports import to_csv
@@ -15,7 +16,6 @@ from damrisk_nb.files.portfolio import Source, assess_jobs, jobs_of
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.guidelines import PRESETS, Guideline, guideline_of
-from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.study import Study
 from damrisk_nb.widgets.base import (
     Button,
@@ -30,6 +30,7 @@ from damrisk_nb.widgets.base import (
     Row,
     Stack,
     Upload,
+    guarded,
     join,
     markup,
     notice,
@@ -42,6 +43,7 @@ from damrisk_nb.widgets.briefing.stages import Stage, Stages
 
 from .examples import invented_portfolio
 
+_RISK = ("Annual failure probability", "Lives lost", "Annualized life loss")
 _NOTICES_SHOWN = 3  # more than this are folded away
 
 
@@ -61,19 +63,24 @@ class Portfolio(Panel):
         self._unread: dict[str, Problem] = {}
         self._known: dict[int, tuple[Study, Any, Standing | Problem]] = {}
         self._examples: tuple[Study, ...] = ()
-        options = {"Each study's own": None} | {guideline_of(name).name: name for name in PRESETS}
-        self._guideline = Choice("Guideline", options, None, lambda _: self._rank())
-        self._view = Choice("Rank", {"Dams": False, "Failure modes": True}, False, lambda _: self._rank(), buttons=True)
+        options = {"Each study's guideline": None} | {guideline_of(name).name: name for name in PRESETS}
+        self._guideline = Choice("Guideline", options, None, hide_label=True)
+        self._view = Choice("Rank", {"Dams": False, "Failure modes": True}, False, buttons=True, hide_label=True)
+        for choice in (self._guideline, self._view):
+            choice.observe(guarded(self._rank), "value")
         self._upload = Upload("Add studies", self._add_file, multiple=True)
         self._summary, self._table, self._notes, self._stages = Html(), Html(), Html(), Stages()
         self._chart = ChartView(name="Portfolio f-N chart")
-        self._results = Results(Columns(Stack(self._table, self._notes), self._chart, weights=(4, 3), min_width=440))
-        super().__init__(
-            self._summary, Row(self._view, self._guideline, self._stages), self._results, title="Portfolio"
-        )
+        listing = Stack(self._summary, self._table, self._notes)
+        self._results = Results(Columns(listing, self._chart, weights=(4, 3), min_width=440))
+        super().__init__(self._results, self._stages, title="Portfolio")
         excel = Download("Excel", lambda: portfolio_workbook(self.ranking), "Portfolio.xlsx")
         csv = Download("CSV", lambda: to_csv(headed(self._shown())), "Portfolio.csv")
-        self._set_top(Row(self._upload, Button("Clear", self._clear), excel, csv).add_class("dr-toolbar"))
+        self._set_top(
+            Row(self._view, self._guideline, self._upload, Button("Clear", self._clear), excel, csv).add_class(
+                "dr-toolbar"
+            )
+        )
         if studies is None and not os.environ.get("DAMRISK_STUDY"):
             studies = self._examples = invented_portfolio()
         self._show([served_study()] if studies is None else studies)
@@ -182,34 +189,23 @@ class Portfolio(Panel):
 
 
 def _dams_table(ranking: Ranking) -> Markup:
-    names = ["Rank", "Dam, and its main mode", "Annual failure probability", "Lives lost", "Annualized life loss"]
-    rows = [
-        (
-            dam.rank,
-            markup('<b>{}</b><br><span class="dr-muted">{}</span>', dam.dam, dam.main_mode),
-            *(dam.failure_probability, dam.conditional_mean, dam.incremental),
-            markup(
-                '<span class="dr-badge {}">{} × {}</span>',
-                *("dr-error", "▲ Above") if dam.exceeds else ("", "▽ Below"),
-                format_number(dam.ratio, 2),
-            ),
-        )
-        for dam in ranking.dams.itertuples()
-    ]
-    return table_html([*names, "Against the guideline"], rows, label="Dams")
+    rows = [(*_cells(dam, dam.dam, dam.main_mode), _badge(dam.ratio, dam.exceeds)) for dam in ranking.dams.itertuples()]
+    return table_html(["#", "Dam, and its main mode", *_RISK, "Against the guideline"], rows, label="Dams")
 
 
 def _modes_table(ranking: Ranking) -> Markup:
-    names = ["Rank", "Failure mode, and its dam", "Annual failure probability", "Lives lost", "Annualized life loss"]
-    rows = [
-        (
-            mode.rank,
-            markup('<b>{}</b><br><span class="dr-muted">{}, {}</span>', mode.mode, mode.dam, mode.component),
-            *(mode.failure_probability, mode.conditional_mean, mode.incremental),
-        )
-        for mode in ranking.modes.itertuples()
-    ]
-    return table_html(names, rows, label="Failure modes")
+    rows = [_cells(mode, mode.mode, f"{mode.dam}, {mode.component}") for mode in ranking.modes.itertuples()]
+    return table_html(["#", "Failure mode, and its dam", *_RISK], rows, label="Failure modes")
+
+
+def _cells(row: Any, name: str, beneath: str) -> tuple[Any, ...]:
+    template = '<div style="min-width: 16.5em; overflow-wrap: anywhere"><b>{}</b><div class="dr-muted">{}</div></div>'
+    return row.rank, markup(template, name, beneath), row.failure_probability, row.conditional_mean, row.incremental
+
+
+def _badge(ratio: float, exceeds: bool) -> Markup:
+    tone, words = ("dr-error", "▲ Above") if exceeds else ("", "▽ Below")
+    return markup('<span class="dr-badge {}">{}</span><div class="dr-muted">{} ×</div>', tone, words, beside(ratio, 1))
 
 
 def _notices(texts: Iterable[str], kind: str, what: str) -> Markup:
