@@ -1,0 +1,6 @@
+"""The pages of the verification notebooks."""
+
+from .page import VerificationTest
+from .scoreboard import Scoreboard
+
+__all__ = ["Scoreboard", "VerificationTest"]
