@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from .addresses import Path, _rebuild, item_address, join, path_of, split
-from .base import Model
+from .base import Model, plain
 from .components import Cascade, Component, Mode, Transform
 from .differences import differences
 from .errors import InputError, shown
@@ -217,7 +217,7 @@ def _changes_after(old: Study, new: Study, alternative: Any, path: Path, name: s
     """An alternative's changes after a renaming. The values that it gives may use the old name too."""
     changes = {_followed(old, new, address): value for address, value in alternative.changes.items()}
     try:
-        changed = old.with_changes(alternative.changes)
+        as_before = changed = old.with_changes(alternative.changes)
     except InputError:
         return changes  # it was broken already
     if (place := _counterpart(old, changed, path)) is not None:
@@ -225,6 +225,10 @@ def _changes_after(old: Study, new: Study, alternative: Any, path: Path, name: s
             changed = _renamed(changed, place, name)
         except InputError as error:
             raise InputError(f"Alternative {shown(alternative.name)}: {error}") from None
+    for given, address in zip(alternative.changes, list(changes), strict=False):
+        with suppress(InputError):
+            if changes[address] is not None and changed.get(address) != as_before.get(given):
+                changes[address] = plain(changed.get(address))
     with suppress(InputError):
         if new.with_changes(changes) == changed:
             return changes

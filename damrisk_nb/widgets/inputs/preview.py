@@ -2,11 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction
+from damrisk_nb.model.roles import nested
 
 from ..base import ChartView, Html, Results, markup, notice
 from ..base.callbacks import explain
 from .form import Context
+from .starters import kind_of, typical_loads
 
 if TYPE_CHECKING:
     from .function import FunctionEditor
@@ -24,11 +27,29 @@ def function_chart(function: Any, role: Any, context: Context, title: str, **opt
         frame = dr.hazard_curve(function)
         return charts.hazard(frame, load_title=context.axis_title(), load_scale=x_scale, **size)
     axis = function.axis or context.axis
-    frame = dr.curve(function, role, component=context.component, mode=context.mode, axis=axis)
+    try:
+        frame = _curve(function, role, context, axis)
+    except InputError:  # a part of it may be read on another axis
+        frame, axis = _curve(function, role, context, ""), ""
     y_scale = getattr(function, "y_scale", None) or "linear"
     return charts.curves(
         frame, x_title=context.axis_title(axis), y_title=title, x_scale=x_scale, y_scale=y_scale, **size
     )
+
+
+def _curve(function: Any, role: Any, context: Context, axis: str) -> Any:
+    """Over the function's own loads, or over the hazard's where it has none."""
+    from numpy import linspace
+
+    from damrisk_nb.engine.views import curve
+
+    where: Any = {"component": context.component, "mode": context.mode, "axis": axis}
+    where["measure"] = context.measures[0].name if context.measures else None
+    parts = [part for _, part, _ in nested(function, role)]
+    if any(getattr(part, "x", ()) or kind_of(part) in ("parametric", "reference") for part in parts):
+        return curve(function, role, **where)
+    low, _, high = typical_loads(context, axis)
+    return curve(function, role, linspace(low, high, 61), **where)
 
 
 class Preview(Results):

@@ -1,0 +1,5 @@
+"""The builder of whole studies."""
+
+from .builder import StudyBuilder
+
+__all__ = ["StudyBuilder"]

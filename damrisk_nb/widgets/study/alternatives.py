@@ -1,0 +1,149 @@
+"""The pages of the alternatives, and of the inputs that a briefing offers as sliders."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from damrisk_nb.model import editing
+from damrisk_nb.model.base import Model
+from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.functions import LoadFunction, as_function
+from damrisk_nb.model.numbers import format_exact
+from damrisk_nb.model.study import Alternative
+from damrisk_nb.model.values import Distribution
+
+from ..base import Button, Choice, Markup, Row, TextField, markup, notice
+from ..base.layout import Widget
+from ..inputs import Slot, describe
+from .page import Listing, Page, heading, muted, readable
+from .reminders import problem
+
+OFFERED = 200  # inputs in the list at once; the search finds the rest
+
+
+class AlternativesPage(Page):
+    def build(self) -> Iterable[Widget]:
+        self._row, self._held = self.builder.last_alternative, Slot()
+        self._choice = Choice("Alternative to edit", [], None, self._pick, width="22em")
+        self.follow(self._show_chosen)
+        note = "An alternative is a named set of changes, such as a repair. All else follows the study as you edit it."
+        choice = self.shown_if(lambda: self.value.alternatives, self._choice)
+        return heading("Alternatives", note), Row(choice, Button("Add alternative", self._add)), self._held
+
+    def _pick(self, row: int) -> None:
+        self._row = row
+        self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        alternatives = self.value.alternatives
+        row = self._row = max(min(self._row, len(alternatives) - 1), 0)
+        self._choice.set_options({alternative.name: number for number, alternative in enumerate(alternatives)}, row)
+        path = ("alternatives", row)
+        if page := self._held.fill(path if alternatives else None, lambda: _AlternativePage(self.builder, path)):
+            page.refresh()
+
+    def _add(self) -> None:
+        new = Alternative(name=editing.free_name("New alternative", self.value.alternatives), changes={})
+        self.builder.apply(editing.add(self.value, ("alternatives",), new))
+        self._pick(len(self.value.alternatives) - 1)
+
+
+class _AlternativePage(Page):
+    def build(self) -> Iterable[Widget]:
+        cost = self.number("cost", "Annualized cost", optional=True, width="9em")
+        remove = Button("Remove alternative", partial(self.builder.remove, self.path))
+        edit = Button("Make changes", lambda: self.builder.edit_alternative(self.value.name), primary=True)
+        changes = Listing()
+        self.follow(lambda: changes.show(self._lines(), self._take_back, "It changes nothing yet."))
+        return (
+            self.head("Name of the alternative", cost, remove),
+            self.text("notes", "Notes on the alternative", lines=2),
+            Row(heading("What it changes").add_class("dr-grow"), edit).add_class("dr-level"),
+            self.html(self._problem),
+            changes,
+        )
+
+    def _problem(self) -> str:
+        reason = problem(self.builder.shown, self.value.changes)
+        return notice(reason, "error") if reason else ""
+
+    def _lines(self) -> Iterable[tuple[str, Markup]]:
+        for address, value in self.value.changes.items():
+            try:
+                words = "Removed, or back to its default" if value is None else "From {} to <b>{}</b>"
+                change = markup(words, _brief(self.builder.shown.get(address)), _brief(value))
+            except InputError:
+                change = markup("Not in the study: <b>{}</b>", "removed" if value is None else _brief(value))
+            yield readable(address), muted(readable(address)) + change
+
+    def _take_back(self, row: int) -> None:
+        self.change(changes=dict(item for number, item in enumerate(self.value.changes.items()) if number != row))
+
+
+def _brief(value: Any) -> str:
+    """Any part of a study, or its data, in a few words."""
+    if isinstance(value, dict):
+        with suppress(InputError):
+            return describe(as_function(value))
+        return str(value.get("name", "new settings"))
+    if isinstance(value, LoadFunction | Distribution):
+        return describe(value)
+    if isinstance(value, Model):
+        return getattr(value, "name", "the present settings")
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_brief, value[:4]))}{', …' * (len(value) > 4)}]"
+    if value is None or isinstance(value, bool):
+        return {None: "nothing", True: "yes", False: "no"}[value]
+    return value.replace("_", " ") or "nothing" if isinstance(value, str) else format_exact(value)
+
+
+class WhatIfPage(Page):
+    def build(self) -> Iterable[Widget]:
+        chosen = Listing()
+        empty = "None is chosen, so a briefing offers the most influential inputs."
+        self._words = ""
+        self._inputs = Choice("Input", []).add_class("dr-grow")
+        self._add = Button("Add slider", lambda: self._append(self._inputs.value), primary=True)
+        self._typed = TextField("Or the address of any number", "", self._type, placeholder="Flood/hazard/factor")
+        self.follow(lambda: chosen.show(((readable(a),) * 2 for a in self.value.what_if), self._remove, empty))
+        self.follow(self._offer)
+        return (
+            heading("What-if sliders", "The inputs that a reader of this study's briefing can move."),
+            chosen,
+            TextField("Search the inputs", "", self._search, live=True, width="22em"),
+            Row(self._inputs, self._add),
+            self._typed,
+        )
+
+    def _sensitivity(self) -> Any:
+        from damrisk_nb.engine.sensitivity import Sensitivity
+
+        return Sensitivity(self.value)
+
+    def _search(self, words: str) -> None:
+        self._words = words
+        self._offer()
+
+    def _offer(self) -> None:
+        found: dict[str, str] = {}
+        with suppress(InputError):  # the results say why the study cannot be worked out
+            for entry in self._sensitivity().inputs if self.value.components else ():
+                title = f"{entry.place}: {entry.label}" if entry.place else entry.label
+                wanted = all(word in title.casefold() for word in self._words.casefold().split())
+                if wanted and entry.address not in self.value.what_if and len(found) < OFFERED:
+                    found[readable(entry.address) if title in found else title] = entry.address
+        self._inputs.set_options(found)
+        self._add.disabled = not found
+
+    def _type(self, address: str) -> None:
+        if address:
+            self._sensitivity().input(address)
+            self._append(address)
+
+    def _append(self, address: str) -> None:
+        if address not in self.value.what_if:
+            self.change(what_if=[*self.value.what_if, address])
+
+    def _remove(self, row: int) -> None:
+        self.change(what_if=[address for number, address in enumerate(self.value.what_if) if number != row])

@@ -1,0 +1,136 @@
+"""The pages of a component and of a failure mode."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from damrisk_nb.model import editing
+from damrisk_nb.model.components import Transform
+from damrisk_nb.model.functions import Linear
+
+from ..base import Button, Choice, Html, Row, Tabs
+from ..base.layout import Widget
+from ..inputs import Slot
+from ..inputs.value import fields
+from .dependence import CombinationPage
+from .outline import Place
+from .page import Page, muted
+from .ranges import RangesPage
+
+
+class _Part(Page):
+    """A named part with tabs, which can be copied and removed."""
+
+    def part(self, label: str, views: dict[str, Any], *buttons: Widget) -> Iterable[Widget]:
+        if isinstance(self.path[-1], int):  # an upstream dam is in no list
+            buttons += (Button("Duplicate", self._duplicate), Button("Remove", partial(self.builder.remove, self.path)))
+        self.tabs = Tabs({name: partial(page, self.builder, self.path) for name, page in views.items()}, label)
+        self._followers.append(self.tabs.refresh)
+        return self.head(f"Name of the {label.lower()}", *buttons), self.tabs
+
+    def _duplicate(self) -> None:
+        self.builder.add(self.path[:-1], self.value.replace(name=f"{self.value.name} (copy)"))
+
+
+class ComponentPage(_Part):
+    def build(self) -> Iterable[Widget]:
+        views = {
+            "Hazard": _Hazard,
+            "Transforms": _Transforms,
+            "Loss without failure": _NonFailure,
+            "Combination": lambda builder, path: CombinationPage(builder, (*path, "combination")),
+            "Load ranges": RangesPage,
+            "Details": _Details,
+        }
+        hill = Button("Hill worksheet", partial(self.builder.open_wide, Place("worksheet", self.path)))
+        return self.part("Component", views, *[hill] * isinstance(self.path[-1], int))
+
+
+class ModePage(_Part):
+    def build(self) -> Iterable[Widget]:
+        return self.part("Failure mode", {"Response": _Response, "Consequence": _Consequence, "Description": _Notes})
+
+
+class _Hazard(Page):
+    def build(self) -> Iterable[Widget]:
+        loadings = {"Not stated": None, "Static": "static", "Hydrologic": "hydrologic", "Seismic": "seismic"}
+        load = fields(
+            self.text("load_name", "Name of the load", placeholder="Peak reservoir level", width="15em"),
+            self.text("load_unit", "Unit of the load", placeholder="ft", width="8em"),
+            self.choice("loading", "Loading", loadings),
+        )
+        return load, self.function("hazard", "Hazard", "hazard")
+
+
+class _NonFailure(Page):
+    def build(self) -> Iterable[Widget]:
+        note = "What the load would cost even if nothing failed. Incremental risk leaves it out."
+        return Html(muted(note)), self.function("non_failure", "Loss without failure", "consequence")
+
+
+class _Details(Page):
+    def build(self) -> Iterable[Widget]:
+        def axes() -> dict[str, str]:
+            return {"The load itself": "", **{self.context.axis_title(t.name): t.name for t in self.value.transforms}}
+
+        top = self.number("top", "Top of the structure", optional=True, hint="Above it, the land floods with no breach")
+        top.layout.width = "18em"
+        return (
+            self.text("segment", "Segment", hint="Components with one segment share a subtotal", width="24em"),
+            fields(top, self.shown_if(lambda: self.value.transforms, self.choice("top_axis", "Measured on", axes))),
+            self.text("notes", "Notes on the component", lines=6),
+        )
+
+
+class _Transforms(Page):
+    def build(self) -> Iterable[Widget]:
+        self._row, self._held = 0, Slot()
+        self._choice = Choice("Transform to edit", [], None, self._pick, width="16em")
+        self.follow(self._show_chosen)
+        note = (
+            "A transform turns the load into another quantity, such as flow into stage, for curves to be read against."
+        )
+        choice = self.shown_if(lambda: len(self.value.transforms) > 1, self._choice)
+        return Html(muted(note)), Row(choice, Button("Add transform", self._add)), self._held
+
+    def _pick(self, row: int) -> None:
+        self._row = row
+        self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        transforms = self.value.transforms
+        row = self._row = max(min(self._row, len(transforms) - 1), 0)
+        self._choice.set_options({transform.name: number for number, transform in enumerate(transforms)}, row)
+        path = (*self.path, "transforms", row)
+        if page := self._held.fill(path if transforms else None, lambda: _Transform(self.builder, path)):
+            page.refresh()
+
+    def _add(self) -> None:
+        new = Transform(name=editing.free_name("New transform", self.value.transforms), function=Linear())
+        self.builder.apply(editing.add(self.builder.shown, (*self.path, "transforms"), new))
+        self._pick(len(self.value.transforms) - 1)
+
+
+class _Transform(Page):
+    def build(self) -> Iterable[Widget]:
+        remove = Button("Remove transform", partial(self.builder.remove, self.path))
+        unit = self.text("unit", "Unit of the transform", width="10em")
+        return self.head("Name of the transform", unit, remove), self.function("function", "Transform", "transform")
+
+
+class _Response(Page):
+    def build(self) -> Iterable[Widget]:
+        note = "The probability of breach at each load. Choose Event tree to build it step by step."
+        return Html(muted(note)), self.function("response", "Response", "response")
+
+
+class _Consequence(Page):
+    def build(self) -> Iterable[Widget]:
+        note = "The whole loss if this mode breaches, at each load. An event tree here is an exposure tree."
+        return Html(muted(note)), self.function("consequence", "Consequence", "consequence")
+
+
+class _Notes(Page):
+    def build(self) -> Iterable[Widget]:
+        hint = "From the flaw and the load, through each step, to the breach"
+        return (self.text("notes", "Description of the mode", lines=10, hint=hint),)

@@ -1,0 +1,53 @@
+export default {
+  render({ model, el }) {
+    const ask = asker(model);
+    const nav = h("nav", { ariaLabel: "Parts of the study" });
+    el.classList.add("dr-outline");
+    el.dataset.lmSuppressShortcuts = "true";
+    el.append(nav);
+    const buttons = () => [...nav.querySelectorAll("button")];
+
+    nav.onkeydown = (event) => {
+      const all = buttons();
+      const at = all.indexOf(event.target);
+      const to = { ArrowUp: at - 1, ArrowDown: (at + 1) % all.length, Home: 0, End: -1 }[event.key];
+      if (to === undefined) return;
+      event.preventDefault();
+      all.at(to).focus();
+    };
+
+    // Rows are kept while their key is, so that a click is not lost to the edit that it has just committed.
+    const rows = new Map();
+    function row({ key, label, name, level, style, note }) {
+      if (!rows.has(key)) {
+        const button = h("button", { onclick: () => ask({ type: "pick", key }) }, h("span"), h("small"));
+        rows.set(key, style === "heading" ? h("div", {}, h("span"), h("small")) : button);
+      }
+      const element = rows.get(key);
+      element.className = `dr-outline-${style}`;
+      element.style.setProperty("--level", level);
+      if (element.firstChild.textContent !== label) element.firstChild.textContent = label;
+      if (element.lastChild.textContent !== note) element.lastChild.textContent = note;
+      if (style !== "heading") {
+        const current = key === model.get("selected");
+        element.ariaLabel = name;
+        element.ariaCurrent = current ? "page" : null;
+        element.tabIndex = current ? 0 : -1;
+        element.lastChild.title = note && "Share of the annualized life loss";
+      }
+      return element;
+    }
+
+    watch(model, ["entries", "selected"], () => {
+      const focused = nav.contains(document.activeElement) && document.activeElement;
+      const wanted = model.get("entries").map(row);
+      for (const [key, element] of rows) {
+        if (wanted.includes(element)) continue;
+        element.remove();
+        rows.delete(key);
+      }
+      wanted.forEach((element, at) => nav.children[at] === element || nav.insertBefore(element, nav.children[at] ?? null));
+      if (focused && (!focused.isConnected || focused.className === "dr-outline-add")) nav.querySelector("[aria-current]")?.focus();
+    });
+  },
+};
