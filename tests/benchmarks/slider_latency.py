@@ -7,6 +7,7 @@ page, from the slider's input event to the frame after its result is in the docu
 busy machine slows both. Exits with status 1 if the ratio of the medians is above the limit.
 """
 
+import re
 import statistics
 import sys
 import tempfile
@@ -67,7 +68,7 @@ def measure(server: Server) -> dict[str, list[float]]:
             page.goto(server.url(f"{name}.ipynb"))
         expect(pages["trivial"].locator(".noUi-handle")).to_be_visible()
         expect(pages["sliders"].locator(".dr-canvas[data-paints]")).to_be_visible()
-        expect(pages["sliders"].get_by_text("tips", exact=True).first).to_be_visible()
+        expect(pages["sliders"].get_by_text(re.compile("the guideline|the verdict")).first).to_be_visible()
         times: dict[str, list[float]] = {name: [] for name in pages}
         for _ in range(ROUNDS):
             for name, page in pages.items():

@@ -6,11 +6,23 @@ from browser.harness import expect
 
 import damrisk_nb as dr
 
-FLAW = "A flaw runs along the conduit (Normal operation, Erosion along the conduit)"
+FLAW, ADDRESS = "Flaw (Dam, Piping)", "Dam/Piping/response/Flaw/p"
+TIPPING = 0.01  # 0.002 x 50 lives x this is the guideline's 1E-3
+
+
+def study_file():
+    tree = dr.EventTree(branches=[dr.Branch(name="Flaw", p=dr.Triangular(min=0.01, mode=0.02, max=0.09), breach=True)])
+    mode = dr.Mode(name="Piping", response=tree, consequence=50)
+    study = dr.Study(
+        name="Invented", components=[dr.Component(name="Dam", hazard=dr.Loads(x=[1], p=[0.002]), modes=[mode])]
+    )
+    return {"name": "invented.json", "mimeType": "application/json", "buffer": study.to_json().encode()}
 
 
 def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila):
     page.goto(voila.url("apps/sensitivity.ipynb"))
+    expect(page.get_by_role("figure", name="f-N chart")).to_contain_text("Liquefaction")
+    page.locator("input[type=file]").set_input_files(study_file())
     verdict, chart = page.get_by_role("group", name="Guideline"), page.get_by_role("figure", name="f-N chart")
     track, field = page.get_by_label(f"{FLAW} slider"), page.get_by_label(FLAW, exact=True)
     mark = page.locator(".dr-slider", has=track).get_by_text("tips", exact=True)
@@ -19,8 +31,6 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     expect(mark).to_be_visible()
     expect(total).to_be_visible()
     axis, start = chart.get_by_text("1E-5", exact=True).first.bounding_box(), total.bounding_box()
-    study = dr.example()
-    tipping = dr.Sensitivity(study).tipping_point(study.what_if[0])
 
     def drag_to(element, pixels=0):
         box, height = element.bounding_box(), track.bounding_box()
@@ -31,18 +41,19 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     drag_to(mark, -12)
     expect(verdict).to_contain_text("Met")
     expect(chart).to_contain_text("Base case")
-    assert float(field.input_value()) < tipping
+    assert float(field.input_value()) < TIPPING
     assert total.bounding_box()["y"] > start["y"] + 10
     assert chart.get_by_text("1E-5", exact=True).first.bounding_box() == axis
     drag_to(mark, 12)
     expect(verdict).to_contain_text("Exceeded")
+    assert float(field.input_value()) > TIPPING
     page.mouse.up()
 
     # By keyboard, and then back after a reload.
     track.press("Home")
     expect(field).to_have_value("0")
-    expect(chart).to_contain_text("At zero: Erosion along the conduit")
-    page.wait_for_function("Object.values(localStorage).some((text) => /values\\W+\\[0\\]/.test(text))")
+    expect(chart).to_contain_text("At zero: Piping")
+    page.wait_for_function("Object.values(localStorage).some((text) => /values\\W+\\[0.0\\]/.test(text))")
     page.reload()
     page.get_by_role("button", name="Restore").click()
     expect(field).to_have_value("0")
@@ -62,4 +73,4 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     with page.expect_download() as download:
         page.get_by_role("button", name="Download").click()
     kept = json.loads(Path(download.value.path()).read_text(encoding="utf-8"))["alternatives"][-1]
-    assert (kept["name"], kept["changes"]) == ("No flaw", {study.what_if[0]: 0})
+    assert (kept["name"], kept["changes"]) == ("No flaw", {ADDRESS: 0})

@@ -178,6 +178,14 @@ def test_setting_any_input_of_the_example_to_its_base_changes_nothing(example):
         assert found.span[0] <= found.low <= found.base <= found.high <= found.span[1], found.name
 
 
+def test_branches_of_one_name_are_told_apart():
+    slides = dr.Branch(name="Slides", p=0.1, branches=[dr.Branch(name="Breach", p=three(0, 0.5, 1), breach=True)])
+    tree = dr.EventTree(branches=[dr.Branch(name=name, p=0.5, branches=[slides]) for name in ("Wet", "Dry")])
+    labels = {"Breach (after Wet)", "Breach (after Dry)"}
+    assert labels < {found.label for found in dr.Sensitivity(tree).inputs}
+    assert labels == set(dr.importance(dr.sample(tree, "response", [0], 50))["label"])
+
+
 def test_the_verdict_turns_at_the_examples_tipping_points(example):
     table = example.tipping_points([found.address for found in example.ranked()[:12]]).dropna()
     assert len(table) >= 5

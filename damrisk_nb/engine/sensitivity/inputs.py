@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from damrisk_nb.model.addresses import split
 from damrisk_nb.model.base import as_number
 from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.functions import SUM_TOLERANCE
@@ -119,3 +120,25 @@ class Input:
     def _widened(self, times: float) -> tuple[float, float]:
         room = float(f"{times * (self.high - self.low or 1):.1g}")
         return max(self.base - room, self.minimum), min(self.base + room, self.maximum)
+
+
+def distinct(names: Sequence[tuple[str, str]], addresses: Sequence[str]) -> list[str]:
+    """Labels for (label, place) pairs. Twins are told apart by the steps at which their addresses part."""
+    labels = [label for label, _ in names]
+    groups: dict[tuple[str, str], list[int]] = {}
+    for row, name in enumerate(names):
+        groups.setdefault(name, []).append(row)
+    pending = [({row: split(addresses[row]) for row in rows}, "") for rows in groups.values() if len(rows) > 1]
+    while pending:
+        twins, said = pending.pop()
+        if len(twins) == 1:
+            row = next(iter(twins))
+            labels[row] += f" (after {said})" if said else ""
+            continue
+        forks: dict[str, dict[int, list[str]]] = {}
+        for row, steps in twins.items():
+            forks.setdefault(steps[0] if steps else f"{row}", {})[row] = steps[1:]
+        for step, fork in forks.items():
+            own = len(forks) == 1 or all(steps == ["p"] for steps in fork.values())
+            pending.append((fork, said if own else f"{said}, {step}" if said else step))
+    return labels

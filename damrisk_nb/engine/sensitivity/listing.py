@@ -1,8 +1,8 @@
 """Finds the inputs of a study, a component or a lone response."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median
 from typing import Any
 
@@ -26,11 +26,11 @@ from damrisk_nb.model.functions import (
     Table,
 )
 from damrisk_nb.model.roles import Role, nested
-from damrisk_nb.model.trees import REMAINDER, Branch, EventTree, descend
+from damrisk_nb.model.trees import REMAINDER, Branch, EventTree
 from damrisk_nb.model.values import Distribution, stated
 
 from ..distributions import best, mean, quantile
-from .inputs import Input, Kind, Shares
+from .inputs import Input, Kind, Shares, distinct
 
 ASSUMED = 2.0  # the range of an input without stated uncertainty: half and double, of the odds for a probability
 _PERCENTILES = (0.05, 0.95)
@@ -60,6 +60,8 @@ class Listing:
             self._component(model, "", "")
         else:
             self._function(model, "response", "", "Response", "", whole=True)
+        labels = distinct([(found.label, found.place) for found in self.inputs.values()], list(self.inputs))
+        self.inputs = {at: replace(self.inputs[at], label=label) for at, label in zip(self.inputs, labels, strict=True)}
 
     def find(self, address: str) -> Input:
         """A listed input, however its address is spelt, or one made for any other number or distribution."""
@@ -160,18 +162,12 @@ class Listing:
             self._function(part, role, item_address(address, function, "functions", row), words, place)
 
     def _tree(self, tree: EventTree, role: Role, address: str, label: str, place: str) -> None:
-        repeats = Counter(branch.name for _, branch in descend(tree))
         exposure = role == "consequence"
         nodes: list[tuple[EventTree | Branch, str, str]] = [(tree, address, "")]
         while nodes:
-            node, at, parent = nodes.pop()
+            node, at, _ = nodes.pop()
             below = [
-                (
-                    branch,
-                    item_address(at, node, "branches", row),
-                    f"{parent} > {branch.name}" if parent and repeats[branch.name] > 1 else branch.name,
-                )
-                for row, branch in enumerate(node.branches)
+                (each, item_address(at, node, "branches", row), each.name) for row, each in enumerate(node.branches)
             ]
             given = [item for item in below if item[0].p != REMAINDER and not isinstance(item[0].p, LoadFunction)]
             if given and not (exposure and len(below) == 1):

@@ -8,6 +8,7 @@ from damrisk_nb.model.addresses import split
 from damrisk_nb.model.errors import InputError, shown, suggest
 
 from ..calculus import regress
+from .inputs import distinct
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,15 +33,13 @@ def importance(runs: Any, output: str | int | None = None) -> "pd.DataFrame":
     frame = pd.DataFrame(
         {
             "address": list(inputs.columns),
-            "label": [label for label, _ in names],
+            "label": distinct(names, list(inputs.columns)),
             "place": [place for _, place in names],
             "pearson": _correlations(x, values) if names else [],
             "spearman": _correlations(ranks, ranked) if names else [],
             "contribution": regress(x, values).standardized ** 2 if names else [],
         }
     )
-    twins = frame.duplicated(["label", "place"], keep=False)
-    frame.loc[twins, "label"] = [_words(address, 2)[0] for address in frame["address"][twins]]
     return frame.sort_values("contribution", ascending=False, kind="stable", ignore_index=True)
 
 
@@ -66,8 +65,8 @@ def _correlations(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return np.divide(y @ x, lengths, out=np.zeros(len(lengths)), where=varies)
 
 
-def _words(address: str, steps: int = 1) -> tuple[str, str]:
-    """A label from an address's last names, and a place from its first."""
+def _words(address: str) -> tuple[str, str]:
+    """A label from an address's last name, and a place from its first."""
     parts = split(address)
     if parts[:1] == ["link"] and len(parts) == 2:
         return parts[1], "Linked inputs"
@@ -76,7 +75,7 @@ def _words(address: str, steps: int = 1) -> tuple[str, str]:
         names[-2:] = [f"{names[-2]} {names[-1]}"]
     if parts[-1:] == ["response"]:
         names.append("Response")
-    label = " > ".join(names[-steps:])
+    label = names[-1]
     # A place is a component and its mode. A lone tree's addresses have neither.
     depth = 2 if {"response", "consequence"} & set(parts) else 0 if parts[-1:] == ["p"] else 1
     return label[0].upper() + label[1:], ", ".join(names[:-1][:depth])

@@ -82,6 +82,7 @@ class SensitivitySliders(Editor):
         self._load = load
         self._positions: dict[int, _Position] = {}  # by the identity of each value that undo can bring back
         self._shown: _Base | None = None
+        self._written: tuple[Study | None, dict[str, Any]] = None, {}
         self._last_moved = ""
         super().__init__(self.check(example() if model is None else model), title="Sensitivity")
         self.search = TextField(
@@ -122,7 +123,8 @@ class SensitivitySliders(Editor):
     def move(self, settings: Settings) -> None:
         """Set the sliders, by address. Those not named go back to the base case."""
         sensitivity = self._position.base.sensitivity
-        named = {sensitivity.input(address).address: value for address, value in settings.items()}
+        inputs = {sensitivity.input(address): value for address, value in settings.items()}
+        named = {found.address: found.checked(value) for found, value in inputs.items()}
         self._go(self._place(self._position.base, named))
 
     def reset(self) -> None:
@@ -172,7 +174,10 @@ class SensitivitySliders(Editor):
 
     def draft(self, value: Study) -> str:
         _, base, settings = self._position
-        return SliderDraft(base=base.study, addresses=list(settings), values=list(settings.values())).to_json()
+        if self._written[0] is not base.study:  # writing it out at each move would cost as much as the analysis
+            self._written = base.study, base.study.to_data()
+        sliders = {"addresses": list(settings), "values": list(settings.values())}
+        return json.dumps({"format": SliderDraft.file_format, "base": self._written[1], **sliders})
 
     def parse(self, text: str) -> Study:
         draft = SliderDraft.from_json(text)
@@ -185,6 +190,7 @@ class SensitivitySliders(Editor):
         if self._shown is None or base.sensitivity is not self._shown.sensitivity:
             self._rebuild(base)
         self._shown, self.result = base, result
+        self._last_moved = self._last_moved or next(iter(settings), "")
         self.tabs.refresh()
         self.totals.show(totals(result, base.result))
         self.bank.show(settings)
@@ -219,7 +225,8 @@ class SensitivitySliders(Editor):
     def _rebuild(self, base: _Base) -> None:
         """Make the sliders and views of a new base case."""
         sensitivity, deadline = base.sensitivity, time.monotonic() + _PATIENCE
-        self._shown, self.result, self._limit, self._last_moved = base, base.result, _PAGE, ""
+        self._shown, self.result, self._limit = base, base.result, _PAGE
+        self._last_moved = ""
         self.set_title(f"Sensitivity: {base.study.name}")
         swung = [
             found.address

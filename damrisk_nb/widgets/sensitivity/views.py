@@ -49,7 +49,12 @@ class Sweep(Stack):
     ) -> None:
         self._sensitivity, self._now = sensitivity, now
         self._followed, self._frame = now()[1], None
-        self.choice = Choice("Input to sweep", _options(inputs), self._followed or inputs[0].address, self._draw)
+        self.choice = Choice(
+            "Input to sweep",
+            {found.name: found.address for found in inputs},
+            self._followed or inputs[0].address,
+            self._draw,
+        )
         self.task, self.chart = Task("Sweeping"), ChartView(name="One-way sweep")
         note = Html(
             Markup('<p class="dr-muted">All other inputs are at the base case. A dashed line is the slider.</p>')
@@ -127,10 +132,3 @@ class TippingPoints(Stack):
                 '<p class="dr-muted">A range is the 5th to 95th percentile, or (*) assumed where none is stated.</p>'
             )
         )
-
-
-def _options(inputs: Sequence[Input]) -> dict[str, str]:
-    options: dict[str, str] = {}
-    for found in inputs:
-        options[found.address if found.name in options else found.name] = found.address
-    return options
