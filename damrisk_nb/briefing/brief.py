@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -16,6 +17,7 @@ from damrisk_nb.engine.analysis import analyze
 from damrisk_nb.engine.result import Result
 from damrisk_nb.engine.simulation import Simulation, simulate
 from damrisk_nb.engine.verdict import verdict
+from damrisk_nb.model.addresses import split
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.study import Study
 
@@ -27,7 +29,8 @@ if TYPE_CHECKING:
     from damrisk_nb.engine.sensitivity import Sensitivity
 
 REALIZATIONS = 10_000
-INPUTS_TRIED = 60  # for tipping points: those that swing the risk most
+INPUTS_TRIED = 60  # for tipping points; each costs about ten analyses
+SLIDERS = 3
 
 
 class Brief:
@@ -128,16 +131,38 @@ class Brief:
         return self._sensitivity.swings(self.study.what_if)
 
     @cached_property
+    def _tried(self) -> list[str]:
+        """The addresses of the inputs, or of those whose mode or component carries most of the risk."""
+        quantity = findings.driving_quantity(self.result, self.guideline)
+        carried: defaultdict[tuple[str, ...], float] = defaultdict(float)
+        for mode in self.result.modes:
+            for place in (mode[:1], mode[:2]):
+                carried[place] += getattr(mode, quantity)
+
+        def weight(address: str) -> float:
+            steps = tuple(split(address))
+            return carried.get(steps[:2], carried.get(steps[:1], math.inf))  # the system's own inputs bear on it all
+
+        return sorted((each.address for each in self._sensitivity.inputs), key=weight, reverse=True)[:INPUTS_TRIED]
+
+    def _for_each_input(self, work: Callable[[str], object]) -> None:
+        """One at a time, so that it can be followed and stopped. The sensitivity keeps what it works out."""
+        for done, address in enumerate(self._tried):
+            self._progress(done, len(self._tried))
+            work(address)
+
+    @cached_property
+    def sliders(self) -> list[str]:
+        """The analyst's what-if inputs, or else the few that swing the risk most."""
+        if self.study.what_if:
+            return list(self.study.what_if)
+        self._for_each_input(lambda address: self._sensitivity.ranked([address]))
+        return [each.address for each in self._sensitivity.ranked(self._tried)[:SLIDERS]]
+
+    @cached_property
     def tipping_points(self) -> pd.DataFrame:
-        sensitivity = self._sensitivity
-        inputs = list(sensitivity.inputs)
-        for done, each in enumerate(inputs):  # one at a time, so that it can be stopped; the answers are kept
-            self._progress(done, 2 * len(inputs))
-            sensitivity.ranked([each.address])
-        addresses = [each.address for each in sensitivity.ranked()[:INPUTS_TRIED]]
-        for done, address in enumerate(addresses, len(addresses)):
-            self._progress(done, 2 * len(addresses))
-            sensitivity.tipping_point(address)
+        sensitivity, addresses = self._sensitivity, self._tried
+        self._for_each_input(sensitivity.tipping_point)
         points = sensitivity.tipping_points(addresses)
         inputs = [sensitivity.input(address) for address in points["address"]]
         return points.assign(**{key: [getattr(each, key) for each in inputs] for key in ("kind", "unit")})

@@ -161,8 +161,14 @@ def test_tipping_points_are_the_hand_values():
 def test_where_no_one_input_is_enough_the_reason_is_given():
     second = dam(0.001).components[0].replace(name="Flood")
     found, turns = Brief(dam().with_changes({"components/Flood": second})).turning
-    assert turns == [] and found.lead.startswith("None of the 6 inputs")
+    assert turns == [] and found.lead.startswith("None of the 7 inputs")
     assert found.detail.endswith("were ruled out, the other modes would be 2 times the guideline.")
+
+
+def test_in_a_large_study_the_inputs_tried_are_those_of_the_largest_modes():
+    small = [dam(1e-7).components[0].replace(name=f"Reach {n}") for n in range(25)]
+    brief = Brief(dam().replace(components=[*small, *dam().components]))
+    assert len(brief.tipping_points) == 60 and {turn.place for turn in brief.turning[1]} == {"Pool", "Pool, Piping"}
 
 
 def test_the_chances_of_large_losses():

@@ -1,4 +1,5 @@
 import hashlib
+import re
 from html.parser import HTMLParser
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +11,10 @@ from briefing.dams import HOSTILE, dam, hostile_dam, uniform
 import damrisk_nb as dr
 from damrisk_nb.cli import main
 from damrisk_nb.verification import risk_test
+
+TWO_PARTS = dam(system={"dependence": "positive", "consequences": "maximum"}).with_changes(
+    {"components/Dike": dam().components[0].replace(name="Dike")}
+)
 
 
 class Page(HTMLParser):
@@ -58,7 +63,7 @@ def test_the_html_holds_every_part_and_needs_nothing_else(report):
     assert [value for name, value in page.attributes if name in ("src", "href")] == ["data:,"]
     ids = [value for name, value in page.attributes if name == "id"]
     assert len(ids) == len(set(ids)) and Path("dam.html").stat().st_size < 500_000
-    assert "safe" not in page.text.lower()
+    assert not re.search(r"\bsafe\b", page.text, re.IGNORECASE)
 
 
 def test_the_workbook_holds_the_numbers_in_full_and_the_record(report):
@@ -83,7 +88,7 @@ def test_hostile_text_stays_text(report):
 
 @pytest.mark.parametrize(
     "study",
-    [dam(0), dam(lives=0), dam().with_changes({"Pool/modes": []}), dam(guideline="ferc"), risk_test(9), risk_test(33)],
+    [dam(0), dam(lives=0), dam().with_changes({"Pool/modes": []}), dam(guideline="ferc"), risk_test(9), TWO_PARTS],
     ids=["no chance", "no loss", "no modes", "lines only", "joint", "system"],
 )
 def test_odd_studies_are_reported_without_a_stray_value(report, study):

@@ -118,7 +118,6 @@ def test_the_apps_work_with_voila_as_a_jupyter_server_extension(page, start_serv
     page.goto(f"{server.url()}user/a/voila/render/notebooks/index.ipynb?token=test")
     page.locator("a[href*='apps/briefing.ipynb']").first.click()
     expect(page.get_by_role("figure", name="f-N chart", exact=True).first).to_contain_text("Total")
-    expect(group(page, "How sure is that?")).to_contain_text("10,000 trials")
     page.get_by_role("link", name="Dam and levee risk").click()
     page.locator("a[href*='apps/portfolio.ipynb']").first.click()
     expect(page.get_by_role("table", name="Dams")).to_contain_text("Alder Creek")

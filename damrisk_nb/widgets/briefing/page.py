@@ -1,6 +1,7 @@
 """A study for someone with ten minutes and no statistics."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,6 @@ import traitlets
 from damrisk_nb.briefing.brief import REALIZATIONS, Brief
 from damrisk_nb.briefing.findings import Finding, moved_figures
 from damrisk_nb.briefing.html import STYLE, TITLES, part, report
-from damrisk_nb.engine.analysis import analyze
 from damrisk_nb.engine.result import Result
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model.guidelines import PRESETS, Guideline, guideline_of
@@ -134,7 +134,7 @@ class Briefing(Panel):
         if compared:
             yield section("alternatives", "Comparing", lambda: part("alternatives", brief, brief.compared(0)))
         if can_fail:
-            yield section("what_if", "Setting up the sliders", lambda: brief.study, _what_if)
+            yield section("what_if", "Setting up the sliders", lambda: brief.sliders, partial(_what_if, brief.result))
             yield section("losses", "Drawing the losses", lambda: (part("losses", brief), brief.curve_chart()), _losses)
         yield section("modes", "Listing the modes", lambda: part("modes", brief))
         yield section("assumptions", "Listing the assumptions", lambda: part("assumptions", brief))
@@ -174,16 +174,16 @@ class Briefing(Panel):
         return bundle
 
 
-def _what_if(study: Study) -> Stack:
+def _what_if(base: Result, addresses: list[str]) -> Stack:
     from damrisk_nb.widgets.sensitivity.what_if import WhatIf
 
     words = "Move a slider to try another value. The study, and everything else on this page, stays as it is."
-    figures, base = Html().add_class("brief-moved"), analyze(study, warn=False)
+    figures, study = Html().add_class("brief-moved"), base.study
 
     def follow(result: Result) -> None:
         figures.show(part("figures", moved_figures(base if result.study == study else result, base)))
 
-    sliders = WhatIf(study, on_change=follow)
+    sliders = WhatIf(study, addresses, on_change=follow)
     sliders.totals.layout.display = "none"  # ours are in the words of the rest of this page
     follow(base)
     return Stack(Html(words), figures, sliders)
