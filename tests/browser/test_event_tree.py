@@ -152,7 +152,7 @@ def test_the_load_slider_the_checks_and_the_full_tree(page, voila):
 
     paste(page.get_by_label("By load: Lowest, row 4"), "0.1\t0.2\t0.3")
     expect(branch(page, "The grass cover fails").locator(".flag.warning")).to_be_visible()
-    expect(page.get_by_text("falls from 0.5 to 0.2 as the load rises from 1 to 2")).to_be_visible()
+    expect(page.locator(".dr-tree-inspector")).to_contain_text("falls from 0.5 to 0.2 as the load rises from 1 to 2")
 
     hostile = '<img src=x onerror="document.title=1"> & more'
     enter(page, "Name", hostile)

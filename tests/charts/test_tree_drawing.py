@@ -1,7 +1,9 @@
 import math
-from itertools import combinations, count
+from itertools import combinations, count, product
+from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -145,3 +147,34 @@ def test_the_variance_of_table_40_is_shared_as_in_table_43():
     spread = diagram_of(EventTree(branches=branches)).spread(0)
     assert spread.statistics["Standard deviation"] == pytest.approx(0.0409, rel=0.02, abs=0)
     assert list(spread.drivers["contribution"]) == pytest.approx([0.574, 0.177, 0.141, 0.057, 0.016], abs=0.015)
+
+
+FIXTURE = EventTree.from_json((Path(__file__).parents[1] / "fixtures" / "event_tree_1.json").read_text("utf-8"))
+WIDE = Triangular(min=0, mode=0.2, max=0.9)
+TREES = {
+    **TEMPLATES,
+    "stored": FIXTURE,
+    "scaled": FIXTURE.replace(y_scale="log", shift=2, factor=0.5),
+    "one draw twice": EventTree(branches=[Branch(name="A", p=WIDE, branches=[end("B", dr.Reference(branch="A"))])]),
+    "function": EventTree(branches=[Branch(name="A", p=dr.Table(x=[1, 3], y=[0, WIDE]), branches=[end("B", 0.3)])]),
+}
+
+
+@pytest.mark.parametrize("name", TREES)
+def test_the_figures_drawn_are_the_engines_at_any_load(name):
+    view = diagram_of(TREES[name])
+    loads, role = np.linspace(min(view.loads, default=0) - 1, max(view.loads, default=0) + 1, 7), view.site.role
+    readings = view.figures.at(loads)
+    for column, load in enumerate(loads):
+        table = dr.pathways(view.tree, load, role=role)
+        for quantity, values in readings._asdict().items():
+            np.testing.assert_allclose(values[:, column], table[quantity], rtol=1e-12)
+    for best, intervention in product((False, True), repeat=2):
+        expected = dr.evaluate(view.tree, role, loads, estimate="best" if best else "mean", intervention=intervention)
+        np.testing.assert_allclose(view.figures.total(loads, best, intervention), expected, rtol=1e-12)
+
+
+def test_the_one_driver_among_very_many_inputs_is_found():
+    small = [end(f"End {n}", Triangular(min=0, mode=1e-4, max=2e-4)) for n in range(99)]
+    drivers = diagram_of(EventTree(branches=[*small, end("Large", WIDE)])).spread(0).drivers
+    assert (drivers["label"][0], drivers["contribution"][0]) == ("Large", pytest.approx(1, rel=1e-3, abs=0))

@@ -3,43 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from damrisk_nb.engine import views
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.functions import SUM_TOLERANCE, LoadFunction, Reference
-from damrisk_nb.model.numbers import format_number
+from damrisk_nb.model.functions import LoadFunction, Reference
 from damrisk_nb.model.roles import nested
+from damrisk_nb.model.study import Study
 from damrisk_nb.model.tree_edits import Rows, rows_of
 from damrisk_nb.model.tree_site import Site
-from damrisk_nb.model.trees import REMAINDER, Branch, EventTree, descend
-from damrisk_nb.model.values import Distribution
+from damrisk_nb.model.trees import Branch, EventTree, descend
 
+from .branches import End, diagram_at, given_as
 from .checks import Finding, check_tree
-from .layout import Diagram, Node
+from .figures import Figures
+from .layout import Diagram
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_RANKS = {"5th percentile": 5, "Median": 50, "95th percentile": 95}
+_MOST_DRIVERS = 60
 _CURVE_LOADS = 60
 _CHECKED_LOADS = 25  # the most loads at which a tree is checked, beyond its own
-
-
-class End(NamedTuple):
-    """A whole pathway."""
-
-    pathway: str
-    probability: float
-    breach: bool
-    loss: float  # NaN where it has none of its own
-
-    @property
-    def outcome(self) -> str:
-        return "Breach" if self.breach else "No breach"
 
 
 class Spread(NamedTuple):
@@ -51,14 +42,6 @@ class Spread(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def key_of(rows: Rows) -> str:
-    return ".".join(["tree", *map(str, rows)])
-
-
-def rows_in(key: str) -> Rows:
-    return tuple(map(int, key.split(".")[1:]))
-
-
 class ModeTree:
     """The engine's figures for a tree at its site, as a drawing and as tables."""
 
@@ -67,20 +50,24 @@ class ModeTree:
         self.branches: dict[Rows, Branch] = {rows_of(path): branch for path, branch in descend(self.tree)}
         self.axis = site.axis  # that the loads are on
         self._function = self.tree if self.tree.axis == site.axis else self.tree.replace(axis=site.axis)
-        self._tables: dict[float, pd.DataFrame] = {}
         self.has_intervention = any(branch.intervention for branch in self.branches.values())
         self.has_losses = any(branch.consequence is not None for branch in self.branches.values())
         self._last: tuple[float, tuple[Diagram, list[End]]] | None = None
-        if site.component and site.axis:
-            try:
-                self.pathways(0.0)
-            except InputError:  # part of the tree is read on another axis, so only the load itself will do
-                self.axis = ""
+        try:
+            self.figures = Figures(self._function, site.role, self.context)
+        except InputError:
+            if not (site.component and site.axis):
+                raise
+            self.axis = ""  # part of the tree is read on another axis, so only the load itself will do
+            self.figures = Figures(self._function, site.role, self.context)
 
     @property
-    def context(self) -> dict[str, Any]:
+    def context(self) -> views.Surroundings:
         site = self.site
-        return {"component": site.component, "mode": site.mode, "axis": self.axis} if site.component else {}
+        if not isinstance(site.model, Study):
+            return {}
+        measure = site.model.measures[0].name
+        return {"component": site.component, "mode": site.mode, "axis": self.axis, "measure": measure}
 
     @property
     def unit(self) -> str:
@@ -109,7 +96,8 @@ class ModeTree:
             return sorted(set(own))
         curve = views.curve(self._function, self.site.role, realizations=2, **self.context)["load"].to_numpy()
         picked = curve[np.unique(np.linspace(0, len(curve) - 1, _CHECKED_LOADS).round().astype(int))]
-        return sorted({*own, *picked.tolist()})
+        varies = own or any(np.ptp(np.nan_to_num(part), axis=1).any() for part in self.figures.at(picked))
+        return sorted({*own, *picked.tolist()}) if varies else []
 
     @property
     def typical_load(self) -> float:
@@ -121,12 +109,14 @@ class ModeTree:
     def usual_loads(self, count: int = 4) -> list[float]:
         """Loads for a new table: the tree's own, or round ones across those that the component's hazard brings."""
         component = self.site.component
-        if len(self.tree.x) == count or component is None:
-            return list(self.tree.x) or [float(row) for row in range(count)]
-        loads = views.curve(component.hazard, "hazard", realizations=2)["load"].to_numpy()
-        for transform in component.transforms:
-            if transform.name == self.site.axis:
-                loads = views.evaluate(transform.function, "transform", loads, component=component)
+        if len(self.tree.x) == count:
+            return list(self.tree.x)
+        loads = np.array(self.tree.x or [0.0, count - 1.0])
+        if component and not self.tree.x:
+            loads = views.curve(component.hazard, "hazard", realizations=2)["load"].to_numpy()
+            for transform in component.transforms:
+                if transform.name == self.site.axis:
+                    loads = views.evaluate(transform.function, "transform", loads, component=component)
         low, high = max(loads.min(), 0) if loads.max() > 0 else loads.min(), loads.max()
         high = high if high > low else low + (abs(low) / 100 or 1)
         return np.linspace(low, high, count).round(1 - math.floor(math.log10((high - low) / count))).tolist()
@@ -147,35 +137,25 @@ class ModeTree:
         return frames
 
     def spread(self, load: float) -> Spread:
-        from damrisk_nb.engine.sensitivity import importance
-
         count = 10_000 if len(self.branches) <= 300 else 2_000
         sample = views.sample(self._function, self.site.role, [load], count, **self.context)
         values = sample.values[0]
-        ranks = dict(
-            zip(("5th percentile", "Median", "95th percentile"), np.percentile(values, [5, 50, 95]), strict=True)
-        )
+        ranks = {name: np.percentile(values, rank) for name, rank in _RANKS.items()}
         statistics = {"Mean": values.mean(), "Standard deviation": values.std(ddof=1), **ranks}
         varies = np.ptp(values) > 1e-12 * abs(values.mean())
-        return Spread(count, statistics, importance(sample) if varies else None, tuple(sample.warnings))
+        return Spread(count, statistics, _drivers(sample) if varies else None, tuple(sample.warnings))
 
     @cached_property
     def findings(self) -> list[Finding]:
         loads = self.loads or [0.0]
-        p = np.column_stack([self.pathways(load)["p"].to_numpy() for load in loads])
-        total = views.evaluate(self._function, self.site.role, loads, **self.context)
-        return check_tree(self.tree, self.is_response, loads, dict(zip(self.branches, p, strict=True)), total)
+        p = dict(zip(self.branches, self.figures.at(loads).p, strict=True))
+        return check_tree(self.tree, self.is_response, loads, p, self.figures.total(loads))
 
-    def pathways(self, load: float) -> pd.DataFrame:
-        if load not in self._tables:
-            if len(self._tables) > 2 * _CHECKED_LOADS:
-                self._tables.clear()
-            role: Any = self.site.role
-            self._tables[load] = views.pathways(self._function, load, role=role, **self.context)
-        return self._tables[load]
+    def total(self, load: float, best: bool = False, intervention: bool = True) -> float:
+        return float(self.figures.total([load], best, intervention)[0])
 
-    def total(self, load: float, **options: Any) -> float:
-        return float(views.evaluate(self._function, self.site.role, [load], **self.context, **options)[0])
+    def conditional(self, rows: Rows, load: float) -> float:
+        return float(self.figures.at([load]).p[list(self.branches).index(rows), 0])
 
     def ends(self, load: float) -> list[End]:
         return self._at(load)[1]
@@ -191,11 +171,11 @@ class ModeTree:
         ends = [(at, *end) for at in loads for end in self.ends(at)]
         pathways = pd.DataFrame(ends, columns=["Load", "Pathway", "Probability", "Breach", "Loss"])
         unused = {"Load": not self.loads, "Breach": not self.is_response, "Loss": not self.has_losses}
-        tables = {at: self.pathways(at) for at in loads}
+        means = zip(loads, self.figures.at(loads).p.T, strict=True)
         branches = {
-            "Branch": tables[loads[0]]["pathway"],
+            "Branch": self.figures.names,
             "Given as": [given_as(branch.p) or "number" for branch in self.branches.values()],
-            **{f"Mean at {at:.10g}" if self.loads else "Mean": table["p"] for at, table in tables.items()},
+            **{f"Mean at {at:.10g}" if self.loads else "Mean": p for at, p in means},
             "More likely": ["; ".join(branch.more_likely) for branch in self.branches.values()],
             "Less likely": ["; ".join(branch.less_likely) for branch in self.branches.values()],
             "Rationale": [branch.notes for branch in self.branches.values()],
@@ -211,93 +191,23 @@ class ModeTree:
 
     def _at(self, load: float) -> tuple[Diagram, list[End]]:
         if self._last is None or self._last[0] != load:
-            self._last = load, self._build(load)
+            self._last = load, diagram_at(self, load)
         return self._last[1]
 
-    def _build(self, load: float) -> tuple[Diagram, list[End]]:
-        table = self.pathways(load)
-        columns = (table[name].tolist() for name in ("pathway", "p", "probability", "loss"))
-        figures = dict(zip(self.branches, zip(*columns, strict=True), strict=True))
-        figures[()] = ("", 1.0, 1.0, math.nan)
-        flags: dict[Rows, list[tuple[str, str]]] = {}
-        for finding in self.findings:
-            flags.setdefault(finding.rows, []).append((finding.kind, finding.text))
-        ends: list[End] = []
 
-        def grow(rows: Rows, node: Node, branches: Iterable[Branch]) -> Node:
-            pathway, _, probability, loss = figures[rows]
-            first, left = len(ends), 1.0
-            for row, branch in enumerate(branches):
-                at = (*rows, row)
-                child = Node(key_of(at), branch.name, format_number(figures[at][1]), given_as(branch.p))
-                child.breach, child.intervention = branch.breach, branch.intervention
-                node.children.append(grow(at, child, branch.branches))
-                left -= figures[at][1]
-            if node.children and rows in self._open_nodes:
-                left, name = left if left > 1e-15 else 0.0, "No" if len(node.children) == 1 else "None of these"
-                words = f"Not: {node.children[0].name}" if len(node.children) == 1 else name
-                ends.append(End(f"{pathway} > {words}" if rows else words, probability * left, False, math.nan))
-                cells = self._cells(ends[-1])
-                node.children.append(Node(f"{node.key}.no", name, format_number(left), cells=cells, implied=True))
-            if node.children:
-                node.breach = any(child.breach for child in node.children)
-                node.cells = self._folded_cells(ends[first:])
-            elif rows:
-                ends.append(End(pathway, probability, node.breach, loss))
-                node.cells = self._cells(ends[-1])
-            node.flags = tuple(flags.get(rows, ()))
-            return node
+def _drivers(sample: views.Sample) -> pd.DataFrame:
+    """Of very many inputs, only those that go most closely with the total are regressed on."""
+    from damrisk_nb.engine.sensitivity import importance
 
-        root = grow((), Node(key_of(()), self.title), self.tree.branches)
-        total = format_number(self.total(load), 4)
-        headings = [("Pathway", 66.0), *[("Outcome", 72.0)] * self.is_response, *[("Loss", 56.0)] * self.has_losses]
-        scaled = "" if self.tree.factor == 1 else f", with the factor of {format_number(self.tree.factor)}"
-        where = f"at {format_number(load, 6)} {self.unit}".strip() if self.loads else ""
-        note = "? marks an invented placeholder" * any(finding.kind == "info" for finding in self.findings)
-        totals = (total,) if self.is_response else ("", total)
-        return Diagram(self.title, root, tuple(headings), self.quantity + scaled, totals, where, note), ends
-
-    @cached_property
-    def _open_nodes(self) -> set[Rows]:
-        """Nodes whose stated outcomes may leave something over."""
-        nodes: dict[Rows, Any] = {(): self.tree, **self.branches}
-        return {rows for rows, node in nodes.items() if self.is_response and not _exhaustive(node.branches)}
-
-    def _cells(self, end: End) -> tuple[str, ...]:
-        outcome = [end.outcome] * self.is_response
-        loss = ["" if math.isnan(end.loss) else format_number(end.loss)] * self.has_losses
-        return (format_number(end.probability), *outcome, *loss)
-
-    def _folded_cells(self, ends: list[End]) -> tuple[str, ...]:
-        """A fold stands for its pathways to breach, where it has any."""
-        counted = [end for end in ends if end.breach] or ends
-        outcome = ["Σ breach" if counted[0].breach else "No breach"] * self.is_response
-        return (format_number(math.fsum(end.probability for end in counted)), *outcome, *[""] * self.has_losses)
-
-
-def given_as(p: Any) -> str:
-    """How a probability was given, in a few words; nothing for a plain number."""
-    if isinstance(p, str):
-        return p
-    if isinstance(p, Reference):
-        factor = "" if p.factor == 1 else f"{format_number(p.factor)} × "
-        return f"= {factor}{': '.join(filter(None, (p.mode, p.branch)))}"
-    if isinstance(p, tuple | LoadFunction):
-        return "by load"
-    if not isinstance(p, Distribution):
-        return ""
-    if p.kind == "triangular":
-        return " / ".join(format_number(number) for number in sorted(p.stated()))
-    return p.kind.replace("_", " ")
+    inputs = sample.inputs
+    if inputs.shape[1] > _MOST_DRIVERS:
+        varying = inputs.loc[:, np.ptp(inputs.to_numpy(), axis=0) > 0]
+        x, y = varying.to_numpy(), sample.values[0]
+        closeness = np.abs((y - y.mean()) @ x) / x.std(axis=0)
+        inputs = varying.iloc[:, np.argsort(-closeness)[:_MOST_DRIVERS]]
+    return importance(SimpleNamespace(values=sample.values, inputs=inputs))
 
 
 def _is_plain(part: EventTree | Reference) -> bool:
     """Whether a part of a tree brings no loads of its own."""
     return not part.x if isinstance(part, EventTree) else not (part.mode or part.shift)
-
-
-def _exhaustive(branches: Iterable[Branch]) -> bool:
-    given: list[Any] = [branch.p for branch in branches]
-    if REMAINDER in given:
-        return True
-    return len(given) > 1 and all(isinstance(p, float) for p in given) and abs(1 - math.fsum(given)) <= SUM_TOLERANCE

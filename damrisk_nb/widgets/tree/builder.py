@@ -1,9 +1,11 @@
 """The event tree builder."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
-from damrisk_nb.charts.trees.mode_tree import ModeTree, key_of, rows_in
+from damrisk_nb.charts.trees.branches import key_of, rows_in
+from damrisk_nb.charts.trees.mode_tree import ModeTree
 from damrisk_nb.model import EventTree, InputError, Study
 from damrisk_nb.model.base import _parse_json
 from damrisk_nb.model.editing import at
@@ -94,6 +96,10 @@ class EventTreeBuilder(Editor):
         data = _parse_json(text)
         is_study = isinstance(data, dict) and "kind" not in data and "branches" not in data
         return (Study if is_study else EventTree).from_data(data)
+
+    def draft(self, value: Any) -> str:
+        """The file's content without its layout, which is slow for a large tree."""
+        return json.dumps({"format": value.file_format, **value.to_data()})
 
     def file_name(self) -> str:
         return f"{self.value.name or 'Event tree'}.json"

@@ -44,12 +44,13 @@ export default {
     const wasDragged = pannable(view);
     const id = uniqueId();
     let picture, scene, figures = [], items = [], current = null;
-    let scale = 1, fitting = "readable", unanswered = 0;
+    let scale = 1, fitting = "readable", unanswered = 0; // selections that the kernel has yet to confirm
 
     const tell = async (message) => {
-      unanswered += 1;
+      const selecting = Number(message.type === "select");
+      unanswered += selecting;
       await ask(message);
-      unanswered -= 1;
+      unanswered -= selecting;
       update();
     };
     const level = (item) => Number(item.getAttribute("aria-level"));
@@ -138,7 +139,7 @@ export default {
       ArrowDown: () => select(items.find((item, i) => i > at() && level(item) <= level(current))),
       Home: () => select(items[0]),
       End: () => select(items.at(-1)),
-      " ": () => fold(current),
+      " ": () => tell({ type: "fold" }),
       Enter: () => focusField("name"),
       F2: () => focusField("name"),
       P: () => focusField("probability"),

@@ -86,8 +86,11 @@ class Canvas(Control):
         if self._select:
             self._select(key)
 
-    def _on_fold(self, key: str) -> None:
-        self._fold(self.folds ^ {key})
+    def _on_fold(self, key: str = "") -> None:
+        """Fold or unfold a node, by default the selected one."""
+        key = key or self.selected
+        if any(node.key == key and node.children for node in self.diagram.root.walk()) and key != self.diagram.root.key:
+            self._fold(self.folds ^ {key})
 
     def _on_fold_level(self) -> None:
         open_nodes = [item for item in place(self.diagram.root, self.folds)[0][1:] if item.children]

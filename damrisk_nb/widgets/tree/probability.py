@@ -117,7 +117,7 @@ class ProbabilityEditor(Stack):
         """Start each kind from the last probability that was really entered, so that looking around loses nothing."""
         view, rows, load, _ = self._at
         if (rows, self.p) != self._made:
-            mean = float(view.pathways(load)["p"].iloc[list(view.branches).index(rows)])
+            mean = view.conditional(rows, load)
             self._entered = self.p, float(f"{mean:.4g}"), view.tree.x
         entered, mean, x = self._entered
         value = entered if isinstance(entered, float | Distribution) or kind_of(entered) == WORDS else mean

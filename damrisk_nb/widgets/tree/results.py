@@ -1,5 +1,6 @@
 """What stands beside the load slider: the totals, the curve, the pathways, the variance and the checks."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -29,6 +30,7 @@ from ..inputs.words import counted
 
 CURVE, PATHWAYS, VARIANCE, CHECKS = "Response curve", "Pathways", "Variance", "Checks"
 _QUICK_BRANCHES = 150  # a larger tree is sampled in the background
+_PAUSE = 0.4  # seconds before such work starts, so that a drag starts it once
 _LISTED = 40  # findings
 
 
@@ -56,7 +58,7 @@ class TreeResults(Results):
         ]
         if view.has_intervention:
             figures.append(Tile("Without intervention", format_number(view.total(load, intervention=False), 4), "Mean"))
-        figures.append(Tile("Best estimate", format_number(view.total(load, estimate="best"), 4), "Most likely values"))
+        figures.append(Tile("Best estimate", format_number(view.total(load, best=True), 4), "Most likely values"))
         flagged = sum(finding.kind == "warning" for finding in view.findings)
         flags = [f"{counted(flagged, 'check is', 'checks are')} flagged ! on the drawing. See Checks."] * bool(flagged)
         self.totals.show(tiles(*figures) + warning_notices(flags))
@@ -115,11 +117,16 @@ class _Sampled(Stack):
             show(result)
             self._results.stale = False
 
+        def after_a_pause(progress: Callable[[float], None]) -> Any:
+            time.sleep(_PAUSE)
+            progress(0)  # ends the work here if a later edit or load has taken its place
+            return work(progress)
+
         self.task.cancel()
         if len(self._owner.view.branches) <= _QUICK_BRANCHES:
             return done(work(lambda _: None))
         self._results.stale = True
-        self.task.start(work, done)
+        self.task.start(after_a_pause, done)
 
 
 class _Curve(_Sampled):
