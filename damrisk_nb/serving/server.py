@@ -28,8 +28,8 @@ DEFAULT_PORT = 8866  # browsers keep drafts by port, so it should be the same fr
 PORTS_TRIED = 20
 CULL_SECONDS = 600  # after a page has gone; long enough for a phone or a laptop to wake and reconnect
 MESSAGE_BYTES = 100_000_000
-# Warnings that every page would print: stored outputs are never shown, and Jupyter does its own pinging.
-HARMLESS = ("is not trusted", "websocket_ping_timeout")
+# Warnings of normal use: stored outputs are never shown, Jupyter does its own pinging, and pages close.
+HARMLESS = ("is not trusted", "websocket_ping_timeout", "events for closed stream")
 
 
 def _set_cookie(request: Any, **_page: Any) -> None:

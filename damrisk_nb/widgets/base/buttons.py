@@ -10,9 +10,9 @@ import traitlets
 
 from damrisk_nb.model.errors import InputError
 
-from .callbacks import explain, guarded
+from .callbacks import caught_warnings, explain, guarded
 from .control import Control, script
-from .page import page
+from .page import page, say
 
 UPLOAD_LIMIT = 25_000_000  # bytes
 
@@ -62,7 +62,10 @@ class Upload(Control):
                 raise InputError(f"{name} is {size / 1e6:,.1f} MB, and the limit is {self.limit / 1e6:g} MB.")
             if len(data) != size:
                 raise InputError(f"{name} did not arrive whole. Choose it again.")
-            self._on_file(name, data)
+            with caught_warnings() as texts:
+                self._on_file(name, data)
+            for text in texts:
+                say(text, "warning")
         except Exception as error:
             self.error = f"{self.error} {explain(error)}".strip()
 

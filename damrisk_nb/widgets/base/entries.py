@@ -1,10 +1,11 @@
 """Typed text to a checked number and back, for fields and table cells alike."""
 
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import Any, get_args
 
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.numbers import format_exact, format_number, parse_number
+from damrisk_nb.model.numbers import DecimalMark, format_exact, format_number, parse_number
 
 
 def read_number(
@@ -36,6 +37,23 @@ def read_number(
     if integer and value != int(value):
         raise InputError(f"{text} is not a whole number.")
     return int(value) if integer else value
+
+
+def settle_decimals(block: list[list[str]]) -> list[list[str]]:
+    """Where some cell of a block proves a decimal comma, write 1,200 as 1.2 and 1.200 as 1200."""
+    readings = {text: _readings(text) for row in block for text in row if "," in text or "." in text}
+    if {next(iter(found)) for found in readings.values() if len(found) == 1} != {","}:
+        return block
+    settled = {text: format_exact(found[","]) for text, found in readings.items() if len(set(found.values())) == 2}
+    return [[settled.get(text, text) for text in row] for row in block]
+
+
+def _readings(text: str) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for mark in get_args(DecimalMark):
+        with suppress(InputError):
+            found[mark] = parse_number(text, mark)
+    return found
 
 
 def entry_text(value: Any) -> str:

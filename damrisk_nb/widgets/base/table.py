@@ -13,7 +13,7 @@ from damrisk_nb.model.errors import InputError
 
 from .callbacks import explain
 from .control import Control, script
-from .entries import entry_text, read_number
+from .entries import entry_text, read_number, settle_decimals
 from .html import Markup, join, markup
 from .page import say
 
@@ -144,7 +144,7 @@ class Table(Control):
         try:
             if self._paste_hook and self._paste_hook(text, row, column):
                 return self.revert()
-            self._lay(row, column, split_block(text))
+            self._lay(row, column, settle_decimals(split_block(text)))
         except Exception as error:
             self.errors = {**self.errors, None: explain(error)}
             return self._sync()

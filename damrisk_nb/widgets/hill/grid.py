@@ -14,6 +14,7 @@ from damrisk_nb.widgets.base.table import HEADING
 LOAD_ROW = "Load probability"
 _LOAD_WORDS = re.compile(r"(load\w*|annual|range) prob|prob\w* of (the )?load|p ?\(load\)", re.IGNORECASE)
 _CORNER_WORDS = re.compile(r"^$|^(potential )?(failure )?(modes?|pfms?|names?|loads?)\b\D*$", re.IGNORECASE)
+_TOTAL_WORDS = re.compile(r"(totals?|sum|union):?", re.IGNORECASE)
 _LOSS_WORDS = re.compile(r"\b(life|lives|fatalit|consequence)|^n$", re.IGNORECASE)
 
 Rows = list[list[Any]]
@@ -103,6 +104,11 @@ class _ModeTable(Table):
             return super()._lay(row, column, block)
         self._check_size(row + len(block) + 1, column + len(block[0]) + 1)
         names = column == 0
+        while len(block[0]) > 1 and not any(texts[-1] for texts in block):
+            block = [texts[:-1] for texts in block]
+        if names and len(block) > 1 and _TOTAL_WORDS.fullmatch(block[-1][0]):
+            say(f"The pasted row “{block[-1][0]}” is not a failure mode, and was left out.")
+            block = block[:-1]
         headed = row == HEADING or (len(block) > 1 and _is_heading(block[0], names))
         heading, body = (block[0], block[1:]) if headed else ([], block)
         if headed and row != HEADING:
@@ -141,8 +147,8 @@ def _is_heading(texts: Sequence[str], names: bool) -> bool:
     """Strict, since a mistyped probability that passed for a heading would move every row below it up."""
     cells = [text for text in texts[names:] if text]
     numbers = [_number(text) for text in cells]
-    if names:  # loads may be named by numbers, such as 1680, but not all by numbers that could be probabilities
-        return bool(_CORNER_WORDS.search(texts[0])) and (not cells or any(n is None or n > 1 for n in numbers))
+    if names and _CORNER_WORDS.search(texts[0]):  # loads may be named by numbers, such as 1680
+        return not cells or any(n is None or n > 1 for n in numbers)
     return len(cells) > 1 and all(n is None for n in numbers)
 
 

@@ -1,13 +1,14 @@
 import subprocess
 import sys
 import threading
+import warnings
 
 import altair as alt
 import numpy as np
 import pandas as pd
 import pytest
 
-from damrisk_nb import widgets
+from damrisk_nb import RiskWarning, widgets
 from damrisk_nb.widgets.base import (  # fmt: skip
     Button,
     ChartView,
@@ -87,6 +88,11 @@ def test_a_large_upload_is_refused_aloud():
     upload = Upload("Open", pytest.fail, limit=1_000_000)
     upload.receive("big.json", bytes(2_000_000))
     assert upload.error == "big.json is 2.0 MB, and the limit is 1 MB."
+
+
+def test_a_doubt_about_an_upload_is_shown():
+    Upload("Open", lambda name, data: warnings.warn("Not UTF-8.", RiskWarning, stacklevel=1)).receive("a.json", b"")
+    assert messages()[-1] == "Not UTF-8."
 
 
 def test_a_download_has_a_name_that_any_system_takes():
