@@ -1,11 +1,14 @@
 """Typed text to a checked number and back, for fields and table cells alike."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, get_args
 
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.numbers import DecimalMark, format_exact, format_number, parse_number
+
+_ODDS = re.compile(r"(/|:|in).*,")  # nobody who writes 1/1,000 means 1
 
 
 def read_number(
@@ -41,7 +44,8 @@ def read_number(
 
 def settle_decimals(block: list[list[str]]) -> list[list[str]]:
     """Where some cell of a block proves a decimal comma, write 1,200 as 1.2 and 1.200 as 1200."""
-    readings = {text: _readings(text) for row in block for text in row if "," in text or "." in text}
+    marked = (text for row in block for text in row if ("," in text or "." in text) and not _ODDS.search(text))
+    readings = {text: _readings(text) for text in marked}
     if {next(iter(found)) for found in readings.values() if len(found) == 1} != {","}:
         return block
     settled = {text: format_exact(found[","]) for text, found in readings.items() if len(set(found.values())) == 2}
