@@ -128,16 +128,18 @@ def _many_dimensions(case: Case) -> Any:
 
 
 def _derivative(case: Case) -> Any:
-    function, point = case.model
-    exact = function([point[0] + 1e-30j, *point[1:]]).imag / 1e-30  # a complex step loses nothing to rounding
+    function, (at, *others) = case.model
+    slope, step = case.figures["Slope in x"], at * case.values.get("step", 6e-6)
 
-    def error(step: float) -> tuple[float, float]:
-        return step, max(abs(dr.derivative(function, point, step=step)[0] / exact - 1), 1e-16)
+    def on_curve(*values: float) -> list[tuple[float, float]]:
+        return [(x, function([x, *others])) for x in values]
 
-    line = Series("Central difference", [error(step) for step in np.geomspace(1e-15, 0.5, 60)])
-    here = Marks("This step", [error(case.values.get("step", 6e-6))], COLORS[1], "diamond", 110, True)
-    x, y = Axis("Step, as a share of x", 1e-15, 1, "log"), Axis("Relative error of the slope in x", 1e-16, 1, "log")
-    return _chart(x, y, [line], here, note="An error of 0 is drawn at 1E-16.")
+    curve = Series("The function", on_curve(*np.linspace(0, 2 * at, 81)))
+    ends = np.array([0.4, 1.8]) * at
+    tangent = Series(f"A slope of {format_number(slope, 8)}", _pairs(ends, on_curve(at)[0][1] + slope * (ends - at)))
+    used = Marks("The two points used", on_curve(at - step, at + step))
+    y = Axis.around("Value", [0, *(value for _, value in curve.line)])
+    return _chart(Axis("x", 0, 2 * at), y, [curve, tangent], used, note="The other variables are held." * bool(others))
 
 
 def _regression(case: Case) -> Any:
@@ -218,7 +220,7 @@ def _binned(case: Case) -> Any:
     rows = np.array([errors(bins) for bins in counts])
     series = [Series(name, _pairs(counts, row)) for name, row in zip(case.figures["Figure"], rows.T, strict=False)]
     marks = Marks(f"{here} bins", [(here, error) for error in rows[counts.index(here)]])
-    y = Axis("Error against the converged answer", 1e-5, 10, "log", percent=True)
+    y = Axis("Error against the converged answer", 1e-4, 10, "log", percent=True)
     return _chart(Axis("Trapezoid bins", 4, 500, "log"), y, series, marks, note="An invented model.")
 
 

@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
 def _line(outcome: Outcome) -> str:
     check, worst, status = outcome.check, outcome.worst, outcome.status
     figures = f"{percent(worst.difference):>9}  {worst.rating:<14}" if worst else " " * 25
-    line = f"  {check.title:<52} {check.cited:<18} {figures} {status.upper() if status == FAILED else status}"
+    line = f"  {check.title:<54} {check.cited:<18} {figures} {status.upper() if status == FAILED else status}"
     if worst and status == FAILED:
         line += f"\n      {worst.published.figure}: {worst.value:.7g} against {worst.published.reference}"
     return f"{line}\n      {outcome.problem}" if outcome.problem else line

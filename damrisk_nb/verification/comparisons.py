@@ -83,7 +83,8 @@ def _invented_plans(growth: float) -> dict[str, dr.Study]:
 
 
 def _stopped_against_converged(plans: dict[str, dr.Study], tolerance: float = 0.01, seed: int = 0) -> dict[str, Any]:
-    runs = [dr.simulate_years(plan, 500_000, seed, tolerance=tolerance) for plan in plans.values()]  # equation 67
+    # The tolerance is that of equation 67.
+    runs = [dr.simulate_years(plan, 500_000, seed, tolerance=tolerance, warn=False) for plan in plans.values()]
     return {
         "Plan": list(plans),
         "Converged": [dr.analyze(plan, warn=False).risk.total for plan in plans.values()],
@@ -107,7 +108,7 @@ def _binned(
         model=model,
         figures=_bins_against_converged,
         options={"modes": modes},
-        inputs=(Input("bins", "Trapezoid bins", 5, 400),),
+        inputs=(Input("bins", "Trapezoid bins", 5, 400, log=True),),
         invented=True,
     )
 
@@ -118,10 +119,11 @@ def _stopped(year: int, tables: tuple[int, ...], found: str, growth: float) -> C
         title=f"HEC-FDA: expected annual damage in {year}",
         family=STOPPED,
         tables=tables,
-        about=f"For four plans on two reaches of Beargrass Creek, HEC-FDA and RMC-TotalRisk differ by {found}, while ten "
-        "million simulated years agree with RMC-TotalRisk. HEC-FDA samples until its 95% interval is within 1% of the "
-        "mean, or for 500,000 years at most (equation 67). **The inputs are not published**, so the figures cannot be "
-        "reproduced. On an invented creek that rule stops short for the plans under which damage is rarest.",
+        about=f"For four plans on two reaches of Beargrass Creek, HEC-FDA and RMC-TotalRisk differ by {found}, while "
+        "ten million simulated years agree with RMC-TotalRisk. HEC-FDA samples until its 95% interval is within 1% "
+        "of the mean, or for 500,000 years at most (equation 67). **The inputs are not published**, so the figures "
+        "cannot be reproduced. "
+        "On an invented creek that rule runs out of years for the plans that make damage rarest.",
         model=_invented_plans,
         figures=_stopped_against_converged,
         options={"growth": growth},
@@ -177,7 +179,8 @@ CHECKS = (
             f"damonrae_{dam}",
             f"DamonRAE: dam {dam}",
             tables,
-            f"For a real dam with {modes}, the DamonRAE spreadsheet with 50 bins and RMC-TotalRisk differ by up to {found}.",
+            f"For a real dam with {modes}, the DamonRAE spreadsheet with 50 bins and RMC-TotalRisk differ by up to "
+            f"{found}.",
             tuple(_DAM[row] for row in rows),
         )
         for dam, tables, modes, found, rows in [

@@ -92,7 +92,7 @@ def _curve_and_limits(hazard: Any) -> dict[str, float]:
 def _inexact_quantiles() -> dict[str, Any]:
     """Both columns of Table 45 are up to 0.65% from the exact quantiles, in the flat stretches between the scenarios.
 
-    Equation 49 gives the AEP of any load exactly. It returns the AEP asked for at our loads, but not at the printed ones.
+    Equation 49 gives the AEP of any load exactly. Our loads have the AEP asked for, and the printed ones do not.
     """
 
     def exact_aep(x: Any) -> Any:
@@ -108,7 +108,7 @@ def _inexact_quantiles() -> dict[str, Any]:
     }
 
 
-_RECORD = Input("record_length", "Effective record length, years", 10, 500)
+_RECORD = Input("record_length", "Effective record length, years", 10, 500, log=True)
 _ESTIMATORS = {"Product moments": "moments", "L-moments": "l_moments", "Maximum likelihood": "likelihood"}
 
 CHECKS = (

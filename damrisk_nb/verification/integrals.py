@@ -58,6 +58,11 @@ def _by_both_rules(problem: Problem, tolerance: float = 1e-8) -> dict[str, float
     }
 
 
+def _cut_digits() -> dict[str, Any]:
+    """Table 22 cuts its exact solution off at seven decimals. Rounded, it is 1.6829420, so a right answer differs."""
+    return {"Figure": ["As printed", "2 sin 1"], "Value": ["1.6829419", f"{2 * np.sin(1):.10f}"]}
+
+
 def _one(table: int, model: Callable[..., Problem], title: str, about: str, changed: Input) -> Check:
     return Check(
         name=f"integral{model.__name__}",
@@ -69,6 +74,7 @@ def _one(table: int, model: Callable[..., Problem], title: str, about: str, chan
         model=model,
         figures=_by_both_rules,
         inputs=(changed, Input("tolerance", "Relative tolerance", 1e-10, 1e-2, log=True)),
+        evidence=_cut_digits if model is _cosine else None,
     )
 
 
@@ -125,7 +131,7 @@ CHECKS = (
         22,
         _cosine,
         "Integral of a cosine",
-        "The integral of cos x from -1 to 1 is 2 sin 1. No polynomial rule is exact for it, so the refinement is tested.",
+        "The integral of cos x from -1 to 1 is 2 sin 1. No polynomial rule is exact for it, so it tests refinement.",
         _UPPER,
     ),
     _one(23, _quadratic, "Integral of a quadratic", "The integral of 0.5 + 24x + 3x² from 0 to 2 is 57.", _UPPER),
@@ -133,7 +139,7 @@ CHECKS = (
         24,
         _cubic,
         "Integral of a cubic",
-        "The integral of 0.5 + 24x + 3x² + 8x³ from 0 to 2 is 89. A cubic is the most that Simpson's rule gets exactly.",
+        "The integral of 0.5 + 24x + 3x² + 8x³ from 0 to 2 is 89. Simpson's rule is exact for nothing above a cubic.",
         _UPPER,
     ),
     _one(

@@ -53,10 +53,10 @@ CHECKS = (
         title="Annual probability of inundation",
         family=INUNDATION,
         tables=(104,),
-        about="The land behind a levee floods when the levee breaches or is overtopped. The annual probability of either "
-        "is what accreditation for flood insurance rests on, and it is found here for five heights of levee. The report "
-        "does not print the inputs; the USACE Risk Management Center published them with RMC-TotalRisk 1.1's tests. "
-        "**The 60 ft fragility is a reconstruction**, interpolated from the other four and not fitted to the answer.",
+        about="The land behind a levee floods when the levee breaches or is overtopped. Accreditation for flood "
+        "insurance rests on the annual probability of either, found here for five heights of levee. The report does "
+        "not print the inputs; the USACE Risk Management Center published them with RMC-TotalRisk 1.1's tests. **The "
+        "60 ft fragility is a reconstruction**, interpolated from the other four and not fitted to the answer.",
         model=_five_levees,
         figures=_inundation,
         inputs=(

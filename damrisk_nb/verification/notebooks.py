@@ -15,9 +15,10 @@ from .listing import imports, listing
 _INDEX = f"""\
 # Verification
 
-These are the tests of {REPORT}, run on this engine as the page opens. Each links to a notebook that builds its model in \
-plain code and lets you change it. The verdict is against the report's reference column (an exact solution, R, or \
-simulation), allowing for its printed digits. The same scoreboard is printed by `damrisk verify`."""
+These are the tests of {REPORT}, run on this engine as the page opens. Each links to a notebook that builds its \
+model in plain code and lets you change it. The verdict rests on the largest difference from the report's reference \
+column (an exact solution, R, or simulation), allowing for its printed digits. \
+`damrisk verify` prints the same scoreboard."""
 
 
 def notebooks() -> dict[str, str]:

@@ -148,8 +148,8 @@ _ABOUT = {
     "competing": "The modes compete: as the water rises, the weakest fails first and the others never get their turn.",
     "joint": "Any set of the modes can fail together, and the loss is then {rule} of theirs.",
     "system": "When several fail in one year, the loss is {rule} of theirs.",
-    "negative modes": "The modes' capacities are as negatively correlated as they can be, which makes a failure of some "
-    "kind most likely.",
+    "negative modes": "The modes' capacities are as negatively correlated as they can be, which makes a failure of "
+    "some kind most likely.",
     "independent": "Their floods are independent, as in separate basins.",
     "positive": "Their floods rise and fall together, as on one river.",
     "negative": "Their floods are as negatively correlated as they can be, so they seldom peak in the same year.",
@@ -190,7 +190,7 @@ def _check(number: int) -> Check:
         title=f"Risk test {number}: {title}",
         family=RISK,
         tables=(table,),
-        about=f"{about} All five kinds of mean annual risk are checked against the report's ten million simulated years.",
+        about=f"{about} The five mean annual risks are checked against the report's ten million simulated years.",
         model=risk_study,
         figures=_five_risks,
         options=options,

@@ -124,7 +124,11 @@ class Reader:
                 return wrap(function.replace(functions=others, weights=weights, factor=1))
 
             rows = [
-                (weight, self.curve(alone(row, part), "response", mode.name), self.ends(part, mode, partial(alone, row)))
+                (
+                    weight,
+                    self.curve(alone(row, part), "response", mode.name),
+                    self.ends(part, mode, partial(alone, row)),
+                )
                 for row, (weight, part) in enumerate(zip(function.weights, function.functions, strict=True))
             ]
             losses = [loss for _, _, (_, own) in rows for loss in own]

@@ -28,7 +28,6 @@ from ..base import (
     Slider,
     Stack,
     Tile,
-    code_block,
     join,
     markup,
     notice,
@@ -105,7 +104,9 @@ class VerificationTest(Panel):
         if spec.choices:
             return Choice(spec.label, spec.choices, start, change)
         ends: dict[str, Any] = {"low": spec.low, "high": spec.high, "minimum": spec.low, "maximum": spec.high}
-        return Slider(spec.label, start, change, log=spec.log, width="21em", **ends)
+        slider = Slider(spec.label, start, change, log=spec.log, **ends)
+        slider.layout.flex, slider.layout.max_width = "1 1 200px", "420px"
+        return slider
 
     def _change(self, **changes: Any) -> None:
         values = self._values | changes
@@ -161,7 +162,7 @@ class VerificationTest(Panel):
         ]
         if self.check.family == RISK and self.is_published:
             ours, theirs = (format_number(error, 1) for error in from_converged(outcome))
-            found.append(Tile("Our error against the converged risks", ours, f"relative; RMC-TotalRisk's is {theirs}"))
+            found.append(Tile("Our distance from the converged risks", ours, f"relative; RMC-TotalRisk's is {theirs}"))
         return found
 
     def _draw(self) -> None:
@@ -172,27 +173,23 @@ class VerificationTest(Panel):
 
     def _lay_out(self) -> None:
         controls = Row(*self.controls.values(), self.reset_button)
-        left: list[Any] = [Results(self.table), *filter(None, [self.brute_force])]
+        body: list[Any] = [Results(self.verdict)]
         if self.check.invented:
-            report = Section("What the report publishes", Html(tables.published_comparison(self.check)))
-            left = [Section("On an invented model", *left), report]
-        body: list[Any] = [
-            Results(self.verdict),
-            controls,
-            Columns(Stack(*left), Results(self.chart), weights=(6, 5), min_width=420),
-        ]
-        if self.check.evidence:
-            words = (inspect.getdoc(self.check.evidence) or "").split("\n\n")
-            evidence = tables.table(self._functions["evidence"](), "Evidence")
-            text = join(markup("<p>{}</p>", paragraph) for paragraph in words)
-            body.append(
-                Section(
-                    "Where the report is off", Html(text + markup('<div style="max-width: 52em">{}</div>', evidence))
-                )
-            )
+            note = "The differences are worked out from the printed figures."
+            report = Section("What the report publishes", Html(tables.published_comparison(self.check)), note=note)
+            ours = Section("Its point, on an invented model", controls, Results(self.table, self.chart))
+            body.append(Columns(report, ours, min_width=420))
+        else:
+            left = Stack(Results(self.table), *filter(None, [self.brute_force]))
+            right = Stack(Results(self.chart), *([self._evidence()] if self.check.evidence else []))
+            body += [controls, Columns(left, right, weights=(6, 5), min_width=420)]
         if under_voila():  # which hides the notebook's cells
             code = "\n\n\n".join(self._code.values())
-            body.append(
-                Disclosure("The code of this test", lambda: Html(code_block(f"{imports(code)}\n\n\n{code}")), open=True)
-            )
+            whole = markup('<pre class="dr-code" style="max-height: none">{}\n\n\n{}</pre>', imports(code), code)
+            body.append(Disclosure("The code of this test", lambda: Html(whole), open=True))
         self.set_body(*body)
+
+    def _evidence(self) -> Section:
+        paragraphs = (inspect.getdoc(self.check.evidence) or "").split("\n\n")
+        words = join(markup("<p>{}</p>", paragraph) for paragraph in paragraphs)
+        return Section("Where the report is off", Html(words + tables.table(self._functions["evidence"](), "Evidence")))

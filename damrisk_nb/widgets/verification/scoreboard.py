@@ -12,8 +12,8 @@ from ..base import Button, Html, Panel, Task, Tile, join, markup, notice, tiles
 from ..base.html import Markup
 from .tables import TONES, badge
 
-_HEADINGS = ("Test", "Report", "Our largest difference", "RMC-TotalRisk's", "Rating", "Verdict")
-_WIDTHS = (41, 14, 13, 10, 9, 13)
+_HEADINGS = ("Test", "Report", "Our difference", "RMC-TotalRisk's", "Rating", "Verdict")
+_WIDTHS = (35, 13, 12, 13, 11, 16)
 
 
 class Scoreboard(Panel):

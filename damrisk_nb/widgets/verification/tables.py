@@ -53,7 +53,8 @@ def comparison(outcome: Outcome, rated: bool = True) -> Markup:
         columns["Difference"] = [Printed(percent(row.difference).replace("%", unit)) for row in rows]
         if rated:
             columns["Rating"] = [badge(row.rating) for row in rows]
-        parts.append(table(_headed(columns, number), f"Table {number}"))
+        more = markup('<p class="dr-muted">Scroll the table for all {} rows.</p>', len(rows)) if len(rows) > 15 else ""
+        parts.append(markup("<div>{}{}</div>", table(_headed(columns, number), f"Table {number}"), more))
     return _stacked(parts)
 
 

@@ -1,0 +1,40 @@
+"""One verification notebook of each family, in Voila."""
+
+import re
+
+import pytest
+from browser.harness import expect
+
+from damrisk_nb.verification.catalogue import CHECKS
+
+FIRSTS = {check.family: check for check in reversed(CHECKS.values())}
+
+
+@pytest.mark.parametrize("check", FIRSTS.values(), ids=lambda check: check.name)
+def test_a_notebook_opens_and_follows_its_control(page, voila, check):
+    page.goto(voila.url(f"verification/{check.name}.ipynb"))
+    chart, verdict = page.get_by_role("figure"), page.get_by_role("group", name="Verdict")
+    expect(chart.locator("svg").first).to_be_visible()
+    expect(page.get_by_role("table", name=f"Table {check.tables[0]}")).to_contain_text("RMC-TotalRisk")
+    expect(page.locator("pre.dr-code")).to_contain_text("def model(")
+    if check.invented:
+        expect(page.get_by_text("never counts as a pass")).to_be_visible()
+    else:
+        expect(verdict).to_contain_text("Passed")
+
+    paints = chart.get_attribute("data-paints")
+    page.get_by_role("slider").first.press("End")
+    expect(chart).not_to_have_attribute("data-paints", paints)
+    if not check.invented:
+        expect(verdict).to_contain_text("no longer the published test")
+        page.get_by_role("button", name="Reset").click()
+        expect(verdict).to_contain_text("Passed")
+
+
+def test_the_index_scores_the_tests_and_leads_to_a_brute_force_run(page, voila):
+    page.goto(voila.url("verification/index.ipynb"))
+    expect(page.get_by_role("group", name="Passed")).to_have_text(re.compile(r"83\s*of 93 tests"), timeout=180_000)
+    page.get_by_role("link", name="Risk test 7:").click()
+    page.get_by_role("button", name="Simulate the years").click()
+    expect(page.get_by_role("table", name="Brute force")).to_contain_text("Standard error")
+    expect(page.get_by_role("figure")).to_contain_text("1,000,000 simulated years")
