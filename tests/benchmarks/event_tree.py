@@ -54,7 +54,7 @@ def in_kernel(size, repeats):
     actions = {
         "Select a branch": lambda turn: builder._canvas._on_select("tree.0" + ".0" * (turn % 2)),
         "Rename it": lambda turn: builder._inspector.name.enter(f"Name {turn}"),
-        "Change a probability": lambda turn: builder._inspector.probability.slot.view.table.enter(3, 2, f"0.6{turn}1"),
+        "Change a probability": lambda turn: builder._inspector.probability.body.table.enter(3, 2, f"0.6{turn}1"),
         "Move the load": lambda turn: builder._results.slider.slide(10 + turn),
         "Unfold all": lambda _: builder._canvas._on_unfold(),
         "Save as SVG": lambda _: builder._canvas.file("SVG"),

@@ -179,3 +179,14 @@ def test_the_load_slider_the_checks_and_the_full_tree(page, voila):
     button(page, "Actual size").click()
     button(page, "Zoom in").click()
     expect(button(page, "Actual size")).to_have_text(re.compile("125%"))
+
+
+def test_in_jupyterlab_the_keys_go_to_the_tree_and_not_to_the_notebook(lab):
+    page = lab("from damrisk_nb import widgets\nwidgets.EventTreeBuilder()")
+    click(page, "Erosion starts")
+    for key in ("ArrowRight", "Shift+Delete"):
+        page.keyboard.press(key)
+    expect(branch(page, "No filter stops it")).to_have_count(0)
+    page.keyboard.press("Control+z")
+    expect(field(page, "Name")).to_have_value("No filter stops it")
+    expect(page.locator(".jp-Notebook .jp-Cell")).to_have_count(1)

@@ -105,10 +105,12 @@ def test_a_template_passes_its_checks_and_its_ends_sum_to_one(name):
 def test_outcomes_that_fall_short_of_one_or_can_pass_it_are_flagged():
     assert warnings(end("A", 0.3)) == warnings(end("A", 0.3), end("B", 0.7, False)) == []
     [(rows, text)] = warnings(end("A", 0.3), end("B", [0.7, 0.6], False), x=[1, 2])
-    assert rows == (1,) and "sum to 0.9 at 2, not 1" in text
+    assert rows == (1,) and "sum to 0.9 at a load of 2, not 1" in text
     wide = Triangular(min=0.1, mode=0.3, max=0.6)
     [(_, text)] = warnings(end("A", wide), end("B", wide), end("C", "remainder", False))
     assert "sum to 1.2" in text
+    [(_, text)] = warnings(end("A", dr.Table(x=[1, 2], y=[0, wide])), end("B", 0.8), end("C", "remainder", False))
+    assert "sum to 1.133 at a load of 2 in the mean" in text
 
 
 def test_a_probability_that_falls_with_load_is_flagged_unless_it_gives_way():

@@ -10,7 +10,7 @@ from damrisk_nb.model.editing import address_of
 from damrisk_nb.model.tree_site import trees_of
 from damrisk_nb.model.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.widgets.base import messages
-from damrisk_nb.widgets.tree import probability as kinds
+from damrisk_nb.widgets.tree import kinds
 from damrisk_nb.widgets.tree.builder import FULL_TREE
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "event_tree_1.json"
@@ -94,7 +94,7 @@ def test_a_probability_can_be_given_in_every_way_and_looking_around_loses_nothin
 
 def test_a_table_by_load_is_pasted_and_its_faults_are_marked_in_their_cells():
     builder = widgets.EventTreeBuilder(pair([0.1, 0.3], [0.2, 0.4], x=[10, 20]))
-    table = select(builder, 0).probability.slot.view.table
+    table = select(builder, 0).probability.body.table
     table.paste(0, 0, "10\t1/100\n15\tUnlikely\n20\tPERT(0.1, 0.2, 0.9)")
     assert builder.value.get("A/p") == (0.01, "unlikely", dr.Pert(min=0.1, mode=0.2, max=0.9))
     assert builder.value.get("A/B/p") == (0.2, 0.3, 0.4)
@@ -141,7 +141,7 @@ def test_a_reference_to_another_mode_is_drawn_on_an_axis_that_both_share():
     builder = widgets.EventTreeBuilder(dr.example(), address=OVERTOPPING)
     editor = select(builder, 0, 0).probability
     editor.kind.enter(kinds.REFERENCE)
-    editor.slot.view.target.enter("Spillway erosion: A slab lifts")
+    editor.body.target.enter("Spillway erosion: A slab lifts")
     builder._results.slider.enter("1698")
     assert totals(builder) == "0.6667"
 
@@ -246,3 +246,13 @@ def test_the_drawing_alone_follows_its_value_and_load():
     assert "Sum of the ends" in diagram.svg()
     with pytest.raises(InputError, match="cannot be drawn"):
         diagram.value = 3
+
+
+def test_a_remainder_beside_a_table_by_load_can_be_given_in_every_other_way():
+    branches = [Branch(name="A", p=[0.1, 0.7], breach=True), Branch(name="B", p="remainder")]
+    expected = {kinds.NUMBER: 0.3, kinds.TABLE: (0.9, 0.3), kinds.WORDS: "virtually impossible"}
+    for kind, p in expected.items():
+        builder = widgets.EventTreeBuilder(EventTree(x=[1, 2], branches=branches))
+        builder._results.slider.enter("1")
+        select(builder, 1).probability.kind.enter(kind)
+        assert builder.value.get("B/p") == p

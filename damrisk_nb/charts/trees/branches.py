@@ -75,8 +75,9 @@ def diagram_at(view: "ModeTree", load: float) -> tuple[Diagram, list[End]]:
     total = format_number(view.total(load), 4)
     headings = [("Pathway", 66.0), *[("Outcome", 72.0)] * view.is_response, *[("Loss", 56.0)] * view.has_losses]
     scaled = "" if view.tree.factor == 1 else f", with the factor of {format_number(view.tree.factor)}"
-    where = f"at {format_number(load, 6)} {view.unit}".strip() if view.loads else ""
+    where = f"at {'' if view.unit else 'a load of '}{format_number(load, 6)} {view.unit}".strip() if view.loads else ""
     note = "? marks an invented placeholder" * any(finding.kind == "info" for finding in view.findings)
+    note = note if view.branches else "Nothing here yet: add the first event."
     totals = (total,) if view.is_response else ("", total)
     return Diagram(view.title, root, tuple(headings), view.quantity + scaled, totals, where, note), ends
 

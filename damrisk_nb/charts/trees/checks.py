@@ -16,7 +16,7 @@ _ROUNDING = 1e-9
 
 class Finding(NamedTuple):
     rows: Rows  # the branch on which it is drawn
-    kind: str  # "error", "warning" or "info"
+    kind: str  # "warning", or "info" for a placeholder
     text: str
 
 
@@ -46,15 +46,18 @@ def _check_sum(outcomes: Mapping[Rows, Branch], loads: Sequence[float], p: Mappi
         return
     last = list(outcomes)[-1]
     given = [branch.p for branch in outcomes.values() if branch.p != REMAINDER]
-    sums = np.sum([p[rows] for rows in outcomes], axis=0)
-    if sums[row := int(np.argmin(sums))] < 1 - _ROUNDING:
-        where = f" at {format_number(loads[row], 6)}" if np.ptp(sums) > _ROUNDING else ""
-        text = (
-            f"The outcomes of this node sum to {format_number(sums[row], 4)}{where}, not 1. The rest counts as no "
-            "breach. Make one the remainder, or add the missing outcome."
-        )
-        yield Finding(last, "warning", text)
-    if len(given) > 1:
+    sums = np.sum([p[rows] for rows, branch in outcomes.items() if branch.p != REMAINDER], axis=0)
+
+    def worded(row: Any) -> str:
+        where = f" at a load of {format_number(loads[row], 6)}" if np.ptp(sums) > _ROUNDING else ""
+        return f"The outcomes of this node sum to {format_number(sums[row], 4)}{where}"
+
+    if len(given) == len(outcomes) and sums.min() < 1 - _ROUNDING:
+        remedy = "The rest counts as no breach. Make one the remainder, or add the missing outcome."
+        yield Finding(last, "warning", f"{worded(sums.argmin())}, not 1. {remedy}")
+    if sums.max() > 1 + _ROUNDING:
+        yield Finding(last, "warning", f"{worded(sums.argmax())} in the mean, and are scaled down to 1. Lower them.")
+    elif len(given) > 1:
         count = max(len(value) if isinstance(value, tuple) else 1 for value in given)
         rows = [[value[row] if isinstance(value, tuple) else value for value in given] for row in range(count)]
         highest = max(sum(max(stated(v)) for v in row if isinstance(v, float | str | Distribution)) for row in rows)

@@ -62,6 +62,10 @@ class Figures:
             losses[row] = mean(x)[:, 0]
         return Readings(p, reach, losses)
 
+    def given(self, loads: Sequence[float]) -> Array:
+        """Each branch's mean as it was entered, before any outcomes are scaled down to sum to 1."""
+        return self._given(np.array(loads, dtype=float)[:, None])
+
     def total(self, loads: Sequence[float], best: bool = False, intervention: bool = True) -> Array:
         """The probability of breach, or an exposure tree's mean loss."""
         if (best, intervention) not in self._places:

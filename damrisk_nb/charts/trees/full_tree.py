@@ -44,6 +44,8 @@ class FullTree:
         root = Node("study", self.result.study.name, exclusive=False)
         for key, name, rows in _groups(root.key, ends, "component"):
             ranges = [_range(*group, units.get(name, "")) for group in _groups(key, rows, "range")]
+            if (left := 1 - math.fsum(group[0].load_probability for *_, group in _groups(key, rows, "range"))) > 1e-9:
+                ranges.append(Node(f"{key}.no", "No load", format_number(left), implied=True))
             root.children.append(_summed(Node(key, name, children=ranges), rows))
         if len(root.children) == 1:
             root.children, root.exclusive = root.children[0].children, True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, NamedTuple
@@ -148,14 +148,15 @@ class ModeTree:
     @cached_property
     def findings(self) -> list[Finding]:
         loads = self.loads or [0.0]
-        p = dict(zip(self.branches, self.figures.at(loads).p, strict=True))
+        p = dict(zip(self.branches, self.figures.given(loads), strict=True))
         return check_tree(self.tree, self.is_response, loads, p, self.figures.total(loads))
 
     def total(self, load: float, best: bool = False, intervention: bool = True) -> float:
         return float(self.figures.total([load], best, intervention)[0])
 
-    def conditional(self, rows: Rows, load: float) -> float:
-        return float(self.figures.at([load]).p[list(self.branches).index(rows), 0])
+    def conditional(self, rows: Rows, loads: Sequence[float]) -> list[float]:
+        """A branch's mean probability at some loads."""
+        return self.figures.given(loads)[list(self.branches).index(rows)].tolist()
 
     def ends(self, load: float) -> list[End]:
         return self._at(load)[1]

@@ -1,6 +1,7 @@
 """A laid-out tree as SVG. Colours are attributes, so that the picture stands alone."""
 
 import html
+import math
 import re
 from collections.abc import Collection
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from .layout import FAN, FONT, LINE, SMALL, Diagram, Placed, place, shorten, text_width
 
 _INK, _MUTED, _RULE, _WASH, _ACCENT, _BREACH = "#1c2733", "#556371", "#b4bec8", "#f3f6f9", "#17608f", "#b3261e"
-_FLAGS = {"error": (_BREACH, "×"), "warning": ("#8a5a00", "!"), "info": (_MUTED, "?")}
+_FLAGS = {"warning": ("#8a5a00", "!"), "info": (_MUTED, "?")}
 _STRIP = 26  # the height of the headings, and of the totals
 _SLOT = "\0"  # stands for a figure
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -49,7 +50,7 @@ class Picture(NamedTuple):
 
 def draw(diagram: Diagram, folds: Collection[str] = ()) -> Picture:
     placed, last_node, height = place(diagram.root, folds)
-    margin = 130 if diagram.load else 20
+    margin = 150 if diagram.load else 20
     left = max(
         last_node + 14,
         text_width(diagram.total_label + diagram.note) + 30,
@@ -100,9 +101,8 @@ def _line(parent: Placed, item: Placed) -> str:
         style = f'stroke="{_RULE}" stroke-width="1.3" stroke-dasharray="5 3"'
     else:
         style = f'stroke="{_INK}" stroke-width="2"' if item.node.breach else 'stroke-width="1.2"'
-    slant = min(
-        max((item.y - parent.y) / 2, -18), 18
-    )  # a longer way is upright in the middle, so that a fan stays neat
+    rise = item.y - parent.y
+    slant = rise / 2 if abs(rise) < 70 else math.copysign(18, rise)  # a long way is upright in the middle
     fan = f"M{item.x:.0f} {parent.y:.0f}l6.5 {slant:.1f}V{item.y - slant:.1f}L{item.x + 13:.0f} {item.y:.0f}"
     return f'<path d="{fan}H{item.end:.0f}" {style}/>'
 

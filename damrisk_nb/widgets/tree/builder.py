@@ -21,7 +21,7 @@ from . import commands
 from .canvas import Canvas
 from .full import FullTreeView
 from .inspector import Inspector
-from .probability import Selection
+from .kinds import Selection
 from .results import TreeResults
 
 FULL_TREE = "The full tree of the study"

@@ -90,10 +90,9 @@ export default {
       if (!current || !view.clientWidth || (!edits.size && current === items[0] && document.activeElement !== view)) return;
       const [box, frame] = [current.querySelector(".box").getBoundingClientRect(), view.getBoundingClientRect()];
       const beyond = (low, high, start, size, margin) => Math.min(low - start - margin, 0) || Math.max(high - start - size + margin, 0);
-      view.scrollBy(
-        beyond(box.left, box.right, frame.left, view.clientWidth, 24),
-        beyond(box.top, box.bottom, frame.top, view.clientHeight, (picture.heights[0] + 6) * scale),
-      );
+      const down = beyond(box.top, box.bottom, frame.top, view.clientHeight, (picture.heights[0] + 6) * scale);
+      const toMiddle = (box.top + box.bottom - view.clientHeight) / 2 - frame.top;
+      view.scrollBy(beyond(box.left, box.right, frame.left, view.clientWidth, 24), Math.abs(down) > 80 ? toMiddle : down);
     }
 
     function mark(item) {
@@ -116,6 +115,7 @@ export default {
     }
 
     function focusField(name) {
+      if (field(name) && el.matches(".dr-tree-large")) enlarge.click();
       const inputs = [...(field(name)?.querySelectorAll("input, select") ?? [])].filter((input) => input.offsetParent);
       const input = inputs.find((input) => input.tagName === "INPUT") ?? inputs[0];
       input?.focus();

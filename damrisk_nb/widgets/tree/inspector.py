@@ -13,8 +13,10 @@ from ..base import Check, Choice, Disclosure, Html, NumberField, Row, Stack, Tex
 from ..base.layout import Widget
 from ..inputs import Context, FunctionEditor, Slot
 from ..inputs.words import LOAD_SCALES, SCALES
-from .probability import ProbabilityEditor, Selection
+from .kinds import Selection
+from .probability import ProbabilityEditor
 
+_GIVEN = 3  # of the branches before this one, those that are named
 _FACTORS = {"more_likely": "More likely because", "less_likely": "Less likely because"}
 
 
@@ -39,12 +41,13 @@ class Inspector(Stack):
         self.notes = TextField("Rationale", "", self._setter("notes"), lines=3)
         self._link = Disclosure("Share a percentile", lambda: self.link)
         self._branch = Stack(
-            self.probability,
             Row(self.breach, self.intervention, self.has_loss, layout={"grid_gap": "0 12px"}),
             self.loss,
             *self.factors.values(),
         )
-        super().__init__(self.name, self.findings, self._branch, self.settings, self.notes, self._link)
+        super().__init__(
+            self.name, self.probability, self.findings, self._branch, self.settings, self.notes, self._link
+        )
         self._link.observe(lambda _: self._show_link(), "selected")
 
     def show(self, selection: Selection, findings: Sequence[Finding]) -> None:
@@ -52,7 +55,10 @@ class Inspector(Stack):
         self._node = node = branch_at(view.tree, rows)
         self.name.label, self.name.value = "Name" if rows else "Name of the tree", node.name
         self.notes.label, self.notes.value = "Rationale" if rows else "Notes", node.notes
+        before = [view.branches[rows[:depth]].name for depth in range(1, len(rows))]
+        self.name.hint = f"Given: {'… > ' * (len(before) > _GIVEN)}{' > '.join(before[-_GIVEN:])}" if before else ""
         self.findings.show(join(notice(text, kind) for at, kind, text in findings if at == rows and kind == "warning"))
+        _display(self.probability, bool(rows))
         _display(self._branch, bool(rows))
         self._show_link()
         if settings := self.settings.fill(None if rows else "tree", lambda: _Settings(self._setter)):

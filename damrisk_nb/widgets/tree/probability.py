@@ -1,47 +1,26 @@
 """The controls for a branch's probability, one set for each way of giving it."""
 
-import math
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
-from damrisk_nb.charts.trees.mode_tree import ModeTree
-from damrisk_nb.model import functions
 from damrisk_nb.model.errors import FieldError, InputError
-from damrisk_nb.model.functions import LoadFunction, Reference, check_probability
+from damrisk_nb.model.functions import Reference, check_probability
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.roles import Path
-from damrisk_nb.model.tree_edits import Edit, Rows, set_by_load, update
+from damrisk_nb.model.tree_edits import Edit, set_by_load, update
 from damrisk_nb.model.tree_templates import confirmed
-from damrisk_nb.model.trees import REMAINDER
-from damrisk_nb.model.values import VERBAL, Distribution, Pert, Triangular, stated
+from damrisk_nb.model.values import VERBAL, Distribution, Triangular, stated
 
 from ..base import CellError, Check, Choice, Column, Html, NumberField, Stack, Table, markup
+from ..base.control import walk
+from ..base.fields import Field
 from ..base.layout import Widget
-from ..inputs import Context, Form, FunctionEditor, Slot, ValueEditor, parse_value, value_text
+from ..inputs import Form, FunctionEditor, ValueEditor, parse_value, value_text
 from ..inputs.value import fields
 from ..inputs.words import with_unit
+from .kinds import DISTRIBUTION, FUNCTION, NUMBER, RANGE, REFERENCE, REST, TABLE, WORDS, Selection, kind_of, recastings
 
-NUMBER, WORDS, RANGE, DISTRIBUTION = "Number", "Verbal descriptor", "Low / likely / high", "Another distribution"
-TABLE, FUNCTION, REFERENCE, REST = "Table by load", "Another function of load", "Same as another branch", "Remainder"
 _FUNCTIONS = ("table", "parametric", "mixture", "series", "parallel", "event_tree")
-_MOST_TARGETS = 50  # tried in turn as a new reference's first target
-
-
-class Selection(NamedTuple):
-    """The branch in hand."""
-
-    view: ModeTree
-    rows: Rows
-    load: float
-    context: Context
-
-
-def kind_of(p: Any) -> str:
-    if isinstance(p, str):
-        return REST if p == REMAINDER else WORDS
-    kinds = {tuple: TABLE, Triangular: RANGE, Distribution: DISTRIBUTION, Reference: REFERENCE, LoadFunction: FUNCTION}
-    return next((kind for cls, kind in kinds.items() if isinstance(p, cls)), NUMBER)
 
 
 def parse_probability(text: str) -> Any:
@@ -55,8 +34,9 @@ class ProbabilityEditor(Stack):
 
     def __init__(self, commit: Callable[[Edit], Any], open_tree: Callable[[Path], Any]) -> None:
         self._commit, self._open_tree = commit, open_tree
-        self.kind, self.slot = Choice("Probability given as", [NUMBER], on_change=self._convert), Slot()
-        self._entered: Any = None  # the last probability that was not made by a change of kind
+        self.kind, self.slot = Choice("Probability given as", [NUMBER], on_change=self._convert), Stack()
+        self._bodies: dict[str, Widget] = {}  # kept, so that moving between branches builds nothing
+        self._entered: Any = None  # the branch as it was before the changes of kind
         self._made: Any = None
         super().__init__(self.kind, self.slot)
         self.add_class("dr-tree-probability")
@@ -75,7 +55,14 @@ class ProbabilityEditor(Stack):
         ]
         kind = kind_of(self.p)
         self.kind.set_options(kinds, kind)
-        body = self.slot.fill(kind, lambda: self._build(kind))
+        if kind not in self._bodies:
+            self._bodies[kind] = self._build(kind)
+        body = self._bodies[kind]
+        if body not in self.slot.children:
+            for part in walk(self.slot):
+                if isinstance(part, Field | Table) and part.error:
+                    part.revert()
+            self.slot.children = (body,)
         if kind in (NUMBER, WORDS):
             body.value = self.p
         elif kind in (TABLE, REFERENCE):
@@ -83,12 +70,13 @@ class ProbabilityEditor(Stack):
         elif kind != REST:
             body.show(self.p, selection.context)
 
+    @property
+    def body(self) -> Any:
+        return self.slot.children[0]
+
     def set(self, p: Any) -> None:
         """Take a probability that the user entered."""
         self._commit(confirmed(update(self._at.view.tree, self._at.rows, p=p)))
-
-    def _recast(self, p: Any) -> None:
-        self._commit(update(self._at.view.tree, self._at.rows, p=p))
 
     def _build(self, kind: str) -> Widget:
         scale = {f"{words.capitalize()} ({format_number(p)})": words for words, p in VERBAL.items()}
@@ -115,40 +103,18 @@ class ProbabilityEditor(Stack):
 
     def _convert(self, kind: str) -> None:
         """Start each kind from the last probability that was really entered, so that looking around loses nothing."""
-        view, rows, load, _ = self._at
-        if (rows, self.p) != self._made:
-            mean = view.conditional(rows, load)
-            self._entered = self.p, float(f"{mean:.4g}"), view.tree.x
-        entered, mean, x = self._entered
-        value = entered if isinstance(entered, float | Distribution) or kind_of(entered) == WORDS else mean
-        likely, low, high = (stated(value) * 3)[:3]
-        loads = view.tree.x or view.usual_loads()
-        if kind == kind_of(entered) and (kind != TABLE or x == view.tree.x):
-            self._recast(entered)
-        elif kind == TABLE:
-            self._commit(set_by_load(view.tree, rows, loads, [value] * len(loads)))
-        elif kind == FUNCTION:
-            y = entered if isinstance(entered, tuple) and x == loads else [value] * len(loads)
-            y = [stated(item)[0] if isinstance(item, str) else item for item in y]
-            self._recast(functions.Table(x=loads, y=y, x_scale=view.tree.x_scale, y_scale=view.tree.y_scale))
-        elif kind == REFERENCE:
-            self._refer()
-        else:
-            nearest = min(VERBAL, key=lambda words: abs(_log_odds(VERBAL[words]) - _log_odds(likely)))
-            three = {"min": low, "mode": likely, "max": high}
-            made = {NUMBER: likely, WORDS: nearest, RANGE: Triangular(**three), DISTRIBUTION: Pert(**three)}
-            self._recast(made.get(kind, REMAINDER))
-        self._made = rows, self.p
-
-    def _refer(self) -> None:
-        for reference in list(self._at.view.site.targets(self._at.rows).values())[:_MOST_TARGETS]:
-            with suppress(InputError):
-                return self._recast(reference)
-        raise InputError("There is no other branch that this one could take its probability from.")
-
-
-def _log_odds(p: float) -> float:
-    return math.log(max(p, 1e-16) / max(1 - p, 1e-16))
+        if (self._at.view.site.path, self._at.rows, self.p) != self._made:
+            self._entered = self._at
+        refusal = InputError("There is no other branch that this one could take its probability from.")
+        for edit in recastings(kind, self._entered, self._at):
+            try:
+                self._commit(edit())
+            except InputError as error:
+                refusal = refusal if kind == REFERENCE else error
+                continue
+            self._made = self._at.view.site.path, self._at.rows, self.p
+            return
+        raise refusal
 
 
 class _Range(Form):
@@ -170,7 +136,8 @@ class _Same(Stack):
         def aim(target: Reference) -> None:
             set_p(self._p.replace(branch=target.branch, mode=target.mode))
 
-        self.target = Choice("Takes its probability from", [""], on_change=aim, hint="It takes the same draw, too.")
+        hint = "It takes the same draw too, so after that branch its mean can be higher."
+        self.target = Choice("Takes its probability from", [""], on_change=aim, hint=hint)
         self.factor = NumberField("Times", 1.0, lambda factor: set_p(self._p.replace(factor=factor)), minimum=0)
         super().__init__(self.target, self.factor)
 
