@@ -141,17 +141,19 @@ def tornado(
         lost.append(f"the guideline, {format_number(limit)}")
     notes = [
         "Beside each bar are the input's 5th and 95th percentiles"
-        + ("." if all(row["stated"] for row in rows) else ", or (*) an assumed range where the study states none."),
+        + ("." if all(row["stated"] for row in rows) else ", or (*) an assumed range."),
         f"{len(swings) - len(rows):,} inputs with smaller swings are not drawn." * (len(swings) > len(rows)),
         listed("Off the chart or at zero", lost),
     ]
     place = {"x": x.encode("x")}
+    beside: dict[str, Any] = {"y": down(), "align": own("align"), "dx": _ASIDE, "fontSize": 11}
     layers = [
         layer("lines", "rule", place, color=own("color"), strokeDash=own("dash"), strokeWidth=1.5),
         layer(
             "bars", "rect", {**place, "x2": {"field": "x2"}, **described()}, **_THICK, fill=own("fill"), stroke=ACCENT
         ),
-        layer("values", "text", {**place, **TEXT}, y=down(), align=own("align"), dx=_ASIDE, fontSize=11),
+        layer("values", "text", {**place, **TEXT}, **beside, stroke="white", strokeWidth=4, aria=False),
+        layer("values", "text", {**place, **TEXT}, **beside),
     ]
     data = {"bars": bars, "values": values, "lines": lines}
     return _rows(names, layers, data, x, entries, notes, title, width, height)
@@ -190,7 +192,7 @@ def _rows(
     height: int | None,
 ) -> alt.LayerChart:
     """A chart with a name to the left of each row, and under the name its place."""
-    texts = []
+    texts: Rows = []
     for count, (name, place) in enumerate(names):
         row = {"y": (count + 0.5) / len(names)}
         name = wrap(name, 42, 1) if place else wrap(name, 34, 2)

@@ -45,7 +45,7 @@ def named_results(cases: Any) -> dict[str, Any]:
     return named
 
 
-def read_cases(cases: Any, adjusted: bool, bounds: Bounds, cloud: bool) -> list[Case]:
+def read_cases(cases: Any, adjusted: bool, bounds: Any, cloud: bool) -> list[Case]:
     if hasattr(cases, "columns") or isinstance(cases, list | tuple):
         return _from_rows(cases.to_dict("records") if hasattr(cases, "columns") else cases)
     return [
@@ -70,7 +70,7 @@ def read_marks(marks: Mapping[str, Any] | None) -> list[RiskPoint]:
 
 def percentiles(bounds: Sequence[float]) -> str:
     """Words for a pair of bounds: "5th to 95th percentile"."""
-    if len(bounds) != 2 or not 0 <= bounds[0] < bounds[1] <= 100:
+    if isinstance(bounds, str) or len(bounds) != 2 or not 0 <= bounds[0] < bounds[1] <= 100:
         raise InputError(f"{bounds!r} are not bounds. Give two rising percentiles, such as (5, 95).")
     endings = [("th", "st", "nd", "rd")[int(p % 10) if p % 10 in (1, 2, 3) and p // 10 != 1 else 0] for p in bounds]
     return f"{bounds[0]:g}{endings[0]} to {bounds[1]:g}{endings[1]} percentile"

@@ -42,7 +42,7 @@ def fn(
     adjusted: bool = False,
     modes: bool = True,
     marks: Mapping[str, Any] | None = None,
-    bounds: Bounds = (5, 95),
+    bounds: Bounds | str = (5, 95),
     cloud: bool = True,
     domain: Domain | None = None,
     title: str = "",
@@ -81,7 +81,7 @@ class FnPlot:
         adjusted: bool = False,
         modes: bool = True,
         marks: Mapping[str, Any] | None = None,
-        bounds: Bounds = (5, 95),
+        bounds: Bounds | str = (5, 95),
         cloud: bool = True,
         domain: Domain | None = None,
         width: int = 440,
@@ -184,7 +184,7 @@ class FnPlot:
             self._entries.append(entry)
         return _Dot(point, point.label, point.label, entry.color, entry.shape, entry.color)
 
-    def _explain(self, modes: bool, adjusted: bool, bounds: Bounds) -> str:
+    def _explain(self, modes: bool, adjusted: bool, bounds: Bounds | str) -> str:
         first = self._cases[0].source
         words = [f"Diagonals: equal annualized {'life loss' if self.x.title.startswith('Life') else 'loss'}, f × N."]
         if getattr(first, "estimate", "") == "best":
@@ -194,8 +194,9 @@ class FnPlot:
                 "Modes and total are adjusted." if adjusted else "Modes are unadjusted; the total is adjusted."
             )
         if bounds and any(dot.point.f_bar or dot.point.n_bar for dot in self._dots):
-            words.append(f"Points are means, and bars run from the {percentiles(bounds)}.")
-        return " ".join(words)
+            words.append("Points are means." * (first is not None))
+            words.append(f"Bars: {bounds if isinstance(bounds, str) else percentiles(bounds)}.")
+        return " ".join(filter(None, words))
 
     def _holds(self, n: float, f: float) -> bool:
         return self.x.holds(n) and self.y.holds(f)
@@ -226,7 +227,9 @@ class FnPlot:
         return rows, f"Cloud: the total in {drawn:,} of {made:,} realizations{lost}."
 
     def _missing(self) -> list[str]:
-        off, zero, cut = [], [], []
+        off: list[str] = []
+        zero: list[str] = []
+        cut = []
         for dot in self._dots:
             point = dot.point
             if not self._holds(point.n, point.f):

@@ -34,11 +34,13 @@ def histogram(
     positive = values[values > 0]
     mean = float(values.mean())
     near = bool(limit and len(positive) and positive.min() / 100 <= limit <= positive.max() * 100)
-    x = Axis.close_around(x_title or words, [*positive, mean, *[limit] * near], margin=0.04)
+    x = Axis.close_around(x_title or words, [*positive, mean, *([limit] if limit and near else [])], margin=0.04)
     seen = positive[positive >= x.low]
     ends = np.log([seen.min(), seen.max()]) if len(seen) else np.log([x.low, x.high])
     varies = len(seen) > 1 and ends[1] - ends[0] > 1e-9
-    edges = np.linspace(*ends, _BINS + 1) if varies else ends + np.array([-1, 1]) * np.log(x.high / x.low) / 100
+    edges = (
+        np.linspace(ends[0], ends[1], _BINS + 1) if varies else ends + np.array([-1, 1]) * np.log(x.high / x.low) / 100
+    )
     shares = np.histogram(np.log(seen), edges)[0] / len(values)
     sides = np.exp(edges).tolist()
     bars = [{"x": a, "x2": b, "y": share} for a, b, share in zip(sides, sides[1:], shares.tolist(), strict=False)]

@@ -194,7 +194,7 @@ def figure(
             config=alt.Config(**CONFIG),
             width=width,
             height=height,
-            **({"title": title} if title else {}),
+            title=title or alt.Undefined,
         )
 
 

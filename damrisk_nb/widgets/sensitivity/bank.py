@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 from damrisk_nb.engine.sensitivity import Input, Sensitivity
 from damrisk_nb.model.numbers import format_number
@@ -27,23 +28,12 @@ class SliderBank(Stack):
     def offer(self, inputs: Sequence[Input]) -> None:
         """Show sliders for these inputs, in this order."""
         old = self.sliders
-        self.sliders = {found.address: old.pop(found.address, None) or self._slider(found) for found in inputs}
+        self.sliders = {found.address: old.get(found.address) or self._slider(found) for found in inputs}
         self.children = (*self.sliders.values(), self.task)
-        for slider in old.values():
-            close_tree(slider)
+        for address in old.keys() - self.sliders.keys():
+            close_tree(old[address])
 
-        def search(progress: Progress) -> list[float | None]:
-            points = []
-            for count, found in enumerate(inputs):
-                progress(count / len(inputs))
-                points.append(self.sensitivity.tipping_point(found.address))
-            return points
-
-        def mark(points: list[float | None]) -> None:
-            for found, point in zip(inputs, points, strict=True):
-                self._mark(found, point)
-
-        self.task.start(search, mark)
+        self.task.start(partial(each, inputs, self.sensitivity.tipping_point), lambda _: self._mark_all(inputs))
 
     def show(self, settings: Settings) -> None:
         """Put the handles at these values, and the rest at the base case."""
@@ -84,10 +74,14 @@ class SliderBank(Stack):
             del settings[found.address]
         self._on_move(settings, found.address)
 
+    def _mark_all(self, inputs: Sequence[Input]) -> None:
+        for found in inputs:
+            self._mark(found, self.sensitivity.tipping_point(found.address))
+
     def _mark(self, found: Input, point: float | None) -> None:
         slider, (low, high) = self.sliders[found.address], found.span
         if point is None:
-            slider.hint = f"{_range_words(found)} No value turns the verdict."
+            slider.hint = f"{_range_words(found)} No value of this alone turns the verdict."
             return
         turn = "Meets" if self.sensitivity.exceeds else "Exceeds"
         side = "above" if point > found.base else "below"
@@ -99,6 +93,13 @@ class SliderBank(Stack):
             low, high = min(low, _round(point / 3)), max(high, _round(point * 3))
         slider.set_range(max(low, found.minimum), min(high, found.maximum))
         slider.set_marks({"base": found.base, "tips": point})
+
+
+def each(inputs: Sequence[Input], work: Callable[[str], Any], progress: Progress) -> None:
+    """Work through the inputs one by one. A Sensitivity remembers, so the table that follows costs nothing."""
+    for count, found in enumerate(inputs):
+        progress(count / len(inputs))
+        work(found.address)
 
 
 def rounded_base(found: Input) -> float:

@@ -1,6 +1,7 @@
 """The page of sensitivity sliders."""
 
 import json
+import re
 import time
 from typing import Any, NamedTuple
 
@@ -9,11 +10,9 @@ from damrisk_nb.engine.result import Result
 from damrisk_nb.engine.sensitivity import Input, Sensitivity
 from damrisk_nb.files.study import example
 from damrisk_nb.files.text import decode
-from damrisk_nb.model import Alternative, Component, Loads, Mode, Study
-from damrisk_nb.model.base import Many, Model, Number, Text
+from damrisk_nb.model import Alternative, Component, Study
 from damrisk_nb.model.errors import InputError, shown
-from damrisk_nb.model.functions import LoadFunction, as_function
-from damrisk_nb.model.values import check_same_length
+from damrisk_nb.model.functions import LoadFunction
 
 from ..base import (
     Button,
@@ -35,27 +34,14 @@ from ..base import (
 )
 from ..base.control import walk
 from ..base.editor import HISTORY
-from .bank import Settings, SliderBank
+from .bank import Settings, SliderBank, each
+from .opening import STAND_IN, SliderDraft, as_study, read_model
 from .outcome import MovingPoint, totals
-from .views import Sweep, TippingPoints, Tornado, each
+from .views import Sweep, TippingPoints, Tornado
 
 _PAGE = 5  # sliders shown at first, and added by "Show more"
 _PATIENCE = 1.0  # seconds of ranking before the page is shown and the rest is done behind it
-_STAND_IN = (
-    "A tree has no hazard or consequence of its own. The annual probability of its load and its life loss are "
-    "stand-ins: set them with their sliders."
-)
-
-
-class SliderDraft(Model):
-    """What the browser keeps: the base case, and where the sliders stand."""
-
-    base: Study
-    addresses: Many[Text] = ()
-    values: Many[Number] = ()
-
-    def _check(self) -> None:
-        check_same_length(self, "addresses", "values", least=0)
+_RANKED = ", the most influential first"
 
 
 class _Base(NamedTuple):
@@ -151,26 +137,10 @@ class SensitivitySliders(Editor):
         say(f'Kept as the alternative "{name}". Download the study to take it with you.', "good")
 
     def check(self, value: Any) -> Study:
-        if isinstance(value, LoadFunction):
-            loads = getattr(value, "x", ()) or [0.0]
-            load = loads[len(loads) // 2] if self._load is None else self._load
-            mode = Mode(name=value.name or "Failure mode", response=value.replace(axis=""), consequence=10)
-            hazard = Loads(x=[load], p=[0.01])
-            value = Component(name=value.name or "Event tree", hazard=hazard, modes=[mode], notes=_STAND_IN)
-        if isinstance(value, Component):
-            value = Study(name=value.name, components=[value])
-        if not isinstance(value, Study):
-            raise InputError(f"Sliders are made for a study, a component or an event tree, not {shown(value)}.")
-        return value
+        return as_study(value, self._load)
 
     def read(self, name: str, data: bytes) -> Any:
-        text = decode(data)
-        try:
-            return Study.from_json(text)
-        except InputError:
-            if '"components"' in text or '"event_tree"' not in text:
-                raise
-        return as_function({key: value for key, value in json.loads(text).items() if key != "format"})
+        return read_model(decode(data))
 
     def draft(self, value: Study) -> str:
         _, base, settings = self._position
@@ -197,8 +167,8 @@ class SensitivitySliders(Editor):
         if settings.keys() - self.bank.sliders.keys():
             self._offer()
         self._keep.disabled = not settings
-        stand_in = any(component.notes == _STAND_IN for component in study.components)
-        self._warnings.show(notice(_STAND_IN) * stand_in + warning_notices(result.warnings))
+        stand_in = any(component.notes == STAND_IN for component in study.components)
+        self._warnings.show(notice(STAND_IN) * stand_in + warning_notices(result.warnings))
 
     @property
     def _position(self) -> _Position:
@@ -234,6 +204,7 @@ class SensitivitySliders(Editor):
             if time.monotonic() < deadline and sensitivity.ranked(found.address)
         ]
         self._ranked: list[Input] = [*sensitivity.ranked(swung), *sensitivity.inputs[len(swung) :]]
+        self._order = _RANKED if len(swung) == len(sensitivity.inputs) else ", not yet all ranked"
         old = (*self._sliders.children, *self._views.children)
         self.bank = SliderBank(sensitivity, self._slide)
         self.chart = _Follower(base.result, lambda: self.result)
@@ -258,7 +229,7 @@ class SensitivitySliders(Editor):
             self.ranking.start(lambda progress: each(sensitivity.inputs, sensitivity.ranked, progress), self._reorder)
 
     def _reorder(self, _: None) -> None:
-        self._ranked = self.bank.sensitivity.ranked()
+        self._ranked, self._order = self.bank.sensitivity.ranked(), _RANKED
         self._offer()
 
     def _search(self, text: str) -> None:
@@ -271,13 +242,13 @@ class SensitivitySliders(Editor):
 
     def _offer(self) -> None:
         """The first inputs that match the search, and then any others that have moved: no change is ever hidden."""
-        words = self.search.value.casefold().split()
-        matching = [found for found in self._ranked if all(word in found.name.casefold() for word in words)]
+        words = [re.compile(rf"(?<!\w){re.escape(word)}") for word in self.search.value.casefold().split()]
+        matching = [found for found in self._ranked if all(word.search(found.name.casefold()) for word in words)]
         first = matching[: self._limit]
         moved = [self.bank.sensitivity.input(address) for address in self._position.settings]
         self.bank.offer(first + [found for found in moved if found not in first])
         self._more.disabled = len(first) == len(matching)
-        count = f"{len(first)} of {len(matching):,} {'matching ' * bool(words)}inputs, the most influential first."
+        count = f"{len(first)} of {len(matching):,} {'matching ' * bool(words)}inputs{self._order}."
         text = f"{count} A tipping point holds all other inputs at the base case." if first else "No input matches."
         self._count.show(markup('<p class="dr-muted">{}</p>', text))
 

@@ -9,15 +9,9 @@ from damrisk_nb.model.numbers import format_number
 
 from ..base import Button, ChartView, Choice, Html, Stack, Task, markup, notice, table_html
 from ..base.html import Markup
-from ..base.task import Progress
-from .bank import Settings
+from .bank import Settings, each
 
-
-def each(inputs: Sequence[Input], work: Callable[[str], Any], progress: Progress) -> None:
-    """Work through the inputs one by one. A Sensitivity remembers, so the table that follows costs nothing."""
-    for count, found in enumerate(inputs):
-        progress(count / len(inputs))
-        work(found.address)
+_NO_BREAK = "\u00a0"
 
 
 class Tornado(Stack):
@@ -118,7 +112,9 @@ class TippingPoints(Stack):
             (
                 markup('{}<div class="dr-muted">{}</div>', row.label, row.place),
                 row.base,
-                f"{format_number(row.low, 2)} to {format_number(row.high, 2)}{'' if row.stated else ' *'}"
+                f"{format_number(row.low, 2)} to {format_number(row.high, 2)}{'' if row.stated else ' *'}".replace(
+                    " ", _NO_BREAK
+                )
                 * (row.low < row.high),
                 "None" if row.tipping_point != row.tipping_point else row.tipping_point,
                 row.plausible,

@@ -1,6 +1,7 @@
 """A few sliders with the point that follows them, for a page that only shows a study."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from damrisk_nb.engine.analysis import analyze
@@ -10,7 +11,7 @@ from damrisk_nb.model import Study
 from damrisk_nb.model.errors import InputError
 
 from ..base import Button, Columns, Html, Results, Stack, join, notice, warning_notices
-from .bank import Settings, SliderBank
+from .bank import Settings, SliderBank, each
 from .outcome import MovingPoint, totals
 
 _FEW = 3
@@ -39,7 +40,11 @@ class WhatIf(Stack):
         self.totals, self.chart, self._warnings = Html(totals(self._base, self._base)), MovingPoint(self._base), Html()
         controls = Stack(Html(join(faults)), self.bank, Button("Reset", self.reset))
         super().__init__(Columns(controls, Results(self.totals, self.chart, self._warnings), min_width=380))
-        self.bank.offer(list(inputs.values()) or self._sensitivity.ranked()[:_FEW])
+        if inputs:
+            self.bank.offer(list(inputs.values()))
+        else:
+            every, ranked = self._sensitivity.inputs, self._sensitivity.ranked
+            self.bank.task.start(partial(each, every, ranked), lambda _: self.bank.offer(ranked()[:_FEW]))
 
     def reset(self) -> None:
         self._show({})

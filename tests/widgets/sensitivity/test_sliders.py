@@ -157,4 +157,7 @@ def test_what_if_offers_the_studys_own_sliders():
     part.bank.sliders[LOSS].enter("5")
     assert heard[0].risk.incremental == close(4e-4) and ">Met<" in part.totals.value
     part.reset()
-    assert part.study == part._sensitivity.model and len(WhatIf(study()).bank.sliders) == 3
+    assert part.study.get(LOSS) == 50
+    chosen = WhatIf(study()).bank
+    chosen.task.wait()
+    assert len(chosen.sliders) == 3

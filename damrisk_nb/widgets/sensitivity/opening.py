@@ -1,0 +1,59 @@
+"""What the sliders open: a study, a component, a lone response, or their own draft."""
+
+from typing import Any
+
+from damrisk_nb.engine.distributions import quantile
+from damrisk_nb.model import Component, EventTree, Loads, Mode, Study
+from damrisk_nb.model.base import Many, Model, Number, Text
+from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.functions import LoadFunction, Parametric
+from damrisk_nb.model.roles import nested
+from damrisk_nb.model.values import check_same_length
+
+STAND_IN = (
+    "A tree has no hazard or consequence of its own. The annual probability of its load and its life loss are "
+    "stand-ins: set them with their sliders."
+)
+
+
+class SliderDraft(Model):
+    """What the browser keeps: the base case, and where the sliders stand."""
+
+    base: Study
+    addresses: Many[Text] = ()
+    values: Many[Number] = ()
+
+    def _check(self) -> None:
+        check_same_length(self, "addresses", "values", least=0)
+
+
+def as_study(model: Any, load: float | None = None) -> Study:
+    """A lone response is put under one load, by default the middle one of its own."""
+    if isinstance(model, LoadFunction):
+        mode = Mode(name=model.name or "Failure mode", response=model.replace(axis=""), consequence=10)
+        hazard = Loads(x=[_middle_load(model) if load is None else load], p=[0.01])
+        model = Component(name=model.name or "Event tree", hazard=hazard, modes=[mode], notes=STAND_IN)
+    if isinstance(model, Component):
+        model = Study(name=model.name, components=[model])
+    if not isinstance(model, Study):
+        raise InputError(f"Sliders are made for a study, a component or an event tree, not {shown(model)}.")
+    return model
+
+
+def read_model(text: str) -> Any:
+    """The study or the event tree in a file."""
+    try:
+        return Study.from_json(text)
+    except InputError:
+        if '"components"' in text or '"event_tree"' not in text:
+            raise
+    return EventTree.from_json(text)
+
+
+def _middle_load(response: LoadFunction) -> float:
+    for _, part, role in nested(response, "response"):
+        if isinstance(part, Parametric):
+            return float(quantile(part.distribution, 0.5)) + part.shift
+        if role == "response" and (loads := getattr(part, "x", ())):
+            return loads[len(loads) // 2] + part.shift
+    return 0.0
