@@ -18,14 +18,14 @@ Curve = Callable[[Array], Array]
 Loss = Callable[[Array, Array], Array]  # at some loads, given the uniform draws that pick the scenario
 Wrap = Callable[[Any], Any]  # puts a part back under the axis, shift and factor of the functions around it
 
-_DECADES = np.geomspace(1e-9, 1e15, 24 * 8 + 1)
+FARTHEST = 1e15  # loads are searched for within this of 0
+_DECADES = np.geomspace(1e-9, FARTHEST, 24 * 8 + 1)
 _NARROWEST = 1e-10  # a rise within this share of a load is a jump
 
 
-def tabulate(probability: Curve, highest: float = _DECADES[-1]) -> tuple[Array, Array]:
-    """Loads so close that straight lines follow a probability to 1e-4 of its nearer tail, and the probability at each."""
+def tabulate(probability: Curve) -> tuple[Array, Array]:
+    """Loads so close that straight lines follow a probability to 1e-4 of its nearer tail, and its value at each."""
     loads = np.r_[-_DECADES[::-1], 0, _DECADES]
-    loads = np.r_[loads[loads < highest], highest]
     values = probability(loads)
     found = [(loads, values)]
     low, high, at_low, at_high = loads[:-1], loads[1:], values[:-1], values[1:]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from .sampling import Array, Curve, Reader, capacities, peak_loads, pick, tabulate
+from .sampling import FARTHEST, Array, Curve, Reader, capacities, peak_loads, pick, tabulate
 
 _CERTAIN = 1 - 1e-12
 _RAREST = 1e-12  # no simulation is long enough to meet a load beyond this probability
@@ -91,15 +91,10 @@ class Structure:
         return np.array(hazard.x) + hazard.shift if hazard.kind == "loads" else None
 
     @cached_property
-    def _reach(self) -> Array:
-        """The lowest and the highest load."""
-        separate = self._separate_loads()
-        return self._peaks(np.array([_RAREST, 1 - _RAREST])) if separate is None else separate[[0, -1]]
-
-    @cached_property
     def _capacities(self) -> list[Curve]:
+        highest = self._peaks(np.array([1 - _RAREST]))[0]
         modes = zip(self.responses, self.component.modes, strict=True)
-        return [capacities(response, self._reach[1], mode.name) for response, mode in modes]
+        return [capacities(response, highest, mode.name) for response, mode in modes]
 
     def _probabilities(self, loads: Array) -> Array:
         return np.array([response(loads) for response in self.responses]).reshape(len(self.responses), len(loads))
@@ -152,7 +147,8 @@ class Structure:
             held = self._held(peaks[years])
             at = held if self.combination.freeze_consequences else peaks[years]
             if self.at_capacity:
-                at = np.minimum(np.maximum(self._capacities[row](percentiles[row, years]), self._reach[0]), at)
+                capacity = self._capacities[row](percentiles[row, years])
+                at = np.where(capacity > -FARTHEST, np.minimum(capacity, at), at)  # else it fails at any load
             chosen = pick(shares(held), rng.random(len(years)))[0]
             for end, loss in enumerate(ends):
                 losses[row, years[chosen == end]] = loss(at[chosen == end], scenario[years[chosen == end]])

@@ -111,8 +111,9 @@ def simulate_years(
 ) -> Years:
     """Draw each year's load, the capacities and the exposure, from the mean functions that ``analyze`` uses.
 
-    With ``breach_at="capacity"``, a mode's loss is read at the load that broke it and not at the year's peak. With a
-    ``tolerance``, sampling stops once the total risk's 95% interval is within that share of it (HEC-FDA's rule).
+    With ``breach_at="capacity"``, a mode's loss is read at the load that broke it and not at the year's peak; a
+    probability that is there at any load, however low, keeps the peak's loss. With a ``tolerance``, sampling stops
+    once the total risk's 95% interval is within that share of it (HEC-FDA's rule).
     ``progress(done, total)`` may raise to cancel.
     """
     study = Study(name=study.name, components=[study]) if isinstance(study, Component) else study

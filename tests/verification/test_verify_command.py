@@ -64,7 +64,7 @@ def test_an_engine_that_adds_modes_in_place_of_their_union_fails(only, monkeypat
     monkeypatch.setattr(copula, "union", lambda p, *_: p.sum(axis=0).clip(max=1))
     assert main(["verify"]) == 1
     printed = capsys.readouterr().out
-    assert printed.count("FAILED") == 2 and "1 passed, 2 failed" in printed and "against 2.715177" in printed
+    assert printed.count("FAILED") == 2 and "1 passed, 2 failed" in printed and "against 0.648518" in printed
 
 
 def test_an_engine_that_raises_or_gives_no_number_fails_without_stopping_the_rest(only, monkeypatch, capsys):

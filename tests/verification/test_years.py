@@ -48,11 +48,11 @@ def test_the_f_n_curves_agree_as_in_figures_30_and_31(number):
     result, years = dr.analyze(risk_test(number)), dr.simulate_years(risk_test(number), 4 * YEARS)
     for risk in result.risk._fields:
         exact, counted = result.fn_curve(risk), years.fn_curve(risk)
-        counted = counted[(counted.f > 1e-3) & (counted.n > 0.5)].iloc[::40]
-        # The engine's curve is a staircase, so its losses may be a step out.
-        low, high = (np.append(exact.f, 0)[np.searchsorted(exact.n, counted.n * by)] for by in (1.03, 0.97))
-        slack = CHANCE * counted.standard_error
-        assert len(counted) > 10 and ((low - slack <= counted.f) & (counted.f <= high + slack)).all(), risk
+        exact = exact[(exact.f > 1e-3) & (exact.n > 0.5)]
+        # The count is kept by a loss's first three figures, so it brackets the engine's within 1% of the loss.
+        low, high = (np.append(counted.f, 0)[np.searchsorted(counted.n, exact.n * by)] for by in (1.01, 0.99))
+        slack = CHANCE * np.sqrt(exact.f * np.abs(1 - exact.f) / years.years) + 1e-9
+        assert len(exact) > 10 and exact[(exact.f < low - slack) | (exact.f > high + slack)].empty, risk
 
 
 def test_standard_errors_match_the_scatter_between_seeds():
@@ -106,6 +106,13 @@ def test_a_breach_before_the_peak_takes_the_loss_at_the_capacity(method):
     assert_near(early, failure=integrate.quad(lambda c: c * capacity.pdf(c) * peak.sf(c), 0, 250)[0])
     assert_near(late, failure=integrate.quad(lambda x: x * peak.pdf(x) * capacity.cdf(x), 0, 250)[0])
     assert early.failure_probability == late.failure_probability
+
+
+def test_the_water_rises_through_the_levels_below_a_single_load():
+    capacity = dr.Parametric(distribution=dr.Uniform(min=6, max=14))
+    for response, failure in [(capacity, 0.75 * 4 * 9), (0.75, 0.75 * 4 * 12)]:  # a constant has no capacity
+        levee = dam((response, dr.Linear(slope=4)), hazard=dr.Loads(x=[12], p=[1]))
+        assert_near(dr.simulate_years(levee, YEARS, breach_at="capacity"), failure=failure)
 
 
 def test_each_measure_has_its_own_losses():

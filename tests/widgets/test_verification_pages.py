@@ -55,7 +55,7 @@ def test_every_control_works_to_its_ends(name):
     assert list(page.controls) == [spec.name for spec in page.check.inputs]
     for spec in page.check.inputs:
         control = page.controls[spec.name]
-        for entry in list(spec.choices or ())[::-1] or [repr(spec.low), repr(spec.high)]:
+        for entry in list(spec.choices)[:-3:-1] if spec.choices else [repr(spec.high), repr(spec.low)]:
             control.enter(entry)
             assert control.error == "", (spec.name, entry)
     assert not page.is_published

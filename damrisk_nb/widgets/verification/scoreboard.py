@@ -65,8 +65,9 @@ class Scoreboard(Panel):
             )
 
         template = (
-            '<h3 style="margin: 16px 0 6px">{0}</h3><div style="overflow-x: auto"><table class="dr-frame" aria-label="{0}" '
-            'style="width: 100%; min-width: 760px; margin: 0; font-size: 13.5px"><thead>{1}</thead><tbody>{2}</tbody></table></div>'
+            '<h3 style="margin: 16px 0 6px">{0}</h3><div style="overflow-x: auto"><table class="dr-frame" '
+            'aria-label="{0}" style="width: 100%; min-width: 760px; margin: 0; font-size: 13.5px">'
+            "<thead>{1}</thead><tbody>{2}</tbody></table></div>"
         )
         return join(
             markup(template, family.name, row(list(_HEADINGS), "th"), join(row(self._cells(check)) for check in checks))
