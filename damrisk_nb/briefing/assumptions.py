@@ -1,7 +1,7 @@
 """What a study rests on, in words: its settings, its inputs, and the team's reasons for them."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
@@ -37,8 +37,8 @@ class Step(NamedTuple):
     name: str
     estimate: str
     notes: str = ""
-    more_likely: tuple[str, ...] = ()
-    less_likely: tuple[str, ...] = ()
+    more_likely: Sequence[str] = ()
+    less_likely: Sequence[str] = ()
     depth: int = 0
 
 

@@ -55,10 +55,8 @@ def standing(result: Result, judged: Verdict) -> Finding:
     name = f"the guideline ({guideline.name})" if "," in guideline.name else f"the {guideline.name} guideline"
     name = name.removesuffix(" guideline") if guideline.name.lower().endswith(("guideline", "guidelines")) else name
     if result.failure_probability == 0:
-        detail = (
-            "That says what was studied, and not that failure is impossible. Check that no mode or load is missing."
-        )
-        return Finding("This study finds no chance of failure.", detail, "close")
+        advice = "That does not mean that failure is impossible. Check that no mode or load is missing."
+        return Finding("This study finds no chance of failure.", advice, "close")
     close = 1 / CLOSE <= judged.ratio <= CLOSE
     ratios = _ratios(result, guideline)
     clauses = [f"{what} is {times(ratio)} the guideline" for what, ratio in ratios.items()]
@@ -84,7 +82,8 @@ def line_verdict(result: Result, guideline: Guideline) -> Verdict:
 
 
 def curve_against_line(by_lines: Verdict) -> str:
-    return f"At its worst, the chance of a given loss of life is {times(by_lines.ratio)} the guideline's line."
+    line = "the guideline's line" + (" (indicative)" if by_lines.guideline.indicative else "")
+    return f"At its worst, the chance of losing a given number of lives or more is {times(by_lines.ratio)} {line}."
 
 
 def figures(result: Result, guideline: Guideline) -> list[Figure]:
@@ -216,7 +215,7 @@ def _loads(component: Component, ranges: Any, quantity: str) -> str:
             return f"It comes from {quoted(component.name)}."
         ends = [format_number(low, 6), format_number(high, 6)]
         span = " to ".join(ends) if has_low and has_high else f"over {ends[0]}" if has_low else f"under {ends[1]}"
-    when = {"static": "in normal operation, ", "hydrologic": "in floods, ", "seismic": "in earthquakes, "}
+    when = {"static": "in normal operation, ", "hydrologic": "in floods ", "seismic": "in earthquakes "}
     often = f"in {percent(chance)} of years" if chance > 0.2 else f"about once in {about(1 / chance)} years"
     return f"{amount} arises {when.get(component.loading or '', '')}with a {load} of {span}{unit}, as happens {often}."
 

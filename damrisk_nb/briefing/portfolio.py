@@ -28,7 +28,7 @@ def overview(ranking: Ranking) -> Finding:
     return Finding(lead, f"{detail} {percent(first['share'])} of that.")
 
 
-def portfolio_chart(ranking: Ranking, guideline: Guideline, modes: bool) -> Any:
+def portfolio_chart(ranking: Ranking, guideline: Guideline | None, modes: bool) -> Any:
     """Each dam, or each failure mode, as a point that is labelled with its rank."""
     from damrisk_nb import charts
 
@@ -36,7 +36,7 @@ def portfolio_chart(ranking: Ranking, guideline: Guideline, modes: bool) -> Any:
     names = table["mode"] if modes else table["dam"]
     labels = [f"{rank}. {name}" for rank, name in zip(table["rank"], names, strict=True)]
     points = pd.DataFrame({"label": labels, "f": table["failure_probability"], "n": table["conditional_mean"]})
-    return charts.fn(points, guideline=guideline, width=430, height=440)
+    return charts.fn(points, guideline=guideline or False, width=430, height=440)
 
 
 def portfolio_workbook(ranking: Ranking) -> bytes:

@@ -54,7 +54,7 @@ def times(ratio: float) -> str:
 
 
 def lives(n: float) -> str:
-    return "0" if n == 0 else "under 1" if n < 0.95 else about(n if n >= 10 else round(n))
+    return "0" if n == 0 else "under 1" if n < 0.95 else about(n)
 
 
 def listed(parts: Sequence[str], word: str = "and") -> str:

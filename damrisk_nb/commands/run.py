@@ -2,7 +2,6 @@
 
 import json
 import sys
-import textwrap
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -131,8 +130,8 @@ def _table(heading: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     lines = [list(heading), *cells] if any(heading) else cells
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     pads = [str.ljust if isinstance(cell, str) else str.rjust for cell in (rows[0] if rows else heading)]
-    text = ("  ".join(pad(*cell) for pad, *cell in zip(pads, line, widths, strict=True)).rstrip() for line in lines)
-    return textwrap.indent("\n".join(text), "  ")
+    padded = ([pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)] for line in lines)
+    return "\n".join("  ".join(["", *line]).rstrip() for line in padded)
 
 
 def _printable(text: str) -> str:

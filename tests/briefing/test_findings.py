@@ -54,7 +54,7 @@ def test_the_answer_above_the_guideline():
         (dam(0.005, 0.1), "is above the Reclamation guideline.", "The chance of failure is 5 times"),
         (dam(1e-6, 2000), "is below", "would cost very many lives"),
         (dam(0), "finds no chance of failure", "not that failure is impossible"),
-        (dam(guideline="ferc"), "is above the FERC guideline.", "4 times the guideline's line"),
+        (dam(guideline="ferc"), "is above the FERC guideline.", "4 times the guideline's line (indicative)"),
         (dam(1e-5, guideline="ancold_new"), "below the guideline (ANCOLD 2003, new dams).", "20% of"),
     ],
 )
@@ -116,7 +116,7 @@ def test_the_driver_is_named_with_its_loads():
     brief = Brief(dam().with_changes({"components/Flood": flood}))
     assert str(brief.drivers) == (
         "Scour: 75% of the risk to life. "
-        "Of that, 90% arises in floods, with a stage of 10 to 20 ft, as happens about once in 11 years."
+        "Of that, 90% arises in floods with a stage of 10 to 20 ft, as happens about once in 11 years."
     )
     assert [(part.label, round(part.share, 6)) for part in brief.shares] == [("Scour", 0.75), ("Piping", 0.25)]
 

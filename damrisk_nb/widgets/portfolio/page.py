@@ -15,7 +15,7 @@ from damrisk_nb.files.exports import to_csv
 from damrisk_nb.files.portfolio import Source, assess_jobs, jobs_of
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.guidelines import PRESETS, Guideline, guideline_of
+from damrisk_nb.model.guidelines import PRESETS, guideline_of
 from damrisk_nb.model.study import Study
 from damrisk_nb.widgets.base import (
     Button,
@@ -144,7 +144,7 @@ class Portfolio(Panel):
 
         def draw(_progress: Progress) -> Any:
             lines = {guideline_of(choice or study.guideline) for study in studies}
-            shared: Guideline | bool = lines.pop() if len(lines) == 1 else False
+            shared = lines.pop() if len(lines) == 1 else None
             return portfolio_chart(self.ranking, shared, modes) if len(self._shown()) else None
 
         def fail(reason: str) -> None:
