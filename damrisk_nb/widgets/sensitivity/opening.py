@@ -3,6 +3,7 @@
 from typing import Any
 
 from damrisk_nb.engine.distributions import quantile
+from damrisk_nb.engine.solution import as_study
 from damrisk_nb.model import Component, EventTree, Loads, Mode, Study
 from damrisk_nb.model.base import Many, Model, Number, Text
 from damrisk_nb.model.errors import InputError, shown
@@ -27,17 +28,15 @@ class SliderDraft(Model):
         check_same_length(self, "addresses", "values", least=0)
 
 
-def as_study(model: Any, load: float | None = None) -> Study:
+def study_of(model: Any, load: float | None = None) -> Study:
     """A lone response is put under one load, by default the middle one of its own."""
     if isinstance(model, LoadFunction):
         mode = Mode(name=model.name or "Failure mode", response=model.replace(axis=""), consequence=10)
         hazard = Loads(x=[_middle_load(model) if load is None else load], p=[0.01])
         model = Component(name=model.name or "Event tree", hazard=hazard, modes=[mode], notes=STAND_IN)
-    if isinstance(model, Component):
-        model = Study(name=model.name, components=[model])
-    if not isinstance(model, Study):
+    if not isinstance(model, Study | Component):
         raise InputError(f"Sliders are made for a study, a component or an event tree, not {shown(model)}.")
-    return model
+    return as_study(model)
 
 
 def read_model(text: str) -> Any:

@@ -35,7 +35,7 @@ from ..base import (
 from ..base.control import walk
 from ..base.editor import HISTORY
 from .bank import Settings, SliderBank, each
-from .opening import STAND_IN, SliderDraft, as_study, read_model
+from .opening import STAND_IN, SliderDraft, read_model, study_of
 from .outcome import MovingPoint, totals
 from .views import Sweep, TippingPoints, Tornado
 
@@ -137,7 +137,7 @@ class SensitivitySliders(Editor):
         say(f'Kept as the alternative "{name}". Download the study to take it with you.', "good")
 
     def check(self, value: Any) -> Study:
-        return as_study(value, self._load)
+        return study_of(value, self._load)
 
     def read(self, name: str, data: bytes) -> Any:
         return read_model(decode(data))
