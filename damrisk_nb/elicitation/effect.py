@@ -52,7 +52,7 @@ class Disagreement(NamedTuple):
     problem: str
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=4096)
 def _outcome(study: Study, changes: tuple[tuple[str, Any], ...]) -> Outcome:
     result = dr.analyze(study.with_changes(dict(changes)) if changes else study, warn=False)
     verdict = dr.verdict(result)
@@ -98,11 +98,16 @@ def _fits(study: Study, changes: Mapping[str, Any]) -> bool:
     return True
 
 
-def question_effects(meeting: Meeting, question: Which, pools: Iterable[Pool]) -> list[Effect]:
+def question_effects(meeting: Meeting, question: Which, pools: Iterable[Pool | str]) -> list[Effect]:
     address, working, study = meeting.question(question).address, _working(meeting), meeting.study
     cases = [("estimator", name, value) for name, value in _answers(meeting, question).items()]
-    cases += [("pool", METHODS[pool.method], pool.value) for pool in pools]
+    cases += [("pool", METHODS[pool.method], pool.value) for pool in pools if isinstance(pool, Pool)]
     return [*(_effect(kind, name, study, working | {address: value}) for kind, name, value in cases), _now(meeting)]
+
+
+def basis(meeting: Meeting) -> tuple[Any, ...]:
+    """All that the effects depend on. A blind estimate leaves it as it is."""
+    return meeting.study, meeting.estimators, [(meeting.estimates(q), meeting.decision(q)) for q in meeting.questions]
 
 
 def meeting_effects(meeting: Meeting) -> list[Effect]:

@@ -1,5 +1,7 @@
 """What can be written in a meeting's history. An entry is never changed: a later one takes its place."""
 
+import unicodedata
+from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -14,6 +16,7 @@ from damrisk_nb.model.values import VERBAL, Distribution, Triangular, Value, of_
 MAX_ESTIMATORS = 100
 MAX_NAME = 60
 MAX_TEXT = 4_000
+TIME = "%Y-%m-%dT%H:%M:%SZ"
 POINTS = ("low", "likely", "high")
 CONFIDENCES = ("low", "medium", "high")
 METHODS = {
@@ -71,6 +74,17 @@ Point = Annotated[float | str | None, PlainValidator(lambda entry: None if entry
 Prose = Annotated[Text, _no_longer_than(MAX_TEXT)]
 RoundNumber = Annotated[int, PlainValidator(lambda value: whole_number(value, 1, 999))]
 
+
+def _in_utc(text: str) -> str:
+    try:
+        moment = datetime.fromisoformat(text)
+        return (moment.astimezone(UTC) if moment.tzinfo else moment).strftime(TIME)
+    except (ValueError, OverflowError):
+        if text:
+            raise FieldError(f"{shown(text)} is not a time. Write it like 2026-01-15T09:30:00Z.") from None
+        return text
+
+
 ENTRIES: dict[str, type["Entry"]] = {}
 
 
@@ -78,7 +92,7 @@ class Entry(Model):
     """One line of the history. ``time`` is in UTC."""
 
     namespace: ClassVar[str] = "damrisk_nb.elicitation"
-    time: Text = ""
+    time: Annotated[Text, AfterValidator(_in_utc)] = ""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -96,7 +110,7 @@ def as_entry(entry: Any) -> Entry:
 
 def fold(name: str) -> str:
     """A name without the differences that typing brings."""
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Team(Entry):
@@ -224,6 +238,12 @@ class Decision(OnQuestion):
     value: Value
     rationale: Prose
     dissent: Prose = ""
+
+    @property
+    def numbers(self) -> tuple[float, float, float]:
+        """Low, likely and high."""
+        given = stated(self.value)
+        return min(given), given[0], max(given)
 
     def _check(self) -> None:
         check_probability(self.value, ("value",))

@@ -175,8 +175,8 @@ def _estimate(meeting: Meeting, known: dict[str, Question], cells: dict[str, Cel
     return Estimate(
         question=question.address,
         estimator=_estimator(meeting, text["estimator"]),
-        round=number,
-        confidence=fold(text.get("confidence", "")) or None,
+        round=number,  # type: ignore[arg-type]
+        confidence=fold(text.get("confidence", "")) or None,  # type: ignore[arg-type]
         comment=text.get("comment", ""),
         source="form",
         **({} if abstains else three_points(*(cells[point] for point in POINTS))),

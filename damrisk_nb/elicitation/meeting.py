@@ -12,6 +12,7 @@ from damrisk_nb.model.study import Study
 from damrisk_nb.model.values import stated
 
 from .entries import (
+    TIME,
     Asked,
     Decision,
     Entry,
@@ -35,7 +36,7 @@ Which = Question | str  # a question, or its address
 class Meeting(Model):
     """``study`` is the study as it was opened, and ``revised_study`` has what the team accepted.
 
-    Each verb gives a new meeting with one more entry. No method gives the numbers of a blind round.
+    Each verb gives a new meeting with one more entry. Only ``entries`` holds the numbers of a blind round.
     """
 
     __slots__ = ("_played",)
@@ -135,7 +136,7 @@ class Meeting(Model):
 
     def add(self, *entries: Entry) -> Self:
         """The meeting with more entries, each stamped with the time unless it has one."""
-        now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+        now = datetime.now(UTC).strftime(TIME)
         try:
             return self.replace(entries=(*self.entries, *(e if e.time else e.replace(time=now) for e in entries)))
         except FieldError as error:
@@ -189,8 +190,8 @@ class Meeting(Model):
         if not number:
             raise InputError("Round 1 is still blind. Reveal it before accepting a value.")
         chosen = self.pool(question, pool) if isinstance(pool, str) else consensus(pool)
-        reasons = {"rationale": rationale, "dissent": dissent}
-        return self.add(Decision(question=address, round=number, method=chosen.method, value=chosen.value, **reasons))
+        fields: dict[str, Any] = {"method": chosen.method, "rationale": rationale, "dissent": dissent}
+        return self.add(Decision(question=address, round=number, value=chosen.value, **fields))
 
     def withdraw(self, question: Which) -> Self:
         """Take an accepted value out of the study. The history keeps it."""

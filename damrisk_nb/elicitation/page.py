@@ -1,6 +1,6 @@
 """The meeting's record as one page, with no script and nothing to fetch."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from markupsafe import Markup
@@ -11,7 +11,6 @@ from damrisk_nb.model.numbers import format_number
 from .effect import find_disagreements, meeting_effects, question_effects
 from .entries import METHODS, Decision
 from .meeting import Meeting
-from .pooling import Pool
 from .questions import Question
 from .ranges import STYLE, all_pools, labels, people_lines, pool_lines, question_html, ranges_html, spread_words
 from .record import Rows, disagreement_row, history_rows, risk_rows
@@ -89,9 +88,18 @@ def decision_html(meeting: Meeting, decision: Decision) -> Markup:
     )
 
 
+def work_ahead(meeting: Meeting, progress: Callable[[float], None]) -> None:
+    """Run the record's analyses, which are then remembered, so that writing it is quick."""
+    find_disagreements(meeting, lambda done: progress(0.6 * done))
+    heard = [question for question in meeting.questions if meeting.revealed_rounds(question)]
+    for count, question in enumerate(heard):
+        progress(0.6 + 0.4 * count / len(heard))
+        question_effects(meeting, question, all_pools(meeting, question).values())
+
+
 def _section(meeting: Meeting, question: Question, called: dict[str, str]) -> Markup:
     decision, pools = meeting.decision(question), all_pools(meeting, question)
-    effects = question_effects(meeting, question, [pool for pool in pools.values() if isinstance(pool, Pool)])
+    effects = question_effects(meeting, question, pools.values())
     lines = people_lines(meeting, question, called, effects=effects)
     lines += pool_lines(pools, decision.method if decision else "", effects)
     return Markup("<section>{}<p><b>Round {}.</b> {}</p>{}{}</section>").format(

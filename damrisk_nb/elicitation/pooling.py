@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from damrisk_nb.model.errors import InputError, shown, suggest
-from damrisk_nb.model.values import Distribution, Percentiles
+from damrisk_nb.model.values import Distribution, Percentiles, stated
 
 from .entries import METHODS, Estimate, triangle
 
@@ -109,8 +109,9 @@ def _linear(points: np.ndarray, shares: np.ndarray) -> Pool:
     points, shares = points[shares > 0], shares[shares > 0]
     mean = float(shares @ points.mean(axis=1))
     low, high = float(points.min()), float(points.max())
-    value = triangle(*points[0].tolist()) if (points == points[0]).all() else _percentiles(points, shares, mean)
-    return Pool("linear", low, _median(points, shares), high, mean, value)
+    median, alike = _median(points, shares), (points == points[0]).all()
+    value = triangle(*points[0].tolist()) if alike else _percentiles(points, shares, mean, median)
+    return Pool("linear", low, stated(value)[0], high, mean, value)
 
 
 def _cdf(x: np.ndarray, points: np.ndarray, shares: np.ndarray, below: bool = False) -> np.ndarray:
@@ -137,13 +138,13 @@ def _median(points: np.ndarray, shares: np.ndarray) -> float:
     return float(np.clip(float(f"{ends[1].mean():.10g}"), points.min(), points.max()))
 
 
-def _percentiles(points: np.ndarray, shares: np.ndarray, mean: float) -> Percentiles:
+def _percentiles(points: np.ndarray, shares: np.ndarray, mean: float, median: float) -> Percentiles:
     """The mixture as a value of the study: its percentiles at everyone's three points, and between them as needed."""
     from damrisk_nb.engine.distributions import quantile
 
-    knots = np.unique(points)
+    knots = np.union1d(points, [median])
     for _ in range(60):
-        value = _through(knots, points, shares)
+        value = _through(knots, points, shares, median)
         middles = np.array([float(f"{middle:.12g}") for middle in (knots[:-1] + knots[1:]) / 2])
         masses = _cdf(knots[1:], points, shares, below=True) - _cdf(knots[:-1], points, shares)
         gaps = masses * np.abs(quantile(value, np.clip(_cdf(middles, points, shares), 1e-15, 1 - 1e-15)) - middles)
@@ -153,11 +154,13 @@ def _percentiles(points: np.ndarray, shares: np.ndarray, mean: float) -> Percent
     return value
 
 
-def _through(knots: np.ndarray, points: np.ndarray, shares: np.ndarray) -> Percentiles:
+def _through(knots: np.ndarray, points: np.ndarray, shares: np.ndarray, median: float) -> Percentiles:
     ranks, values = [0.0], [float(knots[0])]
     below, up_to = (100 * _cdf(knots, points, shares, below) for below in (True, False))
     for knot, *pair in zip(knots.tolist(), below.tolist(), up_to.tolist(), strict=True):
         for rank in pair:  # they differ where someone gave one value three times
+            if abs(rank - 50) < _STEP and knot < median:  # leave the 50th percentile to the middle of a gap
+                rank = 50 - _STEP
             rank = round(max(rank, ranks[-1] + _STEP), 10)
             if rank < 100 - _STEP and (knot != values[-1] or rank > ranks[-1] + 2 * _STEP):
                 ranks.append(rank)

@@ -94,7 +94,7 @@ class _Axis:
 
     def only_load(self) -> str:
         """The load of a component that has just one."""
-        loads = getattr(self.component.hazard, "x", ())
+        loads: Any = getattr(self.component.hazard, "x", ())
         if getattr(self.component.hazard, "kind", "") != "loads" or len(loads) != 1:
             return ""
         return _Axis(self.component, shift=getattr(self.component.hazard, "shift", 0.0)).words(loads[0])

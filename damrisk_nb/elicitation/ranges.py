@@ -143,7 +143,9 @@ class Axis:
         self.low = low - 0.7 * step * (-math.inf in scaled)
         self.high = high + 0.7 * step * (math.inf in scaled)
         self.ticks = {self._percent(decade): self._tick(decade) for decade in range(low, high + 1, step)}
-        self.ticks |= {place: text for place, text, x in ((0.0, "0", -math.inf), (100.0, "1", math.inf)) if x in scaled}
+        self.ticks |= {
+            place: text for place, text, x in ((0.0, "p = 0", -math.inf), (100.0, "p = 1", math.inf)) if x in scaled
+        }
 
     def _tick(self, decade: int) -> str:
         if not self.odds:
@@ -174,6 +176,7 @@ def ranges_html(lines: Sequence[Line], odds: bool = False) -> Markup:
     )
     body = _join(_row(line, axis, risk) for line in lines)
     table = Markup('<table class="dr-ranges" aria-label="Ranges"><thead>{}</thead>{}</table>').format(head, body)
+    table = Markup('<div class="dr-wide">{}</div>').format(table)
     if any(line.earlier for line in lines):
         table += Markup('<p class="dr-key"><i></i> The thin line is the same person a round earlier.</p>')
     return table

@@ -6,7 +6,6 @@ from typing import Any
 
 from damrisk_nb.files.text import check_size, decode, read_bytes, write_atomic
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.values import stated
 
 from .effect import Disagreement, Effect, find_disagreements, meeting_effects
 from .entries import METHODS, Decision, Entry, Estimate, Factors, OnQuestion, Team, written
@@ -97,12 +96,10 @@ def _accepted_rows(meeting: Meeting) -> Rows:
     rows = []
     for question in meeting.questions:
         if decision := meeting.decision(question):
-            likely, *bounds = stated(decision.value)
-            low, high = bounds or (likely, likely)
             reasons = {"Rationale": decision.rationale, "Dissent": decision.dissent, "Time (UTC)": _time(decision)}
             how = {"Round": decision.round, "Pool": METHODS[decision.method]}
             before = {"Before": in_words(meeting.study.get(question.address))}
-            rows.append(_about(question) | how | _points((low, likely, high)) | before | reasons)
+            rows.append(_about(question) | how | _points(decision.numbers) | before | reasons)
     return rows
 
 

@@ -186,8 +186,14 @@ def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
     expect(page.get_by_text("1 of 4 have answered")).to_be_visible()
     expect(page.get_by_label("Estimator", exact=True)).to_have_value("Geology")
     expect(page.get_by_role("textbox", name="Likely", exact=True)).to_have_value("")
+    page.get_by_role("textbox", name="Low", exact=True).focus()
+    page.keyboard.type("0.3\n0.4\n0.5\n")
+    expect(page.get_by_role("textbox", name="High", exact=True)).to_have_value("")
+    expect(page.get_by_label("Estimator", exact=True)).to_have_value("Hydraulics")
+    page.get_by_label("Estimator", exact=True).select_option("Geology")
     page.get_by_role("button", name="Abstain").click()
-    expect(page.get_by_text("2 of 4 have answered")).to_be_visible()
+    expect(page.get_by_text("Sending")).to_have_count(0)
+    expect(page.get_by_label("Estimator", exact=True)).to_have_value("Hydraulics")
 
     tab(page, "Team")
     page.get_by_label("Form for").select_option("Hydraulics")
@@ -200,6 +206,7 @@ def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
     tab(page, "Question")
     page.get_by_role("button", name="Reveal", exact=True).click()
     expect(page.get_by_role("table", name="Ranges")).to_contain_text("Stands from round 1")
+    expect(page.get_by_role("table", name="Ranges")).to_contain_text("Abstained")
     page.get_by_role("radio", name="Consensus").check()
     for label, text in (("Low", "0.1"), ("Likely", "20%"), ("High", "0.6")):
         page.get_by_role("textbox", name=label, exact=True).fill(text)

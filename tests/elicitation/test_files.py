@@ -105,6 +105,10 @@ def test_files_of_format_1_open_whole():
     assert [(e.question, e.numbers) for e in found] == [(meeting.questions[2].address, (0.001, 0.01, 0.1))]
 
 
+def test_a_time_with_an_offset_is_kept_in_utc():
+    assert el.Asked(question="q", time="2026-01-15 09:00+05:30").time == "2026-01-15T03:30:00Z"
+
+
 def test_a_saved_meeting_goes_on_in_the_middle_of_a_round(meeting, tmp_path):
     meeting = meeting.estimate(meeting.current, "A", likely=0.123)
     el.save(meeting, tmp_path / "day.json")

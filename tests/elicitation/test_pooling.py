@@ -95,3 +95,8 @@ def test_spread_in_orders_of_magnitude():
 def test_refusals(arguments, words):
     with pytest.raises(dr.InputError, match=words):
         el.pool(*arguments)
+
+
+def test_the_linear_pool_of_two_camps_has_its_median_between_them():
+    assert el.pool(team((0.1,) * 3, (0.3,) * 3), "linear").likely == 0.2
+    assert el.pool(team((0.01, 0.05, 0.1), (0.3, 0.4, 0.5)), "linear").likely == close(0.2, 1e-6)

@@ -7,7 +7,7 @@ import pytest
 
 import damrisk_nb as dr
 from damrisk_nb import elicitation as el
-from damrisk_nb.elicitation.store import Lobby, Room, Seat, SeatLost
+from damrisk_nb.elicitation.access import Lobby, Room, Seat, SeatLost
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 

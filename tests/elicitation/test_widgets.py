@@ -1,13 +1,14 @@
 import json
+import re
 
 import pytest
 
 import damrisk_nb as dr
 from damrisk_nb import elicitation as el
 from damrisk_nb import widgets
+from damrisk_nb.elicitation.access import Lobby, Room
 from damrisk_nb.elicitation.ranges import Axis
-from damrisk_nb.elicitation.store import Lobby, Room
-from damrisk_nb.widgets.base import Button, Choice, Table, TextField, Upload
+from damrisk_nb.widgets.base import Button, Choice, Table, Task, TextField, Upload
 from damrisk_nb.widgets.base.control import walk
 from damrisk_nb.widgets.elicitation.slip import Slip
 from damrisk_nb.widgets.elicitation.team import join_link
@@ -131,5 +132,32 @@ def test_the_join_link_carries_the_servers_token(monkeypatch, came_by, served_at
 def test_the_axis_is_logarithmic_with_stops_for_zero_and_one():
     assert [Axis([1e-3, 0.1], odds=False).place(p) for p in (1e-3, 1e-2, 0.1)] == [0, 50, 100]
     axis = Axis([0, 1 / 11, 10 / 11, 1], odds=True)
-    assert [text for _, text in sorted(axis.ticks.items())] == ["0", "1:10", "1:1", "10:1", "1"]
+    assert [text for _, text in sorted(axis.ticks.items())] == ["p = 0", "1:10", "1:1", "10:1", "p = 1"]
     assert [axis.place(p) for p in (0, 0.5, 1)] == [0, 50, 100]
+
+
+def test_an_accepted_question_opens_on_what_was_accepted(store, meeting):
+    flaw = meeting.current
+    meeting = meeting.estimate(flaw, "A", likely=0.1).reveal(flaw).accept(flaw, (0.1, 0.2, 0.637), "Why")
+    page = widgets.Elicitation(meeting, store)
+    assert (find(page, Choice, "Pool").value, find(page, Slip).start["high"]) == ("consensus", "0.637")
+    find(page, TextField, "Dissent").enter("A differs")
+    find(page, Button, "Accept").click()
+    assert page.value.decision(flaw).replace(time="") == meeting.decision(flaw).replace(time="", dissent="A differs")
+
+
+@pytest.mark.parametrize("guideline", ["reclamation", "ferc"])
+@pytest.mark.parametrize("given", [(0, 0), (0, 1), (1e-300, 1), (None, None)])
+def test_every_view_and_record_copes_with_extreme_answers(store, meeting, given, guideline):
+    meeting, flaw = meeting.replace(study=meeting.study.replace(guideline=guideline)), meeting.current
+    for name, p in zip("AB", given, strict=True):
+        meeting = meeting.abstain(flaw, name) if p is None else meeting.estimate(flaw, name, likely=p)
+    page = widgets.Elicitation(meeting.reveal(flaw), store)
+    page._desk.set("odds", True)
+    for tab in ("What matters", "Team", "Record", "Meetings"):
+        page._go(tab)
+    task = find(page, Task)
+    task.wait()
+    assert not task.error and not re.search(
+        r"\b(nan|inf|None)\b(?! listed| of)", sent(page) + el.record_html(page.value)
+    )

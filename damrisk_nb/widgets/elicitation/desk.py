@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from damrisk_nb.elicitation.access import Room
 from damrisk_nb.elicitation.entries import Asked
 from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.ranges import labels
-from damrisk_nb.elicitation.store import Room, Store
+from damrisk_nb.elicitation.store import Store
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.widgets.base import Columns
 
 from .link import Link
 
@@ -19,7 +21,7 @@ class Desk:
         self.meeting, self.store, self.link, self._changed = meeting, store, link, on_change
         self.room: Room | None = None
         self.seated: tuple[str, ...] = ()
-        self.names, self.odds, self.method = False, False, "median"
+        self.names = self.odds = False
 
     @property
     def called(self) -> dict[str, str]:
@@ -78,6 +80,13 @@ class Desk:
             if meeting is not self.meeting or seated != self.seated:
                 self.meeting, self.seated = meeting, seated
                 self._changed()
+
+
+def beside_chart(table: Any, chart: Any) -> Columns:
+    """The chart goes beneath where the table would not have room."""
+    columns = Columns(table, chart, weights=(2, 1), min_width=380)
+    columns.children[0].layout.min_width = "min(700px, 100%)"
+    return columns
 
 
 def visible(widget: Any, shown: Any) -> None:

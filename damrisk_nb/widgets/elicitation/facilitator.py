@@ -8,8 +8,9 @@ from typing import Any
 import traitlets
 
 from damrisk_nb.elicitation import worked_example
+from damrisk_nb.elicitation.access import Room
 from damrisk_nb.elicitation.meeting import Meeting
-from damrisk_nb.elicitation.store import Room, Store, extends
+from damrisk_nb.elicitation.store import Store, extends
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study
 from damrisk_nb.widgets.base import Button, Html, Panel, Row, Tabs, close_tree, markup, served_study

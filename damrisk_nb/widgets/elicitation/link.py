@@ -7,8 +7,9 @@ import traitlets
 
 from damrisk_nb.elicitation.ranges import STYLE
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.widgets.base import Control, script
+from damrisk_nb.widgets.base import Control, Markup, markup, script
 
+_STYLE = STYLE + Path(__file__).with_name("elicitation.css").read_text(encoding="utf-8")
 _KEPT = 12  # secrets that a browser may offer at once
 
 
@@ -16,7 +17,7 @@ class Link(Control):
     """``on_recall(own, kept, code)`` hears this tab's secret, the browser's (newest first), and the link's code."""
 
     _esm = script(Path(__file__).with_suffix(".js"))
-    _css = STYLE + Path(__file__).with_name("elicitation.css").read_text(encoding="utf-8")
+    _css = _STYLE
 
     role = traitlets.Unicode().tag(sync=True)
     secret = traitlets.Unicode().tag(sync=True)
@@ -28,6 +29,9 @@ class Link(Control):
     ) -> None:
         super().__init__(role=role)
         self._recall, self._poll = on_recall, on_poll
+
+    def _static_html(self) -> Markup:
+        return markup("<style>{}</style>", Markup(_STYLE))
 
     def _on_recall(self, own: str, kept: list[str], code: str, drafts: dict[str, str]) -> None:
         self.drafts = {**drafts, **self.drafts}

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
+from damrisk_nb.elicitation.access import Room
+from damrisk_nb.elicitation.effect import basis
 from damrisk_nb.elicitation.meeting import Meeting
-from damrisk_nb.elicitation.page import record_html
+from damrisk_nb.elicitation.page import record_html, work_ahead
 from damrisk_nb.elicitation.record import history_rows, read_meeting, record_excel
-from damrisk_nb.elicitation.store import Room
 from damrisk_nb.elicitation.worked_example import NOTES, example
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model.study import Study
@@ -21,8 +23,10 @@ from damrisk_nb.widgets.base import (
     Row,
     Section,
     Stack,
+    Task,
     TextField,
     Upload,
+    caught_warnings,
     close_tree,
     code_block,
     markup,
@@ -40,12 +44,20 @@ def new_meeting(study: Study, name: str = "") -> Meeting:
     return Meeting(name=name or f"{study.name}: elicitation", study=study).name_estimators(["A", "B", "C"])
 
 
+def _read(reader: Callable[[bytes, str], Any], name: str, data: bytes) -> Any:
+    with caught_warnings() as doubts:
+        found = reader(data, name)
+    for doubt in doubts:
+        say(doubt, "warning")
+    return found
+
+
 class MeetingsView(Stack):
     def __init__(self, desk: Desk, earlier: Callable[[], list[Room]], go: Callable[[str], None]) -> None:
         self._desk, self._earlier, self._go = desk, earlier, go
         self._name = TextField("Meeting's name", placeholder="Named after the study, if empty")
         self._same = Button("Start", lambda: self._start(self._study()), primary=True)
-        study_file = Upload("Start on a study file…", lambda name, data: self._start(read_study(data, name)))
+        study_file = Upload("Start on a study file…", lambda name, data: self._start(_read(read_study, name, data)))
         worked = Button("Show the worked example", self._example)
         new = Section("Start a meeting", self._name, Row(self._same, study_file), note="Next you name the estimators.")
         self._kept, self._listed = Stack(), [""]
@@ -90,7 +102,7 @@ class MeetingsView(Stack):
             self._key.value = None  # off the screen
 
     def _open_file(self, name: str, data: bytes) -> None:
-        self._enter(Room.create(self._desk.store, read_meeting(data, name)))
+        self._enter(Room.create(self._desk.store, _read(read_meeting, name, data)))
         say(f"Opened {name}, with a new join code.", "good")
 
     def refresh(self) -> None:
@@ -118,7 +130,8 @@ class RecordView(Stack):
         book = download("Record as Excel", lambda: record_excel(desk.meeting, names.value), ".xlsx")
         study = download("Revised study", lambda: desk.meeting.revised_study.to_json(), " study.json")
         whole = download("Meeting file", lambda: desk.meeting.to_json(), " meeting.json")
-        self._history = Html()
+        self._history, self._task = Html(), Task("Working out the record's risks")
+        self._worked: tuple[Any, ...] = ()
         self._python = Disclosure(
             "Show Python (it holds names and blind rounds too)",
             lambda: Live(lambda: code_block(desk.meeting.to_python())),
@@ -130,7 +143,7 @@ class RecordView(Stack):
             weights=(3, 2, 2),
             min_width=260,
         )
-        super().__init__(cards, Section("History, latest first", self._history), self._python)
+        super().__init__(cards, self._task, Section("History, latest first", self._history), self._python)
         self.refresh()
 
     def refresh(self) -> None:
@@ -139,3 +152,6 @@ class RecordView(Stack):
             table_html(list(rows[0]), [list(row.values()) for row in rows], label="History") if rows else ""
         )
         self._python.refresh()
+        if (now := basis(self._desk.meeting)) != self._worked:
+            self._worked = now
+            self._task.start(partial(work_ahead, self._desk.meeting), lambda _: None)

@@ -5,14 +5,13 @@ from pathlib import Path
 
 import traitlets
 
-from damrisk_nb.elicitation.effect import Disagreement, Effect, find_disagreements, meeting_effects
+from damrisk_nb.elicitation.effect import Disagreement, Effect, basis, find_disagreements, meeting_effects
 from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.ranges import orders_words, ratio_html
 from damrisk_nb.elicitation.record import case_label, in_order, matters_words
 from damrisk_nb.widgets.base import (
     Button,
     ChartView,
-    Columns,
     Control,
     Html,
     Markup,
@@ -26,7 +25,7 @@ from damrisk_nb.widgets.base import (
     table_html,
 )
 
-from .desk import Desk, visible
+from .desk import Desk, beside_chart, visible
 from .revealed import effect_chart, verdict_notice
 
 _KEY = (
@@ -63,7 +62,7 @@ class Overview(Stack):
         self._reveal = Button("Reveal", self._reveal_all)
         left = Stack(self._headline, self._table)
         right = Stack(self._verdict, self._chart, self._risks)
-        self._results = Results(Columns(left, right, weights=(2, 1), min_width=380))
+        self._results = Results(beside_chart(left, right))
         super().__init__(self._reveal, self._task, self._results)
         self._worked: tuple[object, ...] = ()
         self.refresh()
@@ -82,14 +81,9 @@ class Overview(Stack):
         count = len(_complete(meeting))
         self._reveal.description = f"Reveal the {count} question{'s' * (count != 1)} that everyone has answered"
         visible(self._reveal, count)
-        # Blind estimates change nothing here, so they do not start the work again.
-        basis = (
-            meeting.study,
-            self._desk.called,
-            [(meeting.estimates(q), meeting.decision(q)) for q in meeting.questions],
-        )
-        if basis != self._worked or (self._results.stale and not self._task.running):
-            self._worked, self._results.stale = basis, True
+        now = (basis(meeting), self._desk.called)
+        if now != self._worked or (self._results.stale and not self._task.running):
+            self._worked, self._results.stale = now, True
             self._task.start(
                 lambda progress: (find_disagreements(meeting, progress), meeting_effects(meeting)),
                 lambda found: self._show(meeting, *found),
@@ -152,7 +146,7 @@ def _table(meeting: Meeting, rows: list[Disagreement]) -> Markup:
                 '<button class="dr-link" data-row="{}">{}</button><div class="dr-muted">{}</div>',
                 numbers[row.question],
                 row.question.event,
-                " · ".join(filter(None, [row.question.mode, row.question.load, "✓ accepted" * row.accepted])),
+                " · ".join(filter(None, [row.question.mode, row.question.load, "✓\xa0accepted" * row.accepted])),
             ),
             matters_words(row)
             if row.changes_decision == "unknown"
@@ -163,5 +157,5 @@ def _table(meeting: Meeting, rows: list[Disagreement]) -> Markup:
         ]
         for row in rows
     ]
-    headings = ["Question", "Could change the decision", "Spread, in orders", "Lowest risk", "Highest risk"]
+    headings = ["Question", "Could change the decision", "Spread (orders)", "Lowest risk", "Highest risk"]
     return join([table_html(headings, cells, label="Disagreements"), markup('<p class="dr-muted">{}</p>', _KEY)])

@@ -6,12 +6,13 @@ from typing import Any
 
 import traitlets
 
+from damrisk_nb.elicitation.access import Lobby, Seat, SeatLost
 from damrisk_nb.elicitation.entries import METHODS, Estimate, written
 from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.questions import Question
 from damrisk_nb.elicitation.ranges import labels, people_lines, question_html, ranges_html, spread_words
 from damrisk_nb.elicitation.revision import in_words
-from damrisk_nb.elicitation.store import Lobby, Seat, SeatLost, Store
+from damrisk_nb.elicitation.store import Store
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.widgets.base import (
     Button,
@@ -160,6 +161,8 @@ class Participant(Panel):
         self.set_title(f"{seat.estimator} · round {number}", meeting.name)
         self._asked.show(question_html(meeting, question))
         subject = {"code": seat.code, "estimator": seat.estimator, "question": question.address, "round": number}
+        if self._shown and blind and subject != self._slip.subject:  # a thumb may be half way down the page
+            say(f"Now: {question.label}, round {number}.")
         self._slip.show(subject, own or seat.own(question.address, number - 1))
         self._slip.layout.display = None if blind else "none"
         self._status.show(_status(meeting, question, seat.estimator, own))

@@ -113,19 +113,14 @@ class Blind(Stack):
         self._roll, self._earlier = Html(), Html()
         self._reveal = Button("Reveal", lambda: desk.change_current(Meeting.reveal), primary=True)
         self._round = Section("", self._roll, self._reveal)
-        self._who = Choice("Estimator", [], on_change=self._show_slip, width="240px")
+        self._who = Choice("Estimator", [], width="240px")
         self._slip = Slip("Typed estimate", "Save estimate", self._save, private=True)
         mask = Check("Hide what I type", on_change=partial(setattr, self._slip, "masked"))
         typed = Section("", Row(self._who, mask), self._slip)
-        super().__init__(Columns(Stack(self._round, self._earlier), typed, weights=(6, 5), min_width=420))
-
-    def _show_slip(self, name: str | None) -> None:
-        meeting = self._desk.meeting
-        subject = {"question": meeting.current.address, "round": meeting.round(meeting.current)}
-        self._slip.show({"meeting": self._desk.mark, "estimator": name, **subject})
+        super().__init__(Columns(Stack(self._round, self._earlier), typed, weights=(6, 5), min_width=480))
 
     def _save(self, subject: Subject, fields: dict[str, Any]) -> None:
-        name = subject["estimator"]
+        name = self._who.value
         estimate = Estimate(question=subject["question"], round=subject["round"], estimator=name, **fields)
         self._desk.change(lambda meeting: meeting.add(estimate))
         say(f"Saved for {name}.", "good")
@@ -135,7 +130,6 @@ class Blind(Stack):
         meeting = self._desk.meeting
         waiting = [name for name in meeting.estimators if name not in meeting.answered(meeting.current)]
         self._who.value = next(iter(sorted(waiting, key=self._desk.seated.__contains__)), self._who.value)
-        self._show_slip(self._who.value)
 
     def refresh(self) -> None:
         desk, meeting = self._desk, self._desk.meeting
@@ -168,4 +162,4 @@ class Blind(Stack):
         if self._seen != (question.address, number):
             self._seen = (question.address, number)
             self._turn_to_waiting()
-        self._show_slip(self._who.value)
+        self._slip.show({"meeting": desk.mark, "question": question.address, "round": number})

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from damrisk_nb.elicitation.effect import Effect, question_effects
-from damrisk_nb.elicitation.entries import METHODS, POINTS
+from damrisk_nb.elicitation.entries import METHODS, POINTS, Estimate
 from damrisk_nb.elicitation.meeting import Meeting, consensus
 from damrisk_nb.elicitation.page import decision_html, guideline_words
 from damrisk_nb.elicitation.pooling import Pool
@@ -28,12 +28,10 @@ from damrisk_nb.widgets.base import (
     say,
 )
 
-from .desk import Desk, visible
+from .desk import Desk, beside_chart, visible
 from .slip import Slip, Subject
 
-_OTHERS = markup(
-    '<p class="dr-muted">{}</p>', "In the risks above, other revealed questions stand at their median until accepted."
-)
+_OTHERS = "In the risks above, other questions stand at their median until accepted."
 
 
 def effect_chart(desk: Desk, effects: list[Effect]) -> Any:
@@ -48,17 +46,18 @@ def verdict_notice(meeting: Meeting, effects: list[Effect], whose: str) -> Marku
     if not outcomes:
         return Markup()
     above, ratios = sum(outcome.exceeds for outcome in outcomes), [outcome.ratio for outcome in outcomes]
-    span = f"{format_number(min(ratios))} to {format_number(max(ratios))} times {guideline_words(meeting)}"
+    ends = dict.fromkeys(map(format_number, (min(ratios), max(ratios))))
+    span = f"{' to '.join(ends)} times {guideline_words(meeting)}"
     if 0 < above < len(outcomes):
         return notice(markup("<b>{} could change the decision.</b> Total risk runs from {}.", whose, span), "warning")
     if any(effect.kind == "estimator" and effect.problem for effect in effects):
         return notice(f"Some estimates do not fit the study. Under the others, total risk is {span}.", "warning")
-    return notice(markup("<b>Everyone puts total risk {}:</b> {}.", "above" if above else "below", span))
+    return notice(markup("<b>Everyone puts total risk {} the limit:</b> {}.", "above" if above else "below", span))
 
 
 class Revealed(Stack):
     def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+        self._desk, self._usual = desk, "median"
         self._typed: dict[str, Pool | None] = {}  # each question's consensus, once it is typed
         self._spread, self._ranges, self._verdict, self._accepted = Html(), Html(), Html(), Html()
         self._chart = ChartView(name="f-N chart")
@@ -72,7 +71,7 @@ class Revealed(Stack):
         reasons = Columns(self._rationale, self._dissent, weights=(3, 2), min_width=220)
         settle = Section("", self._method, self._slip, reasons, Row(self._accept, self._withdraw))
         left = Stack(Row(self._spread, again).add_class("dr-head"), self._ranges, self._accepted, settle)
-        super().__init__(Columns(left, Stack(self._verdict, self._chart), weights=(2, 1), min_width=380))
+        super().__init__(beside_chart(left, Stack(self._verdict, self._chart)))
 
     def _key(self, part: str) -> str:
         return f"{self._desk.mark}\n{self._desk.meeting.current.address}\n{part}"
@@ -81,7 +80,9 @@ class Revealed(Stack):
         self._desk.link.drafts = {**self._desk.link.drafts, self._key(part): text}
 
     def _pick(self, method: str) -> None:
-        self._desk.set("method", method)
+        self._draft("method", method)
+        self._usual = self._usual if method == "consensus" else method
+        self.refresh()
 
     def _type(self, subject: Subject, fields: dict[str, Any]) -> None:
         self._typed[subject["key"]] = consensus([fields[name] for name in POINTS]) if fields else None
@@ -104,20 +105,27 @@ class Revealed(Stack):
         desk, meeting = self._desk, self._desk.meeting
         question = meeting.current
         pools, decision = all_pools(meeting, question), meeting.decision(question)
-        method = desk.method if pools else "consensus"
+        method = desk.link.drafts.get(self._key("method"), decision.method if decision else self._usual)
+        method = method if pools else "consensus"
+        agreed = None
+        if decision and decision.method == "consensus":
+            low, likely, high = decision.numbers
+            agreed = Estimate(question=question.address, estimator="The team", low=low, likely=likely, high=high)
+            self._typed.setdefault(self._key("consensus"), consensus(agreed.numbers))
         if typed := self._typed.get(self._key("consensus")):
             pools["consensus"] = typed
-        effects = question_effects(meeting, question, [pool for pool in pools.values() if isinstance(pool, Pool)])
+        effects = question_effects(meeting, question, pools.values())
         lines = people_lines(meeting, question, desk.called, desk.odds, effects) + pool_lines(pools, method, effects)
         words = spread_words(meeting, question, desk.odds)
         self._spread.show(markup("<p><b>Round {}.</b> {}</p>", meeting.round(question), words))
         self._ranges.show(ranges_html(lines, desk.odds))
         self._verdict.show(verdict_notice(meeting, effects, "This disagreement"))
         self._chart.show(effect_chart(desk, [e for e in effects if e.kind != "pool" or e.label == METHODS[method]]))
-        now = markup('<p class="dr-muted">The study now has {}.</p>', in_words(meeting.study.get(question.address)))
-        self._accepted.show((decision_html(meeting, decision) if decision else now) + _OTHERS)
+        now = "" if decision else f"The study has {in_words(meeting.study.get(question.address))}."
+        accepted = decision_html(meeting, decision) if decision else ""
+        self._accepted.show(markup('{}<p class="dr-muted">{} {}</p>', accepted, now, _OTHERS))
         self._method.value = method
-        self._slip.show({"key": self._key("consensus")})
+        self._slip.show({"key": self._key("consensus")}, agreed)
         visible(self._slip, method == "consensus")
         visible(self._withdraw, decision)
         self._accept.description = f"Accept the {METHODS[method].lower()}"

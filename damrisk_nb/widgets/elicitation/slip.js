@@ -11,6 +11,7 @@ export default {
     const readings = {};
     let subject = {};
     let active = "low";
+    let sending = false; // a double click must not answer for the next person too
 
     const field = (title, input, ...below) => {
       input.id = uniqueId();
@@ -52,7 +53,7 @@ export default {
     const abstain = h("button", { type: "button", className: "dr-button", onclick: () => tell("send", true) }, "Abstain");
     const form = h(
       "form",
-      { className: "dr-slip", "aria-label": label, noValidate: true },
+      { className: "dr-slip", "aria-label": label, "data-lm-suppress-shortcuts": true },
       h("div", { className: "dr-points" }, ...points),
       reason,
       brief ? null : h("div", { className: "dr-field" }, wordsTitle, h("div", { className: "dr-words-row" }, ...wordButtons)),
@@ -62,6 +63,14 @@ export default {
     form.onsubmit = (event) => {
       event.preventDefault();
       tell("send", false);
+    };
+    form.onkeydown = (event) => {
+      if (event.key !== "Enter" || event.isComposing || event.target.tagName !== "INPUT") return;
+      event.preventDefault(); // JupyterLab keeps Enter from submitting a form
+      // Before the last value, Enter moves on: a phone's "Go" key must not send half an estimate.
+      const next = { [inputs.low.id]: inputs.likely, [inputs.likely.id]: inputs.low.value && inputs.high }[event.target.id];
+      if (next) next.focus();
+      else tell(brief ? "check" : "send", false);
     };
     form.oninput = () => keepDraft();
     el.append(form);
@@ -92,7 +101,11 @@ export default {
     }
 
     function tell(type, abstain) {
-      if (type === "send") status.textContent = "Sending… not saved yet.";
+      if (type === "send") {
+        if (sending) return;
+        sending = true;
+        status.textContent = "Sending… not saved yet.";
+      }
       model.send({ type, subject, texts: texts(), ...(type === "send" ? { abstain } : {}) });
     }
 
@@ -113,24 +126,28 @@ export default {
     model.on("msg:custom", (reply) => {
       if (reply.type !== "reply") return;
       const stored = reply.sent && !Object.keys(reply.errors).length;
+      if (reply.sent) sending = false;
       const here = same(reply.subject, subject);
       const now = texts();
       const edited = (names) => here && names.some((name) => now[name] !== reply.texts[name]);
       if (edited(Object.keys(reply.sent ? now : POINTS))) return; // the reply is about what is no longer there
       if (stored) draft((key) => sessionStorage.removeItem(key), reply.subject);
       if (!here) return;
-      if (reply.sent) status.textContent = stored ? "" : "Not saved.";
-      if (stored && isPrivate) return fill({});
+      if (reply.sent) status.textContent = !stored ? "Not saved." : isPrivate ? "" : "✓ Saved";
+      if (stored && isPrivate) {
+        if (form.contains(document.activeElement)) inputs.low.focus();
+        return fill({});
+      }
       mark(reply.errors, reply.readings);
       if (reply.sent) form.querySelector('[aria-invalid="true"]')?.focus();
     });
     watch(model, ["subject"], () => {
       subject = model.get("subject");
+      sending = false;
       const kept = draft((key) => JSON.parse(sessionStorage.getItem(key)));
       status.textContent = kept ? "Not saved yet." : "";
       fill(kept ?? model.get("start"));
       if (kept) tell("check");
-      if (isPrivate && form.contains(document.activeElement)) inputs.low.focus();
     });
     watch(model, ["masked"], () => form.classList.toggle("dr-masked", model.get("masked")));
   },

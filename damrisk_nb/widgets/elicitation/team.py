@@ -23,6 +23,7 @@ from damrisk_nb.widgets.base import (
     Stack,
     Table,
     Upload,
+    caught_warnings,
     join,
     markup,
     notice,
@@ -123,7 +124,8 @@ class TeamView(Stack):
             return meeting.add(*(estimate for estimate in estimates if estimate not in late))
 
         try:
-            estimates = read_form(self._desk.meeting, data)
+            with caught_warnings() as doubts:
+                estimates = read_form(self._desk.meeting, data)
             self._desk.change(add)
         except InputError as error:
             raise InputError(f"{name} was not read. {error}") from None
@@ -132,7 +134,7 @@ class TeamView(Stack):
         if late:
             closed = "; ".join(self._desk.meeting.question(estimate.question).label for estimate in late[:5])
             words += f" Left out {len(late)} whose round was already revealed: {closed}{'…' * (len(late) > 5)}."
-        self._reports.append(notice(words, "warning" if late else "good"))
+        self._reports.append(notice(" ".join([words, *doubts]), "warning" if late or doubts else "good"))
         self._read.show(join(reversed(self._reports)))
 
     def refresh(self) -> None:
