@@ -1,6 +1,7 @@
 """One chart for each family of verification tests."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from damrisk_nb.charts.style import COLORS, INK, Entry, described, figure, foote
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.verification import comparisons, functions, hazards, integrals, levee, risk, sampled, slopes
 from damrisk_nb.verification.check import Check, call, published
+from damrisk_nb.verification.years import Risks
 
 Points = Iterable[tuple[float, float]]
 
@@ -24,6 +26,7 @@ class Case(NamedTuple):
     figures: Any
     values: Mapping[str, Any]
     years: Any = None
+    progress: Callable[[float], None] = lambda share: None
 
 
 class Marks(NamedTuple):
@@ -182,21 +185,27 @@ def _sampled(case: Case) -> Any:
     return _chart(x, y, [line], Marks(f"{rows[0].source} percentiles, as published", points))
 
 
+@lru_cache(maxsize=40)
+def _fn_curve(study: Any, kind: str) -> Any:
+    return dr.analyze(study, warn=False).fn_curve(kind)
+
+
 def _risk(case: Case) -> Any:
     """The F-N curves of the report's Figures 30 and 31."""
-    result, losses = dr.analyze(case.model, warn=False), np.geomspace(0.1, 1e4, 251)
     series, marks = [], []
-
-    def along(source: Any, kind: str, at: Any) -> list[tuple[float, float]]:
-        curve = source.fn_curve(kind).sort_values("n")
-        return _pairs(at, np.append(curve["f"], 0)[np.searchsorted(curve["n"], at)])
-
-    for kind, color in zip(result.risk._fields, COLORS, strict=False):
-        name = kind.replace("_", "-").capitalize()
-        series.append(Series(name, [(n, max(f, 1e-9)) for n, f in along(result, kind, losses)]))
+    for row, kind in enumerate(Risks._fields):
+        case.progress(row / len(Risks._fields))
+        curve = _fn_curve(case.model, kind)
+        line = (
+            [(min(0.1, curve.n.min()), curve.f.max()), *_pairs(curve.n, curve.f), (curve.n.max(), 1e-20)]
+            if len(curve)
+            else []
+        )
+        series.append(Series(kind.replace("_", "-").capitalize(), line))
         if case.years:
-            at = [float(f"{n:.3g}") for n in losses[::10]]
-            marks.append(Marks("", along(case.years, kind, at), color, size=30))
+            counted, at = case.years.fn_curve(kind), [float(f"{n:.3g}") for n in np.geomspace(0.1, 1e4, 26)]
+            rings = _pairs(at, np.append(counted.f, 0)[np.searchsorted(counted.n, at)])
+            marks.append(Marks("", rings, COLORS[row], size=30))
     marks += [Marks(f"{case.years.years:,} simulated years", [])] if case.years else []
     x, y = Axis("Loss, N", 0.1, 1e4, "log"), Axis("Annual probability of N or more, F", 1e-6, 1, "log")
     return _chart(x, y, series, *marks)

@@ -53,11 +53,12 @@ def _invented_levee(modes: Modes, bins: int = 100) -> dr.Component:
 
 
 def _bins_against_converged(structure: dr.Component) -> dict[str, Any]:
-    table: dict[str, Any] = {"Figure": ["Failure probability", "Incremental risk", "Background risk", "Total risk"]}
-    for heading, method in [("Converged", "gauss"), ("Trapezoid bins", "trapezoid")]:
-        result = dr.analyze(structure, method=method, warn=False)
-        table[heading] = [result.failure_probability, *result.risk[:3]]
-    return table
+    converged, binned = dr.analyze(structure, warn=False), dr.analyze(structure, method="trapezoid", warn=False)
+    return {
+        "Figure": ["Failure probability", "Incremental risk", "Background risk", "Total risk"],
+        "Converged": [converged.failure_probability, *converged.risk[:3]],
+        "Trapezoid bins": [binned.failure_probability, *binned.risk[:3]],
+    }
 
 
 def _invented_plans(growth: float) -> dict[str, dr.Study]:

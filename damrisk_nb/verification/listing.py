@@ -87,7 +87,7 @@ def _written(node: Any, lines: list[str], names: Mapping[str, str], options: Map
         rows = [_row(word, text, defaults) for word, text in zip(arguments, written, strict=True)]
         signature = "\n".join([f"def {names[node.name]}(", *rows, "):"])
     body = "\n".join(lines[node.returns.end_lineno : node.end_lineno])
-    body = re.sub(r": Any\b| -> Any\b|: dict\[str, Any\]", "", body)
+    body = re.sub(r": Any\b| -> Any\b", "", body)
     return f"{signature}\n" + re.sub(r"\b\w+(?=\()", lambda word: names.get(word[0], word[0]), body)
 
 

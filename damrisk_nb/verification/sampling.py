@@ -158,7 +158,7 @@ Names = tuple[str, ...]
 
 def _ends(node: Any, breaches: bool = False, names: Names = (), own: Any = None) -> dict[Names, Any]:
     """A tree's ends in their listed order, each with the nearest consequence on its pathway."""
-    ends = {}
+    ends: dict[Names, Any] = {}
     for branch in node.branches:
         here, consequence = (*names, branch.name), own if branch.consequence is None else branch.consequence
         if branch.branches:

@@ -150,8 +150,8 @@ class Structure:
                 capacity = self._capacities[row](percentiles[row, years])
                 at = np.where(capacity > -FARTHEST, np.minimum(capacity, at), at)  # else it fails at any load
             chosen = pick(shares(held), rng.random(len(years)))[0]
-            for end, loss in enumerate(ends):
-                losses[row, years[chosen == end]] = loss(at[chosen == end], scenario[years[chosen == end]])
+            for end, its_loss in enumerate(ends):
+                losses[row, years[chosen == end]] = its_loss(at[chosen == end], scenario[years[chosen == end]])
         loss = combined(self.combination.consequences, np.maximum(losses, non_failure), failed)
         fails = failed.any(axis=0)
         every_year = np.zeros((4, len(u)))

@@ -38,3 +38,23 @@ def test_the_index_scores_the_tests_and_leads_to_a_brute_force_run(page, voila):
     page.get_by_role("button", name="Simulate the years").click()
     expect(page.get_by_role("table", name="Brute force")).to_contain_text("Standard error")
     expect(page.get_by_role("figure")).to_contain_text("1,000,000 simulated years")
+
+
+def test_the_scoreboards_links_open_notebooks_in_jupyterlab(lab):
+    page = lab(
+        """
+        from pathlib import Path
+
+        from damrisk_nb import widgets
+        from damrisk_nb.verification.notebooks import write
+
+        write(Path())
+        board = widgets.Scoreboard()
+        board.task.cancel()
+        board
+        """
+    )
+    link = page.get_by_role("link", name="Linear interpolation", exact=True)
+    expect(link).to_have_attribute("data-commandlinker-command", re.compile("."))
+    link.click()
+    expect(page.get_by_role("tab", name="interpolation_linear.ipynb")).to_be_visible()

@@ -58,7 +58,8 @@ def test_every_control_works_to_its_ends(name):
         for entry in list(spec.choices)[:-3:-1] if spec.choices else [repr(spec.high), repr(spec.low)]:
             control.enter(entry)
             assert control.error == "", (spec.name, entry)
-    assert not page.is_published
+    page.drawing.wait()
+    assert not page.is_published and page.drawing.error == ""
 
 
 def test_a_refused_entry_keeps_the_last_result_and_a_count_stays_whole():
@@ -74,9 +75,11 @@ def test_brute_force_is_drawn_over_the_engine_and_dropped_when_the_study_changes
     page.brute_force.count.enter("100,000")
     page.brute_force.button.click()
     page.brute_force.task.wait()
+    page.drawing.wait()
     assert page.brute_force.years.years == 100_000 and "Standard error" in page.brute_force.table.value
     assert len(page.chart.spec["datasets"]["marks"]) > 50
     page.controls["mean_stage"].enter("90")
+    page.drawing.wait()
     assert page.brute_force.table.value == "" and page.chart.spec["datasets"]["marks"] == []
 
 

@@ -27,6 +27,7 @@ from ..base import (
     Section,
     Slider,
     Stack,
+    Task,
     Tile,
     join,
     markup,
@@ -66,6 +67,7 @@ class VerificationTest(Panel):
         self.reset_button = Button("Reset", self.reset, tooltip="Back to the published inputs", disabled=True)
         self.verdict, self.table, self.chart = Html(), Html(), ChartView(name=f"Chart of {check.title}")
         self.brute_force = BruteForce(self._draw) if check.family == RISK else None
+        self._picture, self.drawing = Results(self.chart), Task("Drawing the F-N curves")
         self._built: Any = None
         self._busy = False
         if check.missing:
@@ -169,7 +171,17 @@ class VerificationTest(Panel):
         from damrisk_nb.charts.verification import Case, plot
 
         years = self.brute_force.years if self.brute_force else None
-        self.chart.show(plot(Case(self.check, self.value, self.figures, self._values, years)))
+        case = Case(self.check, self.value, self.figures, self._values, years)
+        if not self.brute_force or self.chart.chart is None:
+            self.chart.show(plot(case))
+            return
+
+        def show(chart: Any) -> None:
+            self.chart.show(chart)
+            self._picture.stale = False
+
+        self._picture.stale = True  # a system's F-N curves take seconds
+        self.drawing.start(lambda progress: plot(case._replace(progress=progress)), show)
 
     def _lay_out(self) -> None:
         controls = Row(*self.controls.values(), self.reset_button)
@@ -181,7 +193,7 @@ class VerificationTest(Panel):
             body.append(Columns(report, ours, min_width=420))
         else:
             left = Stack(Results(self.table), *filter(None, [self.brute_force]))
-            right = Stack(Results(self.chart), *([self._evidence()] if self.check.evidence else []))
+            right = Stack(self._picture, self.drawing, *([self._evidence()] if self.check.evidence else []))
             body += [controls, Columns(left, right, weights=(6, 5), min_width=420)]
         if under_voila():  # which hides the notebook's cells
             code = "\n\n\n".join(self._code.values())
