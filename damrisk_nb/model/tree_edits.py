@@ -208,13 +208,15 @@ def _value_at(tree: EventTree, values: Sequence[Any], load: float) -> Any:
     pair = values[row - 1 : row + 1]
     if any(isinstance(value, Distribution) and not isinstance(value, Triangular) for value in pair):
         return pair[share > 0.5]
-    mode, low, high = (_between(*(stated(v)[i % len(stated(v))] for v in pair), share, tree.y_scale) for i in range(3))
+    below, above = ((stated(value) * 3)[:3] for value in pair)
+    mode, low, high = (_between(a, b, share, tree.y_scale) for a, b in zip(below, above, strict=True))
     return mode if low == high else Triangular(min=low, mode=mode, max=high)
 
 
 def _between(a: float, b: float, share: float, scale: str) -> float:
     normal = NormalDist()
-    there, back = {"log": (math.log, math.exp), "normal": (normal.inv_cdf, normal.cdf)}.get(scale, (float, float))
+    scales: dict[str, Any] = {"log": (math.log, math.exp), "normal": (normal.inv_cdf, normal.cdf)}
+    there, back = scales.get(scale, (float, float))
     if scale != "linear":
         a, b = (min(max(p, 1e-16), 1 - 1e-16) for p in (a, b))
     return float(f"{back(there(a) + share * (there(b) - there(a))):.10g}")

@@ -123,6 +123,8 @@ class Site:
         source, tree, notes = clip.tree, self.tree, []
         if self.role == "response" and _role_of(source) == "consequence":
             raise InputError("These branches are from an exposure tree. Paste them into one of those.")
+        if self.role != "response" and leads_to_breach(source):
+            raise InputError("These branches lead to breach, and this is an exposure tree. Paste them into a response.")
         if source.axis != tree.axis and any(isinstance(b.p, tuple | LoadFunction) for _, b in descend(source)):
             axes = [shown(part.axis) if part.axis else "the load" for part in (source, tree)]
             raise InputError(f"The copied branches are read on {axes[0]}, and this tree on {axes[1]}. Use one axis.")

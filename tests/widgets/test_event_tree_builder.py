@@ -101,6 +101,9 @@ def test_a_table_by_load_is_pasted_and_its_faults_are_marked_in_their_cells():
     table.enter(2, 0, "12")
     assert list(table.errors) == [(2, 0)]
     assert builder.value.x == (10, 15, 20)
+    table.revert()
+    table.paste(3, 0, "12\t0.05")
+    assert (builder.value.x, builder.value.get("A/p/2"), table.rows[1]) == ((10, 12, 15, 20), 0.05, [12, 0.05])
 
 
 def test_the_load_moves_the_figures_and_sends_no_new_picture():

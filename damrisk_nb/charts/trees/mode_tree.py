@@ -133,7 +133,8 @@ class ModeTree:
         frames = {}
         for done, (name, intervention) in enumerate(cases.items()):
             progress(done / len(cases))
-            frames[name] = views.curve(self._function, self.site.role, loads, intervention=intervention, **self.context)
+            where: views.Surroundings = {**self.context, "intervention": intervention}
+            frames[name] = views.curve(self._function, self.site.role, loads, **where)
         return frames
 
     def spread(self, load: float) -> Spread:

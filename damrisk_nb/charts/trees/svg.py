@@ -72,7 +72,8 @@ def draw(diagram: Diagram, folds: Collection[str] = ()) -> Picture:
     head += f'<tspan class="figure" dx="6" font-weight="normal">{_SLOT}</tspan></text>'
     figures.append(diagram.load)
     head += cells(tuple(name for name, _ in diagram.columns), 17, f'font-weight="bold" font-size="12" fill="{_MUTED}"')
-    lines, branches = [], []
+    lines: list[str] = []
+    branches = []
     for item in placed:
         node = item.node
         lines.extend(_line(item, child) for child in sorted(item.children, key=_weight))

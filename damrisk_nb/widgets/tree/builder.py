@@ -50,11 +50,10 @@ class EventTreeBuilder(Editor):
     the study's trees can be picked, and so can its full tree.
     """
 
-    _classes = (*Editor._classes, "dr-tree-builder")
-
     def __init__(self, model: EventTree | Study | None = None, *, address: str = "", toolbar: bool = True) -> None:
         title = "Event tree builder" if toolbar else ""
         super().__init__(TEMPLATES["Internal erosion"] if model is None else model, title=title, toolbar=toolbar)
+        self.add_class("dr-tree-builder")
         self.on_change: Callable[[Any], Any] | None = None  # hears the user's edits, and may refuse one
         self._scope: Path = Site(self.value, address).path if address else ()  # only trees from here down are offered
         self._path = self._scope

@@ -23,10 +23,10 @@ class Canvas(Control):
     label = traitlets.Unicode("Event tree").tag(sync=True)
     height = traitlets.Int().tag(sync=True)
     selected = traitlets.Unicode().tag(sync=True)
-    commands = traitlets.List().tag(sync=True)  # groups of name, label, title and key
+    commands = traitlets.List(traitlets.Any()).tag(sync=True)  # groups of name, label, title and key
     unavailable = traitlets.List(traitlets.Unicode()).tag(sync=True)
     _picture = traitlets.Dict().tag(sync=True)
-    _figures = traitlets.List().tag(sync=True)
+    _figures = traitlets.List(traitlets.Any()).tag(sync=True)
 
     def __init__(
         self,

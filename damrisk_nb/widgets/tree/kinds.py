@@ -46,7 +46,7 @@ def recastings(kind: str, source: Selection, now: Selection) -> Iterator[Callabl
         return
     loads = tree.x or now.view.usual_loads() if kind in (TABLE, FUNCTION) else source.view.loads or [0.0]
     by_load: Any = [float(f"{p:.6g}") for p in source.view.conditional(source.rows, loads)]
-    value = float(f"{source.view.conditional(source.rows, [source.load])[0]:.6g}")
+    value: Any = float(f"{source.view.conditional(source.rows, [source.load])[0]:.6g}")
     if kind_of(entered) in (NUMBER, WORDS, RANGE, DISTRIBUTION):
         value, by_load = entered, [entered] * len(loads)
     elif kind_of(entered) == TABLE and same_loads and kind == FUNCTION:

@@ -1,5 +1,6 @@
 """The controls for a branch's probability, one set for each way of giving it."""
 
+from bisect import bisect
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -38,6 +39,7 @@ class ProbabilityEditor(Stack):
         self._bodies: dict[str, Widget] = {}  # kept, so that moving between branches builds nothing
         self._entered: Any = None  # the branch as it was before the changes of kind
         self._made: Any = None
+        self.p: Any = None
         super().__init__(self.kind, self.slot)
         self.add_class("dr-tree-probability")
 
@@ -136,6 +138,7 @@ class _Same(Stack):
         def aim(target: Reference) -> None:
             set_p(self._p.replace(branch=target.branch, mode=target.mode))
 
+        self._p: Any = None
         hint = "It takes the same draw too, so after that branch its mean can be higher."
         self.target = Choice("Takes its probability from", [""], on_change=aim, hint=hint)
         self.factor = NumberField("Times", 1.0, lambda factor: set_p(self._p.replace(factor=factor)), minimum=0)
@@ -143,7 +146,7 @@ class _Same(Stack):
 
     def show(self, selection: Selection) -> None:
         site = selection.view.site
-        self._p: Any = selection.view.branches[selection.rows].p
+        self._p = selection.view.branches[selection.rows].p
         targets = site.targets(selection.rows)
         self.target.set_options(targets, next((t for t in targets.values() if site.same_target(t, self._p)), None))
         self.factor.value = self._p.factor
@@ -152,18 +155,19 @@ class _Same(Stack):
 class _ByLoad(Stack):
     def __init__(self, commit: Callable[[Edit], Any]) -> None:
         self._commit = commit
+        self._values: Any = ()
         self.table = Table("By load", [], [], self._take, row_word="load")
         self.ranges = Check("Low / likely / high at each load", False, self._switch)
         super().__init__(self.table, self.ranges)
 
     def show(self, selection: Selection) -> None:
         self._at, tree = selection, selection.view.tree
-        self._values: Any = selection.view.branches[selection.rows].p
+        self._values = selection.view.branches[selection.rows].p
         self.ranges.value = wide = any(isinstance(value, Triangular) for value in self._values)
         load = Column(with_unit("Load", selection.view.unit_of(selection.context.axis)))
         middle = Column("Most likely" if wide else "Probability", "probability", parse=parse_probability)
         low, high = (Column(name, "probability", optional=True, parse=_parse_number) for name in ("Lowest", "Highest"))
-        rows = []
+        rows: list[list[Any]] = []
         for x, value in zip(tree.x, self._values, strict=True):
             if isinstance(value, Triangular):
                 rows.append([x, value.min, value.mode, value.max])
@@ -180,7 +184,8 @@ class _ByLoad(Stack):
     def _take(self, rows: list[list[Any]]) -> None:
         values = []
         for number, (_, *entries) in enumerate(rows):
-            low, value, high = entries if len(entries) == 3 else (None, entries[0], None)
+            three: list[Any] = entries if len(entries) == 3 else [None, entries[0], None]
+            low, value, high = three
             try:
                 if (low is None) != (high is None) or (low is not None and isinstance(value, Distribution)):
                     raise FieldError("Give three numbers, or leave both Lowest and Highest empty.")
@@ -188,8 +193,13 @@ class _ByLoad(Stack):
                 check_probability(values[-1])
             except FieldError as error:
                 raise CellError(error.reason, number, 1 + len(entries) // 2) from None
+        loads = [row[0] for row in rows]
+        if tuple(loads[:-1]) == self._at.view.tree.x:  # a load that is added at the end goes to its place
+            place = bisect(loads[:-1], loads[-1])
+            loads.insert(place, loads.pop())
+            values.insert(place, values.pop())
         try:
-            edit = set_by_load(self._at.view.tree, self._at.rows, [row[0] for row in rows], values)
+            edit = set_by_load(self._at.view.tree, self._at.rows, loads, values)
         except FieldError as error:
             if error.path[:1] == ("x",):
                 raise CellError(error.reason, int(error.path[1]), 0) from None

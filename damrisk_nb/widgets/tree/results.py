@@ -147,10 +147,18 @@ class _Curve(_Sampled):
     def _draw(self, frames: dict[str, Any]) -> None:
         from damrisk_nb import charts
 
-        owner = self._owner
-        titles = {"x_title": owner.axis_title, "y_title": owner.view.quantity if owner.view.is_response else "Loss"}
-        scales = {"x_scale": owner.view.tree.x_scale, "y_scale": "log" if owner.view.is_response else "linear"}
-        self.chart.show(charts.curves(frames, at=owner.load, width=420, height=200, **titles, **scales))
+        owner, view = self._owner, self._owner.view
+        chart = charts.curves(
+            frames,
+            x_title=owner.axis_title,
+            y_title=view.quantity if view.is_response else "Loss",
+            x_scale=view.tree.x_scale,
+            y_scale="log" if view.is_response else "linear",
+            at=owner.load,
+            width=420,
+            height=200,
+        )
+        self.chart.show(chart)
 
 
 class _Variance(_Sampled):
