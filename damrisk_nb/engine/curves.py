@@ -91,6 +91,8 @@ def interpolate(x: Array, xs: Array, ys: Array) -> Array:
         return np.interp(x, xs[:, 0], ys[:, 0])
     if xs.shape[1] == 1:
         row = np.searchsorted(xs[:, 0], x, side="right")
+    elif len(xs) < xs.shape[1]:  # loop over whichever are fewer, rows or realizations
+        row = np.sum([x >= load for load in xs], axis=0)
     else:
         x = np.broadcast_to(x, (len(x), xs.shape[1]))
         row = np.stack([np.searchsorted(*pair, side="right") for pair in zip(xs.T, x.T, strict=True)], axis=1)

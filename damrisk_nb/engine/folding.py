@@ -5,7 +5,7 @@ too many, the 0.1% is widened.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from .laws import Array
 
 BUDGET = 1_000_000  # outcomes at once
 _FINEST = 1e-3
+_PER_GROUP = 500  # outcomes that a group may always keep
 
 
 @dataclass
@@ -82,13 +83,39 @@ def outcomes(group: Array, p: Array, loss: Array) -> Outcomes:
     return Outcomes(group[kept], p[kept], loss[None, kept], np.ones((1, kept.sum()), dtype=np.int64))
 
 
+def joined(lists: Sequence[Outcomes]) -> Outcomes:
+    arrays = ([getattr(each, name).ravel() for each in lists] for name in ("group", "p", "loss"))
+    return outcomes(*map(np.concatenate, arrays))
+
+
+def work(ways: Sequence[int]) -> int:
+    """The most outcomes that one group holds at once, while parts with so many ways are folded in."""
+    held = most = 1
+    for count in ways:
+        most = max(most, held * (count + 1))
+        held = min(held * (count + 1), _PER_GROUP)
+    return most
+
+
 def fold(rule: str, parts: Sequence[Part], weights: Array, budget: int = BUDGET) -> Outcomes:
     """The outcomes in which at least one part adds a loss. Parts are independent within each weighted group."""
+    step, found = max(budget // work([len(part.p) for part in parts]), 1), []
+    for start in range(0, len(weights), step):
+        groups = slice(start, start + step)
+        some = _fold(
+            rule, [Part(part.p[:, groups], part.loss[:, groups], part.slot) for part in parts], weights[groups], budget
+        )
+        found.append(replace(some, group=some.group + start).merged(np.inf))
+    return joined(found)
+
+
+def _fold(rule: str, parts: Sequence[Part], weights: Array, budget: int) -> Outcomes:
     slots = 1 if rule == "additive" else 1 + max(int(np.max(part.slot)) for part in parts)
     shape = slots, len(weights)
     state = Outcomes(np.arange(len(weights)), weights, np.zeros(shape), np.zeros(shape, dtype=np.int64))
     for part in parts:
-        state = state.merged(budget / (len(part.p) + 1))
+        if len(state.p) > 4 * len(weights):
+            state = state.merged(budget / (len(part.p) + 1))
         ways = part.p if part.p.shape[1] == 1 else part.p[:, state.group]
         chance = np.concatenate([np.maximum(1 - ways.sum(axis=0, keepdims=True), 0), ways])
         chance[0] *= chance[0] > 1e-14  # only rounding is left of a part that always adds a loss
@@ -97,7 +124,7 @@ def fold(rule: str, parts: Sequence[Part], weights: Array, budget: int = BUDGET)
         group, loss, count = state.group[row], state.loss[:, row], state.count[:, row]
         new = np.flatnonzero(way)
         at = np.broadcast_to(part.slot if slots > 1 else 0, len(part.p))[way[new] - 1], new
-        added, before = part.loss[way[new] - 1, group[new] % part.loss.shape[1]], loss[at]
+        added, before = part.loss[way[new] - 1, group[new]], loss[at]
         if rule in ("additive", "average"):
             loss[at] = before + added
         else:

@@ -14,7 +14,7 @@ from . import curves
 from .context import LOSS, PROBABILITY, Context, Place
 from .curves import Curve
 from .draws import Averaging
-from .laws import Array, to_scale
+from .laws import Array, from_scale, to_scale
 from .parametric import parametric, smooth, spread
 from .quadrature import distinct, inner_nodes, lobatto, merge_edges, nudge
 
@@ -137,10 +137,18 @@ def _table(function: model.Table, place: Place, context: Context) -> Curve:
     )
     x, aep = np.maximum.accumulate(x, axis=0), np.minimum.accumulate(aep, axis=0)
     inner = curves.table(x, aep, function.x_scale, scale)
+
+    def load(p: Array) -> Array:
+        row = curves.interpolate(-to_scale(p, scale), -to_scale(aep, scale), np.arange(len(x))[:, None] * 1.0)
+        low, high = (np.take_along_axis(x, side(row).astype(int), axis=0) for side in (np.floor, np.ceil))
+        start, end = to_scale(low, function.x_scale), to_scale(high, function.x_scale)
+        return np.where(low == high, low, from_scale(start + row % 1 * (end - start), function.x_scale))
+
     if x.shape[1] == 1:
-        return Curve(inner.at, x[:, 0])
+        return Curve(inner.at, x[:, 0], inverse=load)
     return Curve(
         lambda v: np.where(v < x[0], 1.0, np.where(v > x[-1], 0.0, inner.at(v))),
+        inverse=load,
         span=np.r_[x.min(), np.median(x, axis=1), x.max()],
     )
 

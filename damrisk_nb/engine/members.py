@@ -6,7 +6,7 @@ import numpy as np
 
 from . import copula
 from .components import Component, Outcome
-from .folding import BUDGET, Part, fold, outcomes
+from .folding import BUDGET, Part, fold, joined, outcomes
 from .laws import Array
 
 
@@ -80,13 +80,8 @@ class Member:
                 self.budget,
             )
             less = by_group(replaced[None, None])[0, sets.group]
-            found.append(
-                outcomes(sets.group % count, sets.p, np.maximum(sets.loss[0] - less, 0)).merged(self.budget / 4)
-            )
-        joined = outcomes(
-            *(np.concatenate([getattr(each, name).ravel() for each in found]) for name in ("group", "p", "loss"))
-        )
-        return joined.merged(self.budget / 4).padded(count)
+            found.append(outcomes(sets.group % count, sets.p, np.maximum(sets.loss[0] - less, 0)).merged(np.inf))
+        return joined(found).merged(300 * count).padded(count)
 
     def marginal(self, quantity: str, most: float) -> Part:
         """The ways in which it adds to a quantity in a year, whatever the load."""

@@ -14,10 +14,9 @@ from damrisk_nb.model.errors import InputError, one_of, shown
 from . import system
 from .components import Component, Settings
 from .draws import Draws
-from .folding import BUDGET
+from .folding import BUDGET, work
 from .laws import Array
 from .members import Member
-from .quadrature import GAUSS
 from .solving import MAIN, Solved, relative
 
 
@@ -47,13 +46,20 @@ def components_of(study: model.Study, draws: Draws, settings: Settings) -> Itera
         yield Component(component, item_address("", study, "components", row), draws, settings)
 
 
+def _ways(component: Component) -> int:
+    """At most how many different losses a failure can bring at one load."""
+    scenarios = max((len(each.labels) for each in component.losses), default=1)
+    ends = 2 ** min(len(component.losses), 9) if component.method == "joint" else len(component.losses)
+    return min(max(ends, 1) * scenarios, 300)
+
+
 def _cost(component: Component, with_losses: bool) -> int:
-    """Roughly how many numbers it takes to list what can happen at one load."""
-    modes = max(len(component.responses), 1)
-    sets = (
-        min(2**modes, 300) * (30 if np.any(component.rho) else 1) if component.method == "joint" and with_losses else 1
-    )
-    return modes * sets * (1 if component.precision is GAUSS else 100)
+    """Roughly how many operations it takes to list what can happen at one load."""
+    modes, rho = max(len(component.responses), 1), component.rho
+    states = 1 if component.method == "exclusive" or not np.any(rho) else 30 if isinstance(rho, float) else 1000
+    if component.method == "joint" and with_losses:
+        return modes * (states + min(states, 30) * _ways(component))
+    return modes * states * (5 * modes if component.method == "competing" else 1)
 
 
 class Solution:
@@ -73,7 +79,7 @@ class Solution:
             count = 1200 if isinstance(self.rho, float) and 0 < abs(self.rho) < 1 else max(20_000 // len(own), 1200)
             found, errors = system.totals(self.members(count, rule != "additive"), self.rho, rule)
             if not errors.any():  # the error falls as the square of the spacing
-                errors = (system.totals(self.members(count // 3, rule != "additive"), self.rho, rule)[0] - found) / 4
+                errors = (system.totals(self.members(count, rule != "additive", 3), self.rho, rule)[0] - found) / 4
             totals = system.corrected(totals, own, found)
             error = max(error, relative(errors, found))
         return totals, error
@@ -101,9 +107,10 @@ class Solution:
                 )
         return worst
 
-    def members(self, count: int, with_losses: bool = True) -> list[Member]:
+    def members(self, count: int, with_losses: bool = True, thinning: int = 1) -> list[Member]:
         """The components at about `count` loads each, or fewer where a load costs much to work out."""
-        counts = [max(min(count, 2 * self.budget // _cost(each.component, with_losses)), 200) for each in self.solved]
+        affordable = [2 * self.budget // _cost(each.component, with_losses) for each in self.solved]
+        counts = [max(min(count, most), 400) // thinning for most in affordable]
         nodes = [solved.nodes(its_count) for solved, its_count in zip(self.solved, counts, strict=True)]
         if system.one_dimensional(self.rho):
             nodes = system.matched(self.solved, nodes, float(self.rho), min(counts))
@@ -114,7 +121,10 @@ class Solution:
 
     @cached_property
     def _close_members(self) -> list[Member]:
-        return self.members(self.budget // (25 if len(self.solved) == 1 else 100 * len(self.solved)))
+        count = self.budget // (25 if len(self.solved) == 1 else 100 * len(self.solved))
+        if system.one_dimensional(self.rho):
+            count = min(count, 5 * self.budget // work([_ways(each.component) for each in self.solved]))
+        return self.members(count)
 
     def annual_losses(self, risk: str) -> tuple[Array, Array]:
         """The rising losses that a year can bring, above 0, and the probability of each."""

@@ -9,7 +9,7 @@ from . import copula
 from .combining import expected, gauss
 from .components import BACKGROUND, FAILURE, INCREMENTAL, INUNDATION, NON_FAILURE, REPLACED
 from .factor import Factor, spacing
-from .folding import BUDGET, Outcomes, Part, fold, outcomes
+from .folding import BUDGET, Outcomes, Part, fold, outcomes, work
 from .hazards import Hazard, Nodes
 from .integrators import REPLICATES, replicated, sobol
 from .laws import Array, normal_between
@@ -46,18 +46,18 @@ def corrected(simple: Array, own: Array, found: Array) -> Array:
 
 
 def totals(members: Sequence[Member], rho: copula.Correlation, rule: str, sampled: bool = False) -> tuple[Array, Array]:
-    """The QUANTITIES, and their standard errors. Under the additive rule, only the two probabilities."""
+    """The QUANTITIES, and twice any standard errors. Under the additive rule, only the two probabilities."""
     quantities = QUANTITIES[:2] if rule == "additive" else QUANTITIES
     if isinstance(rho, float) and rho == 0:
-        found = []
+        exact = []
         for quantity in quantities:
             parts = [member.part(quantity) for member in members]
             yearly = [
                 Part((part.p * member.weights).reshape(-1, 1), part.loss.reshape(-1, 1))
                 for part, member in zip(parts, members, strict=True)
             ]
-            found.append(_combined(quantity, rule, yearly)[0])
-        return np.array(found), np.zeros(len(found))
+            exact.append(_combined(quantity, rule, yearly)[0])
+        return np.array(exact), np.zeros(len(exact))
 
     def at_points(rows: Array, quantity: str) -> tuple[Array, list[Part]]:
         parts = [_at(member.part(quantity), row) for member, row in zip(members, rows, strict=True)]
@@ -93,7 +93,9 @@ def totals(members: Sequence[Member], rho: copula.Correlation, rule: str, sample
 
     if sampled:
         return means(1024, 1)[0], np.zeros(len(quantities))
-    return replicated(means, 2.5e-5, 2**11, 2 ** int(np.clip(17.5 - np.log2(len(members)), 11, 15)))
+    ways = sum(len(member.part(quantities[-2]).p) for member in members)
+    found, errors = replicated(means, 5e-5, 2**9, 2 ** int(np.clip(np.log2(5e5 / ways), 9, 17)))
+    return found, 2 * errors
 
 
 def annual_losses(
@@ -106,7 +108,8 @@ def annual_losses(
     elif isinstance(rho, float) and rho == 0:
         found = fold(rule, [member.marginal(risk, np.sqrt(budget)) for member in members], np.ones(1), budget)
     else:
-        points = 2 ** int(np.log2(budget / 60))
+        cost = work([len(member.part(risk).p) for member in members]) * len(members)
+        points = 2 ** int(np.log2(np.clip(10 * budget / cost, budget / 250, budget / 30)))
         rows, weights = _paired_cells(members, rho) if one_dimensional(rho) else _sobol_points(members, rho, points, 1)
         weights = weights if one_dimensional(rho) else weights / len(weights)
         found = fold(

@@ -9,7 +9,6 @@ from damrisk_nb.model.addresses import split
 from damrisk_nb.model.errors import InputError, shown
 
 from . import copula
-from .combining import expected
 from .components import FAILURE, INCREMENTAL
 from .laws import Array
 from .losses import pair
@@ -165,20 +164,19 @@ def ends(solution: Solution) -> DataFrame:
 
 
 def bounds(solution: Solution) -> DataFrame:
-    """At each load the union lies between the largest probability and the independent union. The risk is at least the
-    largest mode's, and at most that of independent modes of which the costliest sets the loss (Appendix P, eq. 24)."""
+    """Appendix P, equations 19 and 24, load by load: the union lies between the largest probability and the independent
+    union, and the risk between the largest and the sum."""
     rows = []
     for solved in solution.solved:
         x, weights = solved.nodes(4000)
         at = solved.component.at(x)
         risks = at.p * at.increment
-        highest = expected("maximum", at.p, at.increment, np.arange(len(at.p))) if len(at.p) else 0
-        for quantity, row, parts, upper in [
+        for quantity, row, parts, highest in [
             ("failure_probability", FAILURE, at.p, copula.independent_union(at.p)),
-            ("incremental", INCREMENTAL, risks, highest),
+            ("incremental", INCREMENTAL, risks, risks.sum(axis=0)),
         ]:
             lower, upper, plain = (
-                (weights * each).sum() for each in (parts.max(axis=0, initial=0), upper, parts.sum(axis=0))
+                (weights * each).sum() for each in (parts.max(axis=0, initial=0), highest, parts.sum(axis=0))
             )
             rows.append((solved.component.model.name, quantity, lower, solved.integral[0][row], upper, plain))
     return DataFrame(rows, columns=["component", "quantity", "lower", "estimate", "upper", "plain_sum"])

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Pla
 from . import limits
 from .errors import FieldError, InputError, shown, suggest
 
-_ITEM_WORDS = {"branches": "branch", "functions": "part"}
+_ITEM_WORDS = {"branches": "branch", "entries": "entry", "functions": "part"}
 
 
 def as_number(value: Any) -> float:

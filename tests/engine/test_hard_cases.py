@@ -1,0 +1,79 @@
+"""Closed forms, where integration is hard."""
+
+import numpy as np
+import pytest
+from building import close, dam, normal, over_normal, table
+from scipy.stats import norm
+
+import damrisk_nb as dr
+
+LOAD = normal(100, 10)
+
+
+@pytest.mark.parametrize("afp", [1e-3, 1e-10, 1e-20])
+@pytest.mark.parametrize("sd", [30, 5, 1e-3, 1e-8])
+def test_a_normal_capacity_of_any_width(afp, sd):
+    result = dr.analyze(dam(LOAD, [normal(100 + norm.isf(afp) * np.hypot(10, sd), sd)]))
+    assert result.failure_probability == close(afp, 1e-7)
+    assert result.error < 1e-6
+
+
+@pytest.mark.parametrize(
+    "step",
+    [table([163.7, 163.7], [0, 1]), normal(163.7, 0), dr.Parametric(distribution=dr.Uniform(min=163.7, max=163.7))],
+)
+def test_a_step_response(step):
+    assert dr.analyze(dam(LOAD, [step])).failure_probability == close(norm.sf(6.37))
+
+
+def test_a_step_behind_a_transform_without_an_inverse():
+    stage = dr.Transform(name="Stage", function=dr.Additive(functions=[dr.Linear(slope=2), dr.Linear(intercept=5)]))
+    step = table([400, 400], [0, 1], axis="Stage")
+    assert dr.analyze(dam(LOAD, [step], transforms=[stage])).failure_probability == close(
+        norm.sf((395 / 3 - 100) / 10), 1e-7
+    )
+
+
+def test_a_narrow_window_of_failure():
+    window = table([120, 120, 120.001, 120.001], [0, 1, 1, 0])
+    assert dr.analyze(dam(LOAD, [window])).failure_probability == close(norm.sf(2) - norm.sf(2.0001), 1e-7)
+
+
+def test_a_heavy_tailed_hazard():
+    flood = dr.Parametric(distribution=dr.LogNormal(mean_log=3, sd_log=0.8))
+    capacity = dr.Parametric(distribution=dr.LogNormal(mean_log=8, sd_log=0.3))
+    assert dr.analyze(dam(flood, [capacity])).failure_probability == close(norm.sf(5 / np.hypot(0.8, 0.3)), 1e-7)
+
+
+@pytest.mark.parametrize("rule", ["additive", "average", "maximum", "minimum"])
+def test_forty_joint_modes(rule):
+    """Alike but for their losses 1 to 40, so each rule has a closed form at each load."""
+    losses = np.arange(1.0, 41)
+
+    def given(z):
+        p = norm.cdf(100 + 10 * z, 160, 12)
+        first = p * (1 - p) ** np.arange(40)
+        means = {
+            "additive": p * losses.sum(),
+            "average": first.sum() * 20.5,
+            "maximum": first @ losses[::-1],
+            "minimum": first @ losses,
+        }
+        return means[rule]
+
+    result = dr.analyze(dam(LOAD, [normal(160, 12)] * 40, list(losses), method="joint", rule=rule))
+    assert result.risk.failure == close(over_normal(given), 1e-8)
+
+
+def test_three_hundred_modes_share_equally():
+    result = dr.analyze(dam(dr.Loads(x=[1], p=[1]), [0.9] * 300, 7.0, method="joint", rule="average"))
+    assert result.risk.failure == close(7)
+    assert result.modes[0].failure_probability == close(1 / 300)
+
+
+def test_an_integral_that_did_not_converge_says_so():
+    """Thousands of steps behind a transform that hides them."""
+    stage = dr.Transform(name="Stage", function=dr.Additive(functions=[dr.Linear(), 0]))
+    teeth = table(np.repeat(np.linspace(70, 130, 8000), 2), np.tile([0, 1, 1, 0], 4000), axis="Stage")
+    with pytest.warns(dr.RiskWarning, match="did not converge"):
+        assert not dr.analyze(dam(LOAD, [teeth], transforms=[stage])).converged
