@@ -82,7 +82,7 @@ def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
         ('{"name": "A"}', '"components" is missing'),
         ("[" * 100_000, "nests too deeply"),
         (
-            '{"name": "A", "components": [{"name": "B", "modes": [], "hazard": {"kind": "loads", "x": [NaN], "p": [1]}}]}',
+            '{"name": "A", "components": [{"name": "B", "modes": [], "hazard": NaN}]}',
             "finite",
         ),
     ],
@@ -102,7 +102,8 @@ def test_the_example_is_near_its_guideline():
 
 
 def test_importing_the_package_is_light():
-    code = "import sys, damrisk_nb as dr; dr.analyze(dr.example()); print({'altair', 'ipywidgets', 'pandas'} & set(sys.modules))"
+    code = "import sys, damrisk_nb as dr; dr.analyze(dr.example())\n"
+    code += "print({'altair', 'ipywidgets', 'pandas'} & set(sys.modules))"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip()
         == "set()"
