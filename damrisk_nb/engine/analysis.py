@@ -15,7 +15,7 @@ from .solving import PARTITIONED, relative
 
 CONVERGED = 1e-3  # the largest relative error that passes without a word
 _ROUGH_PARTITION = 0.05
-_HEAVY_TOP = 0.2
+_HEAVY_ENDS = (0.6, 0.2)  # shares of the risk, below and beyond a hazard curve, that are worth a warning
 
 
 def analyze(
@@ -77,11 +77,13 @@ def _warnings(solution: Solution, method: str, error: float) -> Iterable[str]:
         for event, (low, high) in component.oddities.items():
             loads = f"a load of {low:.6g}" if f"{low:.6g}" == f"{high:.6g}" else f"loads from {low:.6g} to {high:.6g}"
             yield f"At {loads}, {component.oddity(event)}."
-        if (share := solved.share_at_top()) > _HEAVY_TOP:
-            yield (
-                f'{share:.0%} of the risk of "{component.model.name}" comes from loads beyond the end of its hazard '
-                f"curve, which are all taken as {component.hazard.loads[-1]:.6g}. Extend the curve."
-            )
+        ends = zip(solved.shares_at_ends(), _HEAVY_ENDS, ("below the start", "beyond the end"), (0, -1), strict=True)
+        for share, heavy, where, end in ends:
+            if share > heavy and len(component.hazard.loads) > 1:
+                yield (
+                    f'{share:.0%} of the risk of "{component.model.name}" comes from loads {where} of its hazard '
+                    f"curve, which are all taken as {component.hazard.loads[end]:.6g}. Extend the curve."
+                )
     if method in PARTITIONED and error > _ROUGH_PARTITION:
         yield f"These load ranges are {min(error, 99.99):.0%} away from the converged answer. Use more of them."
     elif method not in PARTITIONED and error > CONVERGED:

@@ -20,7 +20,7 @@ from .draws import Draws
 from .hazards import Nodes, hazard
 from .laws import Array
 from .losses import Loss, loss, loss_place, pair
-from .quadrature import GAUSS, Panels, Rule, adapt
+from .quadrature import GAUSS, Panels, Rule, adapt, nudge
 from .responses import response
 
 _CELLS = 2**21  # modes times loads times realizations in one evaluation
@@ -203,7 +203,7 @@ class Component:
         else:
             adjusted = self.adjust(frozen, x)
             incremental = adjusted * increment
-        flooded = self.top.at(x) > self.model.top if self.top else np.zeros((1, 1), dtype=bool)
+        flooded = self.top.at(x + nudge(x) / 2) > self.model.top if self.top else np.zeros((1, 1), dtype=bool)
         return Outcome(
             p,
             adjusted,

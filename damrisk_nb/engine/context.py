@@ -72,7 +72,7 @@ class Context:
     measure: str = ""
     first_measure: bool = True
     load_axis: str = ""  # the axis on which loads are given
-    noise: list[Curve] = field(default_factory=list)  # relative standard errors of means over a bootstrap
+    noise: list[Curve] = field(default_factory=list)  # relative standard errors of mean curves that were sampled
     cache: dict[Any, Any] = field(default_factory=dict)
 
     @cached_property

@@ -20,13 +20,13 @@ from damrisk_nb.model.study import Study
 from . import combining
 from .analysis import analyze
 from .components import CERTAIN_FAILURE
+from .rules import NARROW
 from .worksheet import Sheet, read_sheet, tabulate
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PERMUTED_MODES = 10
-NARROW = 2  # Appendix P, section 3.3: bounds within about this factor are narrow enough to add
 
 
 class Totals(NamedTuple):

@@ -23,35 +23,35 @@ def parametric(function: model.Parametric, place: Place, context: Context, hazar
     parent = law(function.distribution)
     z = context.draws.deviates(place.key) if function.record_length else None
     if not function.record_length or context.draws.best:
-        return _of_law(parent, hazard, frozenset())
+        return _of_law(parent, hazard)
     arguments = function.distribution, function.record_length, function.estimator, hazard
     keys = frozenset([place.key])
+    mean, noise = _mean_curve(*arguments)
+    span = mean.span if hazard else parent.quantile(np.array([-4.0, 4]))  # fits reach beyond a bounded parent
     if z is None:
-        mean, noise = _mean_curve(*arguments)
         context.noise.append(context.on_load(noise, place))
-        return Curve(mean.at, keys=keys, span=mean.span if hazard else parent.quantile(np.array([-4.0, 4])))
+        return Curve(mean.at, keys=keys, span=span)
     pool, rank = _pool(*arguments)
     picks = np.minimum((ndtr(z) * POOL).astype(int), POOL - 1)
     context.draws.inputs.setdefault(place.key, rank[picks])
     fits = law_of(function.distribution.kind, **{name: values[picks] for name, values in pool.items()})
-    return Curve(fits.sf if hazard else fits.cdf, keys=keys, span=_of_law(parent, hazard, keys).span)
+    return Curve(fits.sf if hazard else fits.cdf, keys=keys, span=span)
 
 
 # Panels start at these deviates of a hazard. The rest of its probability, under 1e-88, sits at the last.
 HAZARD_DEVIATES = np.array([-8, -5.5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9.5, 11, 13, 16, 20])
 
 
-def _of_law(its: Law, hazard: bool, keys: frozenset[str]) -> Curve:
+def _of_law(its: Law, hazard: bool) -> Curve:
     knots = _usable(np.array(its.kinks, dtype=float))
     if hazard:
         return Curve(
             its.sf,
             knots,
-            keys,
             inverse=lambda aep: its.quantile(-ndtri(aep)),
             span=_usable(its.quantile(HAZARD_DEVIATES)),
         )
-    return Curve(its.cdf, knots, keys, span=its.quantile(np.array([-4.0, 4])))
+    return Curve(its.cdf, knots, span=its.quantile(np.array([-4.0, 4])))
 
 
 def _usable(loads: Array) -> Array:
@@ -76,14 +76,21 @@ def _mean_curve(distribution: Distribution, record_length: int, estimator: str, 
     """The mean probability over the pool at each load, and its relative standard error."""
     pool = _pool(distribution, record_length, estimator, hazard)[0]
     fits = law_of(distribution.kind, **pool)
-    z = np.linspace(-8.5, 8.5, 35)[:, None]
-    reach = np.sort(fits.quantile(z), axis=1)
-    coarse = np.where(z[:, 0] < 0, reach[:, 0], reach[:, -1])
-    loads = spread(np.unique(_usable(np.r_[coarse[np.abs(z[:, 0]) > 2], reach[:, POOL // 2]])), 4)
-    p = fits.sf(loads[:, None]) if hazard else fits.cdf(loads[:, None])
-    mean = p.mean(axis=1)
-    noise = p.std(axis=1) / np.sqrt(POOL) / np.maximum(mean, 1e-300)
-    return Curve(smooth(loads, mean), span=loads[::12]), Curve(lambda x: np.interp(x, loads, noise))
+    reach = np.sort(fits.quantile(np.linspace(-8.5, 8.5, 18)[:, None]), axis=1)
+    new = span = np.unique(_usable(np.r_[reach[:7:2, 0], reach[:, POOL // 2], reach[11::2, -1]]))
+    found = np.empty((3, 0))
+    for _ in range(40):  # halve the gaps over which the mean's deviate moves much
+        p = fits.sf(new[:, None]) if hazard else fits.cdf(new[:, None])
+        found = np.concatenate([found, [new, p.mean(axis=1), p.std(axis=1)]], axis=1)
+        loads, mean, sd = found = found[:, np.argsort(found[0])]
+        wide = np.abs(np.diff(np.clip(ndtri(mean), -7.5, 7.5))) > 0.1
+        new = ((loads[1:] + loads[:-1]) / 2)[wide & (np.diff(loads) > 1e-9 * np.abs(loads[1:]))]
+        if not len(new):
+            break
+    noise = sd / np.sqrt(POOL) / np.maximum(mean, 1e-300)
+    deviates = np.clip(ndtri(mean), -8, 8)
+    span = np.unique(np.r_[span[[0, -1]], loads[np.unique(np.floor(deviates), return_index=True)[1]]])
+    return Curve(smooth(loads, mean), span=span), Curve(lambda x: np.interp(x, loads, noise))
 
 
 def spread(loads: Array, parts: int) -> Array:

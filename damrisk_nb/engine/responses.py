@@ -82,6 +82,14 @@ def _averaged(function: Any, place: Place, context: Context, keys: frozenset[str
             return constant(draws.mean(curve.rows), curve.keys)
         return Curve(at, curve.knots, curve.keys, span=curve.span)
 
+    def noise(x: Array) -> Array:
+        """Half the gap between the means of the two halves of the Sobol points, relative to their mean."""
+        values = (np.broadcast_to(sampled.curve.at(load[None]), (1, draws.size)) for load in x)
+        halves = np.array([each.reshape(2, -1).mean(axis=1) for each in values])
+        return np.abs(np.diff(halves)) / (halves.sum(axis=1, keepdims=True) + 1e-300)
+
+    if len(keys) > 1:
+        context.noise.append(Curve(noise))
     return Response(mean(sampled.curve), [(mean(weight), loss) for weight, loss in sampled.ends])
 
 

@@ -9,7 +9,7 @@ from damrisk_nb.model.functions import check_probability
 from .combining import unimodal_bounds
 
 Case = Literal["loadings", "modes", "segments", "foundation_segments", "dams"]
-NARROW = 2.0  # bounds within about this factor are narrow enough to add
+NARROW = 2.0  # section 3.3: bounds within about this factor are narrow enough to add
 
 _WHY = {
     "loadings": "Static, flood and earthquake failures almost never fall in one year, so their probabilities and risks "

@@ -25,9 +25,10 @@ def as_study(study: model.Study | model.Component) -> model.Study:
         named = [
             name for _, part, _ in study.functions() if isinstance(part, model.ByMeasure) for name in part.measures
         ]
-        whole = model.Study(name=study.name, components=[study])
         measures = [model.Measure(name=name) for name in dict.fromkeys(named)]
-        return whole.replace(measures=measures) if measures else whole
+        return model.Study.from_data(
+            {"name": study.name, "components": [study]} | ({"measures": measures} if named else {})
+        )
     if not isinstance(study, model.Study):
         raise InputError(f"Expected a Study or a Component, but found {shown(study)}. Open a file with load().")
     return study
@@ -95,7 +96,7 @@ class Solution:
         return relative(again.totals(solved.nodes())[MAIN, 0, 0] - totals, totals)
 
     def sampling_error(self) -> float:
-        """The relative standard error that a bootstrap's finite pool of fits leaves in the mean curves."""
+        """The relative standard error that is left by mean curves that were sampled, as a bootstrap's is."""
         worst = 0.0
         for solved in self.solved:
             if noise := solved.component.context.noise:

@@ -71,12 +71,16 @@ class Solved:
         edges = divided(self.panels, count // 4)
         return needed(hazard.nodes(edges[:-1], edges[1:], 4))
 
-    def share_at_top(self) -> float:
-        """How much of the failure probability or risk comes from loads beyond the hazard's last."""
-        if self.method != "gauss" or self.component.hazard.discrete:
-            return 0.0
+    def shares_at_ends(self) -> tuple[float, float]:
+        """How much of the failure probability or risk comes from the lumps at the hazard's first and last loads."""
+        if self.method in PARTITIONED or self.component.hazard.discrete:
+            return 0.0, 0.0
         values = self.panels.values[: INCREMENTAL + 1, 0]
-        return relative(values[:, -1], values.sum(axis=1))
+        bottom, top = (relative(values[:, end], values.sum(axis=1)) for end in (0, -1))
+        if bottom > 0.5:  # the first panel holds more than its lump
+            x, weights = self.component.hazard.nodes(self.panels.low[:1], self.panels.high[:1], 2)
+            bottom = relative(self.component.totals((x[:1], weights[:1]))[: INCREMENTAL + 1, 0, 0], values.sum(axis=1))
+        return bottom, top
 
     def modes(self) -> Array:
         return self.integral[0][BLOCKS:].reshape(4, -1)

@@ -91,6 +91,11 @@ def _check_table(table: Table, role: Role) -> None:
         if any(isinstance(aep, Distribution) for aep in table.y):
             raise FieldError("Both the loads and the AEPs are uncertain. Keep the uncertainty in one of them.")
     if role == "hazard":
+        if table.x[0] == table.x[-1]:
+            raise FieldError(
+                'The table has only one load, which it would bring every year. Add rows, or use the kind "loads" for '
+                "one load with its annual probability."
+            )
         for row, (before, aep) in enumerate(pairwise(stated(value)[0] for value in table.y), 1):
             if aep > before:
                 raise FieldError(

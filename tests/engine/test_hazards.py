@@ -5,6 +5,8 @@ from scipy import stats
 from scipy.stats import norm
 
 import damrisk_nb as dr
+from damrisk_nb.engine.bootstrap import replicates
+from damrisk_nb.engine.distributions import law_of
 
 
 def afp(hazard, response, **options):
@@ -25,6 +27,24 @@ def test_probability_beyond_the_ends_sits_at_the_end_loads():
     with pytest.warns(dr.RiskWarning, match="25% of the risk .* beyond the end of its hazard curve"):
         result = dr.analyze(dam(hazard, [table([10, 10.0000001], [0, 1])], loss, non_failure=loss))
     assert result.risk.background == close(0.6 * 10 + 0.3 * 15 + 0.1 * 20)
+
+
+def test_a_curve_that_starts_at_a_rare_load_warns_if_that_load_can_fail_the_dam():
+    with pytest.warns(dr.RiskWarning, match="9[0-9]% of the risk .* below the start of its hazard curve"):
+        dr.analyze(dam(table([0.1, 1], [1e-2, 1e-7]), [table([0.1, 1], [0.01, 0.5])]))
+
+
+@pytest.mark.parametrize(
+    "parent", [dr.Gev(location=100, scale=10, shape=0.25), dr.LogPearson3(mean_log=2, sd_log=0.1, skew_log=0.5)]
+)
+def test_a_bootstrap_reaches_beyond_its_parent(parent):
+    """The GEV parent ends at 140."""
+    fits = law_of(parent.kind, **replicates(parent, 40, "l_moments", 8192))
+    hazard = dr.Parametric(distribution=parent, record_length=40, estimator="l_moments")
+    for load in (120, 145, 170):
+        assert afp(hazard, step(load)) == close(fits.sf(np.array(load)).mean(), 1e-3)
+    runs = dr.simulate(dam(hazard, [step(145)]), 8192)
+    assert runs.failure_probability.mean() == close(fits.sf(np.array(145)).mean(), 1e-6)
 
 
 def test_repeated_loads_and_flat_or_zero_aeps():

@@ -86,5 +86,6 @@ def test_several_measures():
     with pytest.warns(dr.RiskWarning, match='"Dam/M2/consequence" gives no loss under the measure "Damage"'):
         result = dr.analyze(study, measure="Damage")
     assert (result.risk.incremental, result.annualized_life_loss) == close((4e5, 1))
+    assert dr.analyze(study.components[0]).annualized_life_loss == close(1)
     with pytest.raises(dr.InputError, match='Did you mean "Damage"'):
         dr.analyze(study, measure="damages")

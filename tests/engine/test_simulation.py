@@ -76,7 +76,7 @@ def test_each_realization_is_the_analysis_of_its_inputs(combination):
 
 
 def test_assurance():
-    levee = dam(table([0, 10], [0.5, dr.LnNormal(mean=0.008, sd=0.004)]), [], top=10 - 1e-9)
+    levee = dam(table([0, 10], [0.5, dr.LnNormal(mean=0.008, sd=0.004)]), [], top=10)
     sigma = np.sqrt(np.log(1.25))
     assert dr.simulate(levee, 2000).assurance() == close(norm.cdf(np.log(0.01 / 0.008) / sigma + sigma / 2), 1e-3)
 

@@ -69,6 +69,8 @@ def test_linked_branches_share_a_percentile():
     a, b = ({"p": UNIFORM, "link": name} for name in "ab")
     assert p(chain(a, a, a)) == close(1 / 4)
     assert p(chain(a, a, b, b)) == close(1 / 9, 1e-3)
+    sampled = dr.analyze(dam(one_load(), [chain(a, a, b, b)]))
+    assert 1e-9 < sampled.error < 1e-2
     assert p(chain(a, UNIFORM)) == close(1 / 4)
 
 

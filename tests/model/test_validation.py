@@ -54,6 +54,7 @@ def tree(*branches):
         ),
         ({CONSEQUENCE: dr.ByMeasure(measures=["Cost"], functions=[1])}, '"Cost" is not one of the study\'s measures'),
         ({"Dam/hazard": table([1, 2], [0.9, 0.99])}, "rises from 0.9 to 0.99 .* non-exceedance"),
+        ({"Dam/hazard": table([1], [0.01])}, "only one load, which it would bring every year"),
         ({"Dam/hazard": table([1, 2], [50, 1])}, "looks like percent"),
         ({"Dam/hazard": dr.Normal(mean=1, sd=1)}, "A hazard is a function"),
         ({"Dam/hazard": {"kind": "loads", "x": [1, 2], "p": [0.9, 0.5]}}, "sum to 1.4"),
