@@ -43,7 +43,7 @@ def test_the_earthquake_example_has_its_three_cases(sheet):
     tabs = every_tab(sheet)
     assert "<b>32%</b>" in tabs["Working"]
     for lives in ("3.12E-4", "4.6E-4", "6.4E-4"):  # 0.95 / 1.4 of the sum; the sum; 1E-5 + 1.8E-4 + 4.5E-4
-        assert f"<b>{lives}</b>" in tabs["Intersection and life loss"]
+        assert f">{lives}</span></b>" in tabs["Intersection and life loss"]
     assert sheet._start.value is None
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from damrisk_nb.model.numbers import format_number
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Formats = Mapping[str, Callable[[Any], str]] | None
+_EXPONENT = re.compile(r"\b\d(\.\d+)?E-\d+(?![^<>]*>)")  # outside any tag
 
 
 def markup(template: str, /, *args: Any, **kwargs: Any) -> Markup:
@@ -25,6 +27,11 @@ def markup(template: str, /, *args: Any, **kwargs: Any) -> Markup:
 def join(parts: Iterable[Any], sep: str = "") -> Markup:
     """Join pieces, escaping the plain ones. ``sep`` is our own HTML."""
     return Markup(sep).join(parts)
+
+
+def unbroken(content: str) -> Markup:
+    """Text or simple HTML in which no line can break between a number and its exponent."""
+    return Markup(_EXPONENT.sub(r'<span style="white-space: nowrap">\g<0></span>', str(escape(content))))
 
 
 def notice(text: str, kind: str = "info") -> Markup:
@@ -52,9 +59,11 @@ class Tile(NamedTuple):
 def tiles(*figures: Tile) -> Markup:
     template = (
         '<div class="dr-tile dr-{0.kind}" role="group" aria-label="{1}"><div class="dr-tile-label">{0.label}</div>'
-        '<div class="dr-tile-value">{0.value}</div><div class="dr-tile-note">{0.note}</div></div>'
+        '<div class="dr-tile-value">{2}</div><div class="dr-tile-note">{0.note}</div></div>'
     )
-    return markup('<div class="dr-tiles">{}</div>', join(markup(template, t, str(t.label)) for t in figures))
+    return markup(
+        '<div class="dr-tiles">{}</div>', join(markup(template, t, str(t.label), unbroken(t.value)) for t in figures)
+    )
 
 
 def frame_html(frame: pd.DataFrame, *, index: bool = False, **style: Any) -> Markup:

@@ -138,7 +138,7 @@ export default {
         markInvalid(input, refused.get(key), reasons.id);
         // Words may be cut short, but a number never is: it would lose its exponent.
         const words = row === HEADING || columns[column].text;
-        input.style.minWidth = `calc(${words ? 0.88 * Math.min(text.length, 32) : Math.min(text.length, 40)}ch + 18px)`;
+        input.style.minWidth = `calc(${words ? 1 + 0.85 * Math.min(text.length, 32) : Math.min(text.length, 40)}ch + 18px)`;
         if (row !== HEADING) continue;
         const remove = input.nextSibling;
         if (remove) remove.title = remove.ariaLabel = `Remove ${columnWord || "column"} ${text}`;

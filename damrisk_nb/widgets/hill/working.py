@@ -6,6 +6,7 @@ from typing import Any
 from damrisk_nb.engine.hill import Working, total
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, join, markup, notice, table_html
+from damrisk_nb.widgets.base.html import unbroken
 
 from .summary import decimal, decimal_table, percent
 
@@ -19,7 +20,7 @@ def number(value: float) -> str:
 
 def step(title: str, formula: Any, note: Any = "") -> Markup:
     template = '<div><h4>{}</h4><div class="dr-formula">{}</div><p class="dr-muted">{}</p></div>'
-    return markup(template, title, formula, note)
+    return markup(template, title, unbroken(formula), note)
 
 
 def equals(left: Any, result: float | str) -> Markup:

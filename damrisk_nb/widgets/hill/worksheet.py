@@ -127,7 +127,7 @@ class HillWorksheet(Editor):
             self._freeze_losses, combination.freeze and (self._by_load.value or combination.freeze_consequences)
         )
         for column in self._columns.children:
-            column.layout.min_width = "100%" if len(hill.loads) > _SIDE_BY_SIDE else "min(460px, 100%)"
+            column.layout.min_width = "100%" if len(hill.loads) > _SIDE_BY_SIDE else "min(400px, 100%)"
         self._table.show(summary.adjusted_table(hill))
         self._totals.show(summary.totals(hill))
         self._cautions.show(summary.cautions(hill))
