@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
+from scipy.special import expit, ndtr, ndtri
 
 from damrisk_nb.model import values
 from damrisk_nb.model.errors import InputError, shown
@@ -62,6 +62,22 @@ def mean(value: float | str | Distribution, low: float = -np.inf, high: float = 
     if isinstance(value, values.Normal) and low <= value.mean - 9 * value.sd and value.mean + 9 * value.sd <= high:
         return value.mean
     return _integrated_mean(value, low, high)
+
+
+def pert_draws(value: values.Pert, z: Array) -> Array:
+    """A PERT's quantiles to about 1e-7, many times faster than the inverse beta function: cubics in their logit."""
+    position = 8 * (np.clip(z, -8.5, 8.5) + 8.75)
+    row = position.astype(int)
+    a, b, c, d = _logit_cubics((value.mode - value.min) / (value.max - value.min or 1))[:, row - 1]
+    t = position - row
+    return value.min + (value.max - value.min) * expit(a + t * (b + t * (c + t * d)))
+
+
+@lru_cache(maxsize=10_000)
+def _logit_cubics(peak: float) -> Array:
+    z = np.arange(142) / 8 - 8.75
+    y = np.log(laws.pert(0, peak, 1).quantile(z) / laws.pert(0, 1 - peak, 1).quantile(-z))
+    return np.linalg.solve(np.vander([-1, 0, 1, 2], increasing=True), np.array([y[:-3], y[1:-2], y[2:-1], y[3:]]))
 
 
 def _top(value: Distribution) -> float:

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from damrisk_nb.model import limits
 from damrisk_nb.model.base import whole_number
 from damrisk_nb.model.errors import FieldError, InputError, one_of, shown
-from damrisk_nb.model.values import Distribution, Percentiles
+from damrisk_nb.model.values import Distribution, Percentiles, Pert, Triangular
 
 from . import distributions
 from .integrators import sobol
@@ -63,6 +63,8 @@ class Draws:
         for row, value in enumerate(rows):
             if isinstance(value, Percentiles):
                 drawn[row] = distributions.law(value).quantile(z)
+            elif isinstance(value, Pert):
+                drawn[row] = distributions.pert_draws(value, z)
             elif isinstance(value, Distribution):
                 groups.setdefault(value.kind, []).append(row)
             else:
@@ -83,7 +85,8 @@ class Draws:
         if self.best:
             return min(max(distributions.best(value), low), high)
         clipped = distributions.mean(value, low, high)
-        if isinstance(value, Distribution) and abs((free := distributions.mean(value)) - clipped) > 1e-3 * abs(clipped):
+        inside = isinstance(value, str) or (isinstance(value, Triangular) and low <= value.min and value.max <= high)
+        if not inside and abs((free := distributions.mean(value)) - clipped) > 1e-3 * abs(clipped):
             self.warnings.setdefault(  # one for a whole table
                 address,
                 f'"{address}" can fall outside {_range(low, high)}. Clipping moves a mean from {free:.4g} to '

@@ -58,7 +58,7 @@ class Normal(Law):
         self.kinks = (mean,) if self._certain else ()
 
     def quantile(self, z: Any) -> Array:
-        return self.mean + self.sd * z
+        return self.mean + self.sd * (np.clip(z, -1e9, 1e9) if self._certain else z)
 
     @quiet
     def deviate(self, x: Any) -> Array:

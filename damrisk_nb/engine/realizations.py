@@ -12,10 +12,10 @@ from damrisk_nb.model.dependence import correlation
 from . import system
 from .components import BLOCKS, Component, Settings
 from .draws import Draws, Sampled, Sampling, Streams
-from .hazards import Nodes
+from .hazards import Hazard, Nodes
 from .laws import Array
 from .members import Member
-from .quadrature import Rule, distinct
+from .quadrature import Panels, Rule, distinct
 from .ranges import Ranges
 from .solution import components_of
 from .solving import MAIN, PARTITIONED, Solved, divided, needed, relative
@@ -114,8 +114,22 @@ def plan(study: model.Study, settings: Settings, streams: Streams) -> Plan:
         panels = sampled.integrate(_RULE if simple else replace(_RULE, tolerance=1e-5), edges, _scale)
         errors, totals = panels.errors[MAIN].sum(axis=(1, 2)), panels.values[MAIN].sum(axis=(1, 2))
         error = max(error, relative(errors, totals))
-        grids.append(panels.edges if simple or mean.hazard.discrete else divided(panels, 100))
+        if mean.hazard.discrete or isinstance(mean.model.hazard, model.Cascade):
+            grids.append(panels.edges)
+        else:
+            grids.append(_trimmed(panels, mean.hazard) if simple else divided(panels, 100))
     return Plan(study, settings, streams.realizations, streams.seed, streams.sampling, grids, error)
+
+
+def _trimmed(panels: Panels, hazard: Hazard) -> Array:
+    """The edges, with one panel for the loads too low to occur, and one for those too rare to matter."""
+    values = np.abs(panels.values[MAIN])
+    beyond = np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+    aep = hazard.aep(panels.low[:, None])[:, 0]
+    rare = (beyond <= 1e-6 * beyond[..., :1]).all(axis=(0, 1)) & (aep < 1e-6 * beyond[0, :, 0].mean())
+    inner = (np.append(aep[1:], 0) > 1 - 1e-6) | np.append(False, rare[:-1])
+    inner[[0, -1]] = False
+    return panels.edges[np.append(~inner, True)]
 
 
 def _scale(values: Array) -> Array:

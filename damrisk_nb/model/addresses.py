@@ -24,8 +24,10 @@ def split(address: str) -> list[str]:
 
 def join(address: str, *steps: str) -> str:
     """An address with more steps."""
-    escaped = [step.replace("\\", "\\\\").replace("/", "\\/") for step in steps]
-    return "/".join([address, *escaped] if address else escaped)
+    for step in steps:
+        escaped = step.replace("\\", "\\\\").replace("/", "\\/")
+        address = f"{address}/{escaped}" if address else escaped
+    return address
 
 
 def item_address(address: str, owner: Model, field: str, row: int) -> str:

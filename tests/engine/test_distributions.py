@@ -4,7 +4,7 @@ from building import close
 from scipy import stats
 
 import damrisk_nb as dr
-from damrisk_nb.engine.distributions import best, law, mean
+from damrisk_nb.engine.distributions import best, law, mean, pert_draws
 from damrisk_nb.model.values import DISTRIBUTIONS
 
 SIGMA = np.sqrt(np.log(1 + (20 / 85) ** 2))
@@ -88,6 +88,13 @@ def test_three_percentiles_are_met(fit, scale):
 
 def test_percentiles_with_both_bounds_are_straight_in_probability():
     assert mean(dr.Percentiles(percentiles=[0, 20, 100], values=[0, 1, 3])) == close(0.2 * 0.5 + 0.8 * 2)
+
+
+@pytest.mark.parametrize("mode", [0, 0.02, 0.5, 1])
+def test_quick_pert_draws(mode):
+    z = np.linspace(-6, 6, 1001)
+    exact = stats.beta(1 + 4 * mode, 5 - 4 * mode).ppf(stats.norm.cdf(z))
+    assert pert_draws(dr.Pert(min=0, mode=mode, max=1), z) == close(exact, 1e-6)
 
 
 def test_the_clipped_mean_of_a_normal():
