@@ -190,6 +190,7 @@ def test_undo_returns_to_the_tree_and_the_branch_that_changed():
     builder.redo()
     builder._templates.enter("Gate failure")
     assert builder.value == TEMPLATES["Gate failure"]
+    assert "not downloaded" in str(messages()[-1])
     builder._templates.enter("Back to the study")
     assert builder.value.get(OVERTOPPING).branches[0].branches[0].name == "Headcut"
 

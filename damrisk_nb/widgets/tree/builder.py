@@ -190,8 +190,14 @@ class EventTreeBuilder(Editor):
             if self._scope:
                 self._commit(self._tree.site.start_again(self._tree.fitted(templates_for(self._tree.site.role)[name])))
             else:
+                unsaved = self.changed and self.value not in templates_for(None).values()
                 self._remember()
                 self._change(self._study if name == _BACK else templates_for(None)[name])
+                if unsaved:
+                    say(
+                        "What you were editing is not downloaded. Undo brings it back while this page is open.",
+                        "warning",
+                    )
         finally:
             self._afresh = False
 

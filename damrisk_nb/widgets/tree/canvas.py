@@ -26,7 +26,7 @@ class Canvas(Control):
     commands = traitlets.List(traitlets.Any()).tag(sync=True)  # groups of name, label, title and key
     unavailable = traitlets.List(traitlets.Unicode()).tag(sync=True)
     _picture = traitlets.Dict().tag(sync=True)
-    _figures = traitlets.List(traitlets.Any()).tag(sync=True)
+    _figures = traitlets.List(traitlets.Unicode()).tag(sync=True)
 
     def __init__(
         self,
