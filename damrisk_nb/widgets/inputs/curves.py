@@ -7,9 +7,9 @@ from typing import Any
 from damrisk_nb.files.grid import split_block
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.numbers import is_number
-from damrisk_nb.model.values import Distribution
+from damrisk_nb.model.values import Distribution, stated
 
-from ..base import CellError, Choice, Column, Disclosure, Stack, Table
+from ..base import CellError, Choice, Column, Disclosure, Table
 from ..base.layout import Widget
 from .form import Slot, reason_alone
 from .kinds import Body
@@ -109,12 +109,19 @@ class _Grid(Body):
                 except FieldError as error:
                     raise CellError(error.reason, row, start + int(error.path[0])) from None
             start += part.width
+        order = self._order(lists["x"])
+        lists = {field: [items[row] for row in order] for field, items in lists.items()}
         try:
-            self._commit_with(spread, self.uncertain, {**lists, **self.other_fields(rows)})
+            self._commit_with(spread, self.uncertain, lists | self.other_fields([rows[row] for row in order]))
         except FieldError as error:
             if len(error.path) > 1 and error.path[0] in centres:
-                raise CellError(error.reason, int(error.path[1]), centres[str(error.path[0])]) from None
+                raise CellError(error.reason, order[int(error.path[1])], centres[str(error.path[0])]) from None
             raise InputError(error.reason) from None
+
+    def _order(self, loads: list[Any]) -> list[int]:
+        """Added rows find their place. An edited row never moves, so that a mistyped load is refused."""
+        rows, old = list(range(len(loads))), list(self.value.x)
+        return sorted(rows, key=lambda row: stated(loads[row])[0]) if loads[: len(old)] == old else rows
 
     def _commit_with(self, spread: Spread, uncertain: str, changes: dict[str, Any]) -> None:
         before = self.spread, self.uncertain
@@ -166,7 +173,7 @@ class TableForm(_Grid):
             controls.insert(1, self.shown_if(lambda: self.spread.kind != "number", side))
         x_scale = self.choice("x_scale", "Load scale", LOAD_SCALES)
         y_scale = self.choice("y_scale", f"{self.editor.ordinate_name()} scale", self._scales)
-        return fields(*controls, x_scale, y_scale), grid
+        return fields(*controls), grid, fields(x_scale, y_scale)
 
     def _scales(self) -> dict[str, Any]:
         """The role's usual scale is left unstated, unless the file states it."""
@@ -193,7 +200,7 @@ class LoadsForm(_Grid):
 
     def build(self) -> Iterable[Widget]:
         grid = self.grid()
-        return (Stack(fields(*self.spread_controls()), grid),)
+        return fields(*self.spread_controls()), grid
 
     def columns(self) -> list[Column]:
         return [*super().columns(), Column("Name", "text", optional=True)]

@@ -11,10 +11,12 @@ from damrisk_nb.model.components import Component
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.study import Measure
 
-from ..base import Check, Choice, Html, NumberField, Stack, TextField, close_tree
+from ..base import Check, Choice, Html, NumberField, Stack, TextField, close_tree, notice
+from ..base.callbacks import explain
 from ..base.layout import Widget
 from .words import with_unit
 
+STYLES = Path(__file__).with_name("inputs.css").read_text(encoding="utf-8")
 OnChange = Callable[[Any], Any]
 Options = Mapping[str, Any] | Callable[[], Mapping[str, Any]]
 _View = TypeVar("_View", bound=Widget)
@@ -43,7 +45,7 @@ class Context:
 class Parameter(NumberField):
     """A field that shows a short caption, while its accessible name also says whose parameter it is."""
 
-    _css = Path(__file__).with_name("inputs.css")
+    _css = STYLES
 
     def __init__(self, label: str, value: Any, on_change: OnChange, *, caption: str, **options: Any) -> None:
         super().__init__(label, value, on_change, hint=caption, hide_label=True, **options)
@@ -53,7 +55,7 @@ class Parameter(NumberField):
 class KindChoice(Choice):
     """The list that picks a kind of value or function, captioned as a ``Parameter`` is."""
 
-    _css = Parameter._css
+    _css = STYLES
 
     def __init__(self, label: str, options: Mapping[str, Any], on_change: OnChange, width: str) -> None:
         super().__init__(f"{label}: kind", options, on_change=on_change, hint=label, hide_label=True, width=width)
@@ -104,6 +106,15 @@ def reason_alone() -> Iterator[None]:
         yield
     except FieldError as error:
         raise InputError(error.reason) from None
+
+
+@contextmanager
+def shielded(view: Html, words: str) -> Iterator[None]:
+    """Say in a view why something cannot be shown, so that a valid model can always be opened and edited."""
+    try:
+        yield
+    except Exception as error:
+        view.show(notice(f"{words} {explain(error)}", "warning"))
 
 
 class Form(Stack):

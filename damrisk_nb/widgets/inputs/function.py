@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import takewhile
 from typing import Any
 
-from damrisk_nb.model.functions import Composite, LoadFunction, Table
+from damrisk_nb.model.functions import LoadFunction, Table
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.roles import KINDS, Path, Role, check_role
 
 from ..base import Choice, Columns, Disclosure, Upload, markup
 from ..base.layout import Widget
 from .curves import LoadsForm, NonparametricForm, TableForm
-from .form import Context, Form, KindChoice, OnChange, Slot, reason_alone
+from .form import Context, Form, KindChoice, OnChange, Slot
 from .importer import ACCEPTED, Importer
 from .kinds import Body, CascadeForm, ConstantForm, LinearForm, ParametricForm, PowerForm, ReferenceForm, TreeForm
 from .parts import PartsForm
-from .preview import Preview
+from .preview import Preview, has_curve
 from .starters import kind_of, starter, with_curve
 from .value import KindEditor, fields
 from .words import CONSTANT, FUNCTION_NAMES, ORDINATES, with_unit
@@ -60,7 +60,7 @@ class FunctionEditor(KindEditor):
         upload = Upload("Upload a table", self.importer.read, accept=ACCEPTED).add_class("dr-beside-fields")
         self.preview = Preview(self) if self._chart else None
         self._beside = Columns(self._body, self.preview, weights=(6, 5), min_width=290) if self.preview else self._body
-        self._read: Any = None
+        self._before = self.value
         self.follow(self._show_kind)
         top = fields(
             self.kind,
@@ -93,12 +93,12 @@ class FunctionEditor(KindEditor):
         if self._has_axes():
             usual = self.context.axis_title(self.context.axis)
             self._axis.set_options({usual: "", **self._axes(usual)}, self.value.axis)
-        if self.value != self._read:
+        if self.value != self._before:
+            self._before = self.value
             self.importer.clear()
         key = (kind, self.ordinate_title()) if kind == CONSTANT else kind
         self._body.fill(key, lambda: _BODIES.get(kind, PartsForm)(self)).show(self.value, self.context)
-        wide = isinstance(self.value, Composite) or kind == "cascade"
-        (self._beside.add_class if wide else self._beside.remove_class)("dr-stacked")
+        (self._beside.remove_class if has_curve(self.value) else self._beside.add_class)("dr-undrawn")
         self._show_details(kind)
         if self.preview:
             self.preview.refresh()
@@ -133,9 +133,7 @@ class FunctionEditor(KindEditor):
         return markup("<p>{}</p>", words) if words else ""
 
     def _take_curve(self, curve: Table) -> None:
-        with reason_alone():
-            self.commit(with_curve(self.value, curve))
-        self._read = self.value
+        self.commit(with_curve(self.value, curve))
 
 
 class _Details(Form):

@@ -4,15 +4,25 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.functions import Table
 from damrisk_nb.model.roles import Role
 
-from ..base import Button, Choice, Html, Row, Stack, join, markup, notice
-from .form import Slot, reason_alone
+from ..base import Button, Choice, Disclosure, Html, NumberField, Row, Stack, join, markup, notice
+from ..base.layout import Widget
+from .form import Slot
+from .value import fields
+from .words import ORDINATES
 
 ACCEPTED = ".csv,.tsv,.txt,.xlsx,.xlsm"
 _BUTTONS = 6  # more answers than this are offered in a list
+_PROBABILITIES = {"As the heading says": None, "From 0 to 1": "aep", "Percent": "percent"}
+_YEARLY = {
+    "Return period": "return_period",
+    "Recurrence interval (1 / rate)": "recurrence_interval",
+    "Annual rate": "annual_rate",
+    "Non-exceedance probability": "non_exceedance",
+}
 
 
 class Importer(Slot):
@@ -21,41 +31,57 @@ class Importer(Slot):
     def __init__(self, role: Role, on_curve: Callable[[Table], Any]) -> None:
         super().__init__()
         self._role, self._on_curve = role, on_curve
-        self.notes: tuple[str, ...] = ()
 
     def read(self, name: str, data: bytes, **answers: Any) -> None:
         from damrisk_nb.files.tables import TableQuestion, read_table
 
-        self.clear()
+        def again(**more: Any) -> None:
+            self.read(name, data, **{**answers, **more})
+
         try:
             reading = read_table(data, self._role, **answers)
-        except TableQuestion as question:
-            return self._ask(question, name, data, answers)
-        with reason_alone():
             self._on_curve(reading.function)
-        self.notes = reading.notes
-        account = markup("<b>Read {:,} points from {}.</b> {}", len(reading.function.x), name, join(self.notes, " "))
-        self.fill(object(), lambda: Html(notice(account)))
+        except TableQuestion as question:
+            self.fill(object(), partial(self._question, question, again))
+            return
+        except InputError as error:
+            reason = error.reason if isinstance(error, FieldError) and len(error.path) < 2 else error
+            words = notice(markup("<b>Nothing was taken from {}.</b> {}", name, reason), "error")
+        else:
+            words = notice(markup("<b>Read from {}.</b> {}", name, join(reading.notes, " ")))
+        fold = Disclosure("Read it another way", partial(self._options, answers, again))
+        self.fill(object(), lambda: Stack(Html(words), fold))
 
     def clear(self) -> None:
-        self.notes = ()
         self.fill(None, Html)
 
-    def _ask(self, question: Any, name: str, data: bytes, answers: dict[str, Any]) -> None:
+    def _question(self, question: Any, again: Callable[..., None]) -> Widget:
         def answer(label: str) -> None:
-            try:
-                self.read(name, data, **{**answers, question.option: question.choices[label]})
-            except InputError as error:
-                refusal = notice(f"Nothing was read from {name}. {error}", "error")
-                self.fill(object(), lambda: Html(refusal))
+            again(**{question.option: question.choices[label]})
 
-        self.fill(object(), lambda: _question(question.question, list(question.choices), answer, self.clear))
+        if len(question.choices) <= _BUTTONS:
+            answers = [Button(label, partial(answer, label)) for label in question.choices]
+        else:
+            choice = Choice("Answer", list(question.choices))
+            answers = [choice, Button("Read the table", lambda: answer(choice.value), primary=True)]
+        return Stack(Html(notice(question.question, "warning")), Row(*answers, Button("Cancel", self.clear)))
 
+    def _options(self, answers: dict[str, Any], again: Callable[..., None]) -> Widget:
+        """What the user can tell the reader unasked. An empty field leaves it to the reader."""
+        column = partial(NumberField, optional=True, integer=True, minimum=1, width="10em", hint="Counted from 1")
+        controls: dict[str, Any] = {
+            "load": column("Column of the load"),
+            "value": column(f"{ORDINATES[self._role]} column", width="11em"),
+            "confidence": NumberField("Limits enclose", optional=True, unit="%", width="8em"),
+        }
+        if self._role in ("hazard", "response"):
+            controls["probability"] = Choice("Written as", _PROBABILITIES | (_YEARLY if self._role == "hazard" else {}))
+        for option, control in controls.items():
+            if option == "probability" or not isinstance(answers.get(option), str):
+                control.value = answers.get(option)
 
-def _question(text: str, choices: list[str], answer: Callable[[str], None], cancel: Callable[[], None]) -> Stack:
-    if len(choices) <= _BUTTONS:
-        answers = [Button(label, partial(answer, label)) for label in choices]
-    else:
-        choice = Choice("Answer", choices)
-        answers = [choice, Button("Read the table", lambda: answer(choice.value), primary=True)]
-    return Stack(Html(notice(text, "warning")), Row(*answers, Button("Cancel", cancel)))
+        def read() -> None:
+            given = {option: control.value for option, control in controls.items()}
+            again(**{option: value for option, value in given.items() if value or option not in ("load", "value")})
+
+        return Stack(fields(*controls.values()), Button("Read the table", read, primary=True))

@@ -14,7 +14,7 @@ from ..base.layout import Widget
 from .form import Form, reason_alone
 from .notation import describe
 from .value import ValueEditor, fields
-from .words import LOAD_SCALES, SCALES, counted
+from .words import counted
 
 if TYPE_CHECKING:
     from .function import FunctionEditor
@@ -120,11 +120,7 @@ def referable(context: Any) -> dict[str, tuple[str, str]]:
 
 class TreeForm(Body):
     def build(self) -> Iterable[Widget]:
-        scales = fields(
-            self.choice("x_scale", "Load scale", LOAD_SCALES), self.choice("y_scale", "Probability scale", SCALES)
-        )
-        opener = self.opener("Open in the tree builder")
-        return *opener, self.html(self._branches), self.shown_if(lambda: self.value.x, scales)
+        return *self.opener("Open in the tree builder"), self.html(self._branches)
 
     def _branches(self) -> Markup:
         found = list(descend(self.value))

@@ -20,7 +20,7 @@ class PartsForm(Body):
 
     def build(self) -> Iterable[Widget]:
         self._row, self._held = 0, Slot()
-        self.part = Choice("Part to edit", [], None, self._pick, width="18em")
+        self.part = Choice("Part to edit", [], None, self._pick, width="22em")
         self._remove = Button("Remove part", self._remove_part)
         self._measure = Choice("Measure", [], None, self._set_measure, width="18em")
         self.follow(self._show_part)
@@ -35,7 +35,7 @@ class PartsForm(Body):
     def _names(self) -> list[str]:
         measures = getattr(self.value, "measures", None) or [""] * len(self.value.functions)
         return [
-            f"{row}. {measure or getattr(part, 'name', '') or describe(part)}"
+            f"Part {row}: {measure or getattr(part, 'name', '') or describe(part)}"
             for row, (measure, part) in enumerate(zip(measures, self.value.functions, strict=True), 1)
         ]
 
@@ -50,7 +50,7 @@ class PartsForm(Body):
         columns = [Column("Part", "text"), Column("Weight", width="7em")]
         table = Table(f"{self.editor.label}: weights", columns, rows(), take, add_rows=False)
         self.follow(lambda: table.show(rows()))
-        return table
+        return table.add_class("dr-few-cells")
 
     def _pick(self, row: int) -> None:
         self._row = row

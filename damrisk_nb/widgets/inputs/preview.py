@@ -3,18 +3,22 @@
 from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.functions import LoadFunction
+from damrisk_nb.model.functions import LoadFunction, Loads
 from damrisk_nb.model.roles import nested
 
-from ..base import ChartView, Html, Results, markup, notice
-from ..base.callbacks import explain
-from .form import Context
+from ..base import ChartView, Html, Results
+from .form import Context, shielded
 from .starters import kind_of, typical_loads
 
 if TYPE_CHECKING:
     from .function import FunctionEditor
 
 WIDTH, HEIGHT = 250, 230
+
+
+def has_curve(function: Any) -> bool:
+    """A constant has none, nor has a single load."""
+    return isinstance(function, LoadFunction) and not (isinstance(function, Loads) and len(function.x) == 1)
 
 
 def function_chart(function: Any, role: Any, context: Context, title: str, **options: Any) -> Any:
@@ -62,11 +66,9 @@ class Preview(Results):
 
     def refresh(self) -> None:
         editor = self._editor
-        chart, problem = None, markup("")
-        try:
-            if isinstance(editor.value, LoadFunction):
+        chart = None
+        self._problem.show("")
+        with shielded(self._problem, "The curve cannot be drawn."):
+            if has_curve(editor.value):
                 chart = function_chart(editor.value, editor.role, editor.context, editor.ordinate_title())
-        except Exception as error:
-            problem = notice(f"The curve cannot be drawn. {explain(error)}", "warning")
         self.chart.show(chart)
-        self._problem.show(problem)

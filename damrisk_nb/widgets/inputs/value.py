@@ -98,7 +98,7 @@ class _Body(Form):
 
 class _Number(_Body):
     def build(self) -> Iterable[Widget]:
-        field = Parameter(self._label, self.value, self._take, caption="Value", unit=self._unit)
+        field = Parameter(self._label, self.value, self._take, caption="Value", unit=self._unit, width="10em")
         self.follow(lambda: setattr(field, "value", self.value))
         return (field,)
 

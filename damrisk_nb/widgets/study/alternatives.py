@@ -9,16 +9,24 @@ from damrisk_nb.model import editing
 from damrisk_nb.model.base import Model
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, as_function
-from damrisk_nb.model.numbers import format_exact
+from damrisk_nb.model.numbers import format_exact, format_number
 from damrisk_nb.model.study import Alternative
 from damrisk_nb.model.values import Distribution
 
-from ..base import Button, Choice, Markup, Row, TextField, markup, notice
+from ..base import Button, Choice, Html, Markup, Results, Row, TextField, frame_html, markup, notice
 from ..base.layout import Widget
 from ..inputs import Slot, describe
+from ..inputs.form import shielded
+from ..inputs.recast import rounded
 from .page import Listing, Page, heading, muted, readable
 from .reminders import problem
 
+_COMPARED = {
+    "alternative": "Mean risk",
+    "failure_probability": "Annual failure probability",
+    "incremental": "Annualized life loss",
+    "cost_per_life_saved": "Cost per life saved",
+}
 OFFERED = 200  # inputs in the list at once; the search finds the rest
 
 
@@ -29,7 +37,30 @@ class AlternativesPage(Page):
         self.follow(self._show_chosen)
         note = "An alternative is a named set of changes, such as a repair. All else follows the study as you edit it."
         choice = self.shown_if(lambda: self.value.alternatives, self._choice)
-        return heading("Alternatives", note), Row(choice, Button("Add alternative", self._add)), self._held
+        self._compared: Any = None
+        self._table = Html()
+        self.follow(self._compare)
+        return (
+            heading("Alternatives", note),
+            Results(self._table),
+            Row(choice, Button("Add alternative", self._add)),
+            self._held,
+        )
+
+    def _compare(self) -> None:
+        from damrisk_nb.engine.alternatives import compare
+
+        calculation = self.builder.calculation
+        fitting = [a for a in self.value.alternatives if not problem(self.value, a.changes)]
+        if not fitting or calculation.current is None or calculation.slow:
+            self._compared = None
+            self._table.show("")
+        elif self.value != self._compared:
+            self._compared = self.value
+            with shielded(self._table, "The alternatives cannot be compared."):
+                frame = compare(self.value.replace(alternatives=fitting), warn=False)[list(_COMPARED)]
+                formats = {"Cost per life saved": lambda cost: format_number(rounded(cost, 3))}
+                self._table.show(frame_html(frame.rename(columns=_COMPARED), label="Alternatives", formats=formats))
 
     def _pick(self, row: int) -> None:
         self._row = row

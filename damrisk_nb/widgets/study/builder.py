@@ -54,11 +54,12 @@ class StudyBuilder(Editor):
         self._alternative = ""
         self._place, self._wide_place = _HOME, _HOME
         self._outline, self._page, self._wide, self._banner = Outline(self.go), Slot(), Slot(), Slot()
-        self._calculation = Calculation(self._show_results)
-        self._summary = Summary(self._calculation)
+        self.calculation = Calculation(self._show_results)
+        self._summary = Summary(self.calculation)
+        self._banner.add_class("dr-banner")
         self._desk = Stack(self._outline, self._page, self._summary).add_class("dr-desk")
-        new = Button("New", self._start_afresh, tooltip="Start an empty study")
-        self._toolbar.children = (*self._toolbar.children[:3], new, *self._toolbar.children[3:])
+        tools = self._toolbar.children
+        self._toolbar.children = (*tools[:3], Button("New", self._start_afresh), *tools[3:])  # beside Open
         self.set_body(self._banner, self._desk, self._wide)
         self.render()
 
@@ -84,7 +85,7 @@ class StudyBuilder(Editor):
         outdated = self._wide_place.page == "worksheet" and self.shown != before  # it is a copy
         if outdated or not self._exists(self._wide_place):
             self._wide_place = _HOME
-        self._calculation.start(self.shown, self._base() if self._alternative else None, self._alternative)
+        self.calculation.start(self.shown, self._base() if self._alternative else None, self._alternative)
         wide = self._wide_place != _HOME
         self._desk.layout.display = "none" if wide else None
         self._wide.fill(self._wide_place if wide else None, partial(self._build, self._wide_place))
@@ -206,7 +207,7 @@ class StudyBuilder(Editor):
         return _PAGES[place.page](self, place.path)
 
     def _show_results(self) -> None:
-        self._outline.show(self.shown, self._place, self._calculation.shares())
+        self._outline.show(self.shown, self._place, self.calculation.shares())
         if self._wide.view:
             self._wide.view.refresh()
         else:

@@ -28,6 +28,7 @@ class Calculation:
         self.base: Result | None = None  # of the study itself, while an alternative is edited
         self.alternative = ""
         self.problem = ""
+        self.slow = False  # so slow that a page should not work out more cases unasked
         self.realizations, self.seed = 10_000, 0
         self.analysis, self.simulation = Task("Working out the risk"), Task("Sampling")
         self._asked: Any = None
@@ -55,7 +56,8 @@ class Calculation:
             return
         answer: Future[Any] = Future()
         threading.Thread(target=_analyze, args=(study, base, answer), daemon=True).start()
-        if wait([answer], PATIENCE).done:
+        self.slow = not wait([answer], PATIENCE).done
+        if not self.slow:
             return self._take(answer)
 
         def await_answer(progress: Callable[[float], None]) -> Future[Any]:

@@ -87,9 +87,7 @@ class _Transforms(Page):
         self._row, self._held = 0, Slot()
         self._choice = Choice("Transform to edit", [], None, self._pick, width="16em")
         self.follow(self._show_chosen)
-        note = (
-            "A transform turns the load into another quantity, such as flow into stage, for curves to be read against."
-        )
+        note = "A transform gives curves another axis to be read against: stage from flow, or depth from stage."
         choice = self.shown_if(lambda: len(self.value.transforms) > 1, self._choice)
         return Html(muted(note)), Row(choice, Button("Add transform", self._add)), self._held
 
@@ -114,7 +112,7 @@ class _Transforms(Page):
 class _Transform(Page):
     def build(self) -> Iterable[Widget]:
         remove = Button("Remove transform", partial(self.builder.remove, self.path))
-        unit = self.text("unit", "Unit of the transform", width="10em")
+        unit = self.text("unit", "Unit", width="7em")
         return self.head("Name of the transform", unit, remove), self.function("function", "Transform", "transform")
 
 

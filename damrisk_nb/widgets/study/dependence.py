@@ -40,7 +40,7 @@ class _Dependent(Page):
         raise NotImplementedError
 
     def dependence(self, label: str) -> Iterable[Widget]:
-        self._form = Choice(label, _FORMS, on_change=self._choose, width="16em")
+        self._form = Choice(label, _FORMS, on_change=self._choose, width="20em")
         self._rho = NumberField("Correlation of every pair", None, self._entry("dependence"), minimum=-1, maximum=1)
         self._matrix = Slot()
         self._last_matrix: Any = ()
@@ -99,14 +99,14 @@ class CombinationPage(_Dependent):
 
     def build(self) -> Iterable[Widget]:
         methods = {name: method for method, (name, _) in _METHODS.items()}
-        method = Choice("How the modes combine", methods, self.value.method, self._set_method, width="16em")
+        method = Choice("How the modes combine", methods, self.value.method, self._set_method, width="20em")
         self.follow(lambda: setattr(method, "value", self.value.method))
         rule = self.choice("consequences", "Losses of modes that fail together", RULES)
         freeze = self.switch("freeze", "Freeze the probabilities from the first load at which a mode is certain")
         losses = self.switch("freeze_consequences", "Freeze the losses there too")
-        hint = "For the Hill worksheet alone. Left empty, it is the largest mode's."
+        hint = "Optional, and used by the Hill worksheet alone"
         overlap = self.number(
-            "intersection_loss", "Life loss if modes breach together", optional=True, hint=hint, width="28em"
+            "intersection_loss", "Life loss if modes breach together", optional=True, hint=hint, width="24em"
         )
         return (
             fields(method, self.shown_if(lambda: self.value.method == "joint", rule)),
@@ -134,6 +134,6 @@ class SystemPage(_Dependent):
         return (
             heading("System", "Given their loads, components fail independently. Dependence links their hazards."),
             self.shown_if(lambda: len(self.names()) < 2, alone),
-            self.choice("consequences", "Losses of components in one year", RULES, width="16em"),
+            self.choice("consequences", "Losses of components in one year", RULES, width="20em"),
             *self.dependence("Dependence between the hazards"),
         )

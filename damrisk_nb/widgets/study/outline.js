@@ -40,6 +40,7 @@ export default {
 
     watch(model, ["entries", "selected"], () => {
       const focused = nav.contains(document.activeElement) && document.activeElement;
+      const follows = focused && (focused.ariaCurrent || focused.className === "dr-outline-add");
       const wanted = model.get("entries").map(row);
       for (const [key, element] of rows) {
         if (wanted.includes(element)) continue;
@@ -47,7 +48,7 @@ export default {
         rows.delete(key);
       }
       wanted.forEach((element, at) => nav.children[at] === element || nav.insertBefore(element, nav.children[at] ?? null));
-      if (focused && (!focused.isConnected || focused.className === "dr-outline-add")) nav.querySelector("[aria-current]")?.focus();
+      if (follows || (focused && !focused.isConnected)) nav.querySelector("[aria-current]")?.focus();
     });
   },
 };

@@ -11,6 +11,7 @@ from damrisk_nb.model.roles import Path
 from damrisk_nb.model.study import Study
 
 from ..base import Control, script
+from ..inputs.form import STYLES
 
 
 class Place(NamedTuple):
@@ -37,7 +38,7 @@ class Outline(Control):
     """Calls ``on_pick`` with a place. The pages "add component" and "add mode" ask for a new part."""
 
     _esm = script(File(__file__).with_suffix(".js"))
-    _css = File(__file__).with_name("study.css")
+    _css = STYLES + File(__file__).with_name("study.css").read_text(encoding="utf-8")
 
     entries = traitlets.List().tag(sync=True)
     selected = traitlets.Unicode().tag(sync=True)
@@ -49,7 +50,7 @@ class Outline(Control):
 
     def show(self, study: Study, place: Place, shares: Mapping[tuple[str, str], float]) -> None:
         """List a study. ``shares`` holds each mode's part of the risk, by the names of its component and itself."""
-        entries = [_Entry(Place("study"), "Study"), _heading("Components and modes")]
+        entries = [_Entry(Place("study"), "Study"), _heading("Components")]
         for row, component in enumerate(study.components):
             entries += _component(component, ("components", row), 0, place, shares)
         entries += [

@@ -90,7 +90,7 @@ class Listing(Slot):
 
 
 def heading(title: str, note: str = "") -> Html:
-    return Html(markup("<h3>{}</h3>", title) + (muted(note) if note else ""))
+    return Html(markup("<h3>{}</h3>", title) + (muted(note) if note else "")).add_class("dr-subhead")
 
 
 def muted(text: str) -> str:

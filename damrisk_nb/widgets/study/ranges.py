@@ -9,17 +9,18 @@ from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.numbers import format_exact, format_number
 from damrisk_nb.model.study import Study
 
-from ..base import CellError, ChartView, Choice, Column, Columns, Html, Markup, Results, Stack, Table, notice
+from ..base import CellError, ChartView, Choice, Column, Columns, Html, Markup, Results, Stack, Table
 from ..base.html import Tile, frame_html, tiles
 from ..base.layout import Widget
 from ..inputs import Slot
-from ..inputs.preview import function_chart
+from ..inputs.form import shielded
+from ..inputs.preview import function_chart, has_curve
 from ..inputs.recast import rounded
 from ..inputs.starters import typical_loads
 from ..inputs.value import fields
 from .page import Page, muted
 
-_FORMS = {"Decades of AEP": "", "At loads that I give": "edges", "Equal bins": "bins"}
+_FORMS = {"Decades of AEP": "", "At chosen loads": "edges", "Equal bins": "bins"}
 _INDEXES = {"Mean of its edges": "midpoint", "Geometric mean of its edges": "geometric", "At its middle AEP": "aep"}
 _NOTE = (
     "Load ranges divide the hazard for the full event tree, the Hill worksheet and the tables by range. "
@@ -42,7 +43,7 @@ class RangesPage(Page):
         self._shown: Any = None
         self.follow(self._show_ranges)
         beside = Columns(Stack(self._form, self._held), Results(self._chart), min_width=290)
-        return Html(muted(_NOTE)), beside, Results(self._error, self._table)
+        return Results(self._error), beside, Html(muted(_NOTE)), Results(self._table).add_class("dr-ranges")
 
     def _choose(self, form: str) -> None:
         if form not in self._remembered:
@@ -61,12 +62,12 @@ class RangesPage(Page):
         alone = Study(name=study.name, components=[self.value], method=method, **settings)
         if alone != self._shown:
             self._shown = alone
-            try:
+            self._edges = []
+            with shielded(self._error, "The ranges cannot be worked out."):
                 self._show_answer(analyze(alone, warn=False))
-            except InputError as error:
-                self._error.show(notice(str(error), "warning"))
-                self._table.show("")
-                self._chart.show(None)
+                return
+            self._table.show("")
+            self._chart.show(None)
 
     def _show_answer(self, result: Any) -> None:
         ranges, by_range = self.value.load_ranges, result.by_range
@@ -75,7 +76,8 @@ class RangesPage(Page):
         inner = sorted(set(by_range["upper"]) & set(by_range["lower"]))
         self._edges = inner or list(ranges.edges if ranges else ())
         edges = self._edges if len(self._edges) <= EDGES_DRAWN else ()
-        self._chart.show(function_chart(self.value.hazard, "hazard", self.context, "", edges=edges))
+        hazard = self.value.hazard
+        self._chart.show(function_chart(hazard, "hazard", self.context, "", edges=edges) if has_curve(hazard) else None)
 
 
 class _Ranges(Page):

@@ -1,4 +1,4 @@
-"""The results in full: by mode, the f-N and F-N charts, the uncertainty, and the alternatives."""
+"""The results in full: by mode, the f-N and F-N charts, and the uncertainty."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -22,6 +22,7 @@ from ..base import (
 )
 from ..base.html import table_html
 from ..base.layout import Widget
+from ..inputs.form import shielded
 from .calculation import Calculation
 from .page import Page, heading, muted
 from .summary import fn_chart
@@ -40,7 +41,7 @@ _SIZE = {"width": 480, "height": 380}
 
 class ResultsPage(Page):
     def build(self) -> Iterable[Widget]:
-        calculation = self.builder._calculation
+        calculation = self.builder.calculation
         views = {
             "Contributions": _Contributions,
             "f-N chart": _Points,
@@ -60,7 +61,7 @@ class ResultsPage(Page):
         )
 
     def _show_answer(self) -> None:
-        calculation = self.builder._calculation
+        calculation = self.builder.calculation
         self._held.layout.display = None if calculation.result else "none"
         self._held.stale = calculation.current is None
         if calculation.result is None:
@@ -75,7 +76,7 @@ class ResultsPage(Page):
     def _workbook(self) -> bytes:
         from damrisk_nb.files.exports import to_excel
 
-        calculation = self.builder._calculation
+        calculation = self.builder.calculation
         result: Any = calculation.result
         sheets = {"By mode": result.by_mode, "By load range": result.by_range, "F-N curve": result.fn_curve()}
         if calculation.runs:
@@ -88,15 +89,21 @@ def _words(column: str) -> str:
 
 
 class _View(Stack):
-    """Controls above a table and a chart, which ``refresh`` fills."""
+    """Controls above a chart and a table, which ``draw`` fills."""
 
     def __init__(self, calculation: Calculation, name: str, *controls: Widget) -> None:
         self.calculation: Any = calculation
         self.table, self.chart = Html(), ChartView(name=name)
-        super().__init__(Row(*controls), self.table, self.chart)
+        super().__init__(Row(*controls), self.chart, self.table)
         self.refresh()
 
     def refresh(self) -> None:
+        self.table.show("")
+        with shielded(self.table, "This cannot be shown."):
+            return self.draw()
+        self.chart.show(None)
+
+    def draw(self) -> None:
         raise NotImplementedError
 
     def setting(self, name: str) -> Callable[[Any], None]:
@@ -119,7 +126,7 @@ class _Contributions(_View):
         by = Choice("Chart by", _GROUPS, "mode", self.setting("by"))
         super().__init__(calculation, "Contributions to the risk", estimate, self._measures, by)
 
-    def refresh(self) -> None:
+    def draw(self) -> None:
         import damrisk_nb as dr
         from damrisk_nb import charts
 
@@ -149,7 +156,7 @@ class _Points(_View):
         check = Check("Show the modes after adjustment", False, self.setting("adjusted"))
         super().__init__(calculation, "Large f-N chart", check)
 
-    def refresh(self) -> None:
+    def draw(self) -> None:
         self.chart.show(fn_chart(self.calculation, adjusted=self.adjusted, **_SIZE))
 
 
@@ -160,13 +167,15 @@ class _Curve(_View):
         risks = {name: risk for risk, name in _RISKS.items()}
         super().__init__(calculation, "F-N chart", Choice("Risk", risks, self.risk, self.setting("risk")))
 
-    def refresh(self) -> None:
+    def draw(self) -> None:
         from damrisk_nb import charts
 
         self.chart.show(charts.fn_curve(self.calculation.runs or self.calculation.result, risk=self.risk, **_SIZE))
 
 
 class _Uncertainty(_View):
+    quantity = "incremental"
+
     def __init__(self, calculation: Calculation) -> None:
         from damrisk_nb.model.limits import REALIZATIONS
 
@@ -176,19 +185,21 @@ class _Uncertainty(_View):
 
         count = field("Realizations", "realizations", minimum=100, maximum=REALIZATIONS)
         seed, run = field("Seed", "seed", minimum=0, maximum=2**32), Button("Run", calculation.simulate, primary=True)
-        super().__init__(calculation, "Histogram of the failure probability", count, seed, run)
+        quantities = {"Annualized life loss": "incremental", "Annual failure probability": "failure_probability"}
+        quantity = Choice("Histogram of", quantities, self.quantity, self.setting("quantity"))
+        super().__init__(calculation, "Histogram", count, seed, run, quantity)
 
-    def refresh(self) -> None:
+    def draw(self) -> None:
         from damrisk_nb import charts
 
         runs = self.calculation.runs
-        self.chart.show(charts.histogram(runs, width=480, height=200) if runs else None)
+        self.chart.show(charts.histogram(runs, quantity=self.quantity, width=480, height=170) if runs else None)
         if runs is None:
             return self.table.show(muted("Run it to sample every uncertain input, by Latin hypercube."))
         names = {"failure_probability": "Annual failure probability", **_RISKS}
         columns = {"mean": "Mean", "standard_error": "Standard error", "p05": "5th", "p50": "Median", "p95": "95th"}
         summary = runs.summary()
         rows = [[name, *summary.loc[key, list(columns)]] for key, name in names.items()]
-        above = [f"{name}: {format_number(100 * share)}%" for name, share in runs.confidence().items() if name != "any"]
-        words = f"{runs.realizations:,} realizations, seed {runs.seed}. Share above the limit. {'; '.join(above)}."
+        above = [f"{name}, {format_number(100 * share)}%" for name, share in runs.confidence().items() if name != "any"]
+        words = f"{runs.realizations:,} realizations, seed {runs.seed}. Share above each limit: {'; '.join(above)}."
         self.table.show(table_html(["", *columns.values()], rows, label="Uncertainty") + muted(words))

@@ -10,10 +10,24 @@ from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.guidelines import PRESETS, Guideline, Line, guideline_of
 from damrisk_nb.model.numbers import format_exact
 
-from ..base import Button, CellError, Choice, Column, Html, Markup, Stack, Table, join, markup, notice
+from ..base import (
+    Button,
+    CellError,
+    ChartView,
+    Choice,
+    Column,
+    Html,
+    Markup,
+    Results,
+    Stack,
+    Table,
+    join,
+    markup,
+    notice,
+)
 from ..base.layout import Widget
 from ..inputs import Slot
-from ..inputs.form import reason_alone
+from ..inputs.form import reason_alone, shielded
 from ..inputs.value import fields
 from .outline import Place
 from .page import Page, heading, muted
@@ -70,7 +84,21 @@ class GuidelinePage(Page):
         self._own, self._last_own = Slot(), None
         self.follow(self._show_choice)
         note = "The lines that the risk is judged against, here and in every chart and briefing of this study."
-        return heading("Guideline", note), self._choice, self.html(self._preset), self._own
+        self._chart, self._problem = ChartView(name="The guideline on the F-N chart"), Html()
+        self.follow(self._draw)
+        drawing = Results(self._problem, self._chart)
+        return heading("Guideline", note), self._choice, self.html(self._preset), self._own, drawing
+
+    def _draw(self) -> None:
+        """Only F-N lines need a chart of their own: the limits are on the f-N chart, which is always in view."""
+        from damrisk_nb import charts
+
+        result, chart = self.builder.calculation.current, None
+        self._problem.show("")
+        with shielded(self._problem, "The F-N chart cannot be drawn."):
+            if result and guideline_of(self.value.guideline).lines:
+                chart = charts.fn_curve(result, height=300)
+        self._chart.show(chart)
 
     def _show_choice(self) -> None:
         own = isinstance(self.value.guideline, Guideline)
@@ -80,7 +108,7 @@ class GuidelinePage(Page):
             page.refresh()
 
     def _choose(self, preset: str) -> None:
-        own = self._last_own or guideline_of(self.value.guideline).replace(name="Our guideline")
+        own = self._last_own or guideline_of(self.value.guideline).replace(name="Owner")
         self.builder.put(("guideline",), preset or own)
 
     def _preset(self) -> Markup:
@@ -107,13 +135,15 @@ class _OwnGuideline(Page):
             "Lines", columns, self._points(), self._take_lines, row_word="point", min_rows=0, new_row=self._next
         )
         corner = [Column("From life loss", optional=True), Column("Below annual probability", "probability", True)]
-        box = Table("Box", corner, self._corner(), self._take_box, add_rows=False, min_rows=0)
+        box = Table("Box", corner, self._corner(), self._take_box, add_rows=False, min_rows=0).add_class("dr-few-cells")
         self.follow(lambda: (lines.show(self._points()), box.show(self._corner())))  # type: ignore[func-returns-value]
         return (
             fields(
                 self.text("name", "Name of the guideline", required=True, width="14em"),
-                self.number("annualized_life_loss", "Annualized life loss limit", optional=True),
-                self.number("failure_probability", "Failure probability limit", optional=True, probability=True),
+                self.number("annualized_life_loss", "Annualized life loss limit", optional=True, width="14em"),
+                self.number(
+                    "failure_probability", "Failure probability limit", optional=True, probability=True, width="14em"
+                ),
             ),
             heading("Lines on the F-N chart", "Points with one name make a line, which is straight on log scales."),
             lines,

@@ -7,6 +7,7 @@ from damrisk_nb.engine.verdict import verdict
 from damrisk_nb.model.numbers import format_number, format_one_in
 
 from ..base import Button, ChartView, Html, Markup, Results, Stack, Tile, join, markup, notice, tiles, warning_notices
+from ..inputs.form import shielded
 from .calculation import Calculation
 from .page import muted
 
@@ -19,33 +20,37 @@ class Summary(Stack):
 
     def __init__(self, calculation: Calculation) -> None:
         self._calculation = calculation
-        self._problem, self._figures, self._warnings, self._spread = Html(), Html(), Html(), Html()
-        self._chart, self._drawn = ChartView(name="f-N chart"), None
+        self._problem, self._figures, self._warnings, self._verdict = Html(), Html(), Html(), Html()
+        self._chart = ChartView(name="f-N chart")
+        self._drawn: tuple[Any, Any] = None, None
         self._run = Button("Run uncertainty", calculation.simulate)
-        self._results = Results(self._figures, self._warnings, self._chart, self._spread)
-        super().__init__(self._problem, calculation.analysis, self._results, self._run, calculation.simulation)
+        self._results = Results(self._figures, self._verdict, self._warnings, self._chart)
+        super().__init__(self._problem, calculation.analysis, calculation.simulation, self._results, self._run)
+        calculation.simulation.observe(lambda change: setattr(self._run, "disabled", change.new), "running")
 
     def show(self, reminders: Sequence[str]) -> None:
         calculation = self._calculation
         result, runs, problem = calculation.result, calculation.runs, calculation.problem
-        self._problem.show(notice(f"The risk cannot be worked out. {problem}", "error") if problem else "")
+        waiting = result is None and not problem and not calculation.analysis.running
+        words = muted("The risk appears here once there is a failure mode.") if waiting else ""
+        self._problem.show(notice(f"The risk cannot be worked out. {problem}", "error") if problem else words)
         self._results.stale = result is not None and calculation.current is None
         self._run.layout.display = None if calculation.current and runs is None else "none"
-        empty = "" if problem or calculation.analysis.running else muted("The risk appears here once there is a mode.")
-        self._figures.show(figures(calculation) + verdict_notice(result) if result else empty)
-        texts = list(
-            dict.fromkeys([*reminders, *(result.warnings if result else ()), *(runs.warnings if runs else ())])
-        )
-        self._warnings.show(_warnings(texts))
-        self._spread.show(spread(runs) if runs else "")
-        self._draw()
+        texts = [*reminders, *(result.warnings if result else ()), *(runs.warnings if runs else ())]
+        self._warnings.show(_warnings(list(dict.fromkeys(texts))))
+        if result is not self._drawn[0] or runs is not self._drawn[1]:
+            self._drawn = result, runs
+            self._draw()
 
     def _draw(self) -> None:
-        calculation = self._calculation
-        drawn: Any = (id(calculation.result), id(calculation.runs), calculation.alternative)
-        if drawn != self._drawn:
-            self._drawn, self._kept = drawn, (calculation.result, calculation.runs)  # kept, so that the ids stay theirs
-            self._chart.show(fn_chart(calculation, width=250, height=240) if calculation.result else None)
+        (result, runs), chart = self._drawn, None
+        self._figures.show(figures(self._calculation) if result else "")
+        self._verdict.show("")
+        with shielded(self._verdict, "The risk cannot be charted."):
+            if result:
+                self._verdict.show(verdict_notice(result) + (spread(runs) if runs else ""))
+                chart = fn_chart(self._calculation, width=250, height=240)
+        self._chart.show(chart)
 
 
 def fn_chart(calculation: Calculation, **options: Any) -> Any:
@@ -66,10 +71,12 @@ def figures(calculation: Calculation) -> Markup:
     notes = [f"mean; {format_one_in(afp)}" if afp else "mean", "mean; lives a year"]
     if base is not None:
         notes = [f"mean; was {format_number(x)}" for x in (base.failure_probability, base.annualized_life_loss)]
+    unusual = ["Without intervention."] * (not result.intervention)
+    unusual += ["From the load ranges, not converged."] * (result.method in ("ranges", "trapezoid"))
     return tiles(
         Tile("Annual failure probability", format_number(afp), notes[0]),
         Tile("Annualized life loss", format_number(loss), notes[1]),
-    )
+    ) + (muted(" ".join(unusual)) if unusual else "")
 
 
 def verdict_notice(result: Any) -> Markup:
@@ -88,7 +95,7 @@ def spread(runs: Any) -> Markup:
     """The uncertainty in a sentence."""
     low, high = (format_number(x) for x in runs.summary().loc["incremental", ["p05", "p95"]])
     words = (
-        '<p role="status">Of {:,} realizations, <b>{}%</b> are above the guideline. '
+        '<p role="status">Of {:,} realizations, <b>{}%</b> are above a limit of the guideline. '
         "The annualized life loss is {} to {} (5th to 95th percentile).</p>"
     )
     return markup(words, runs.realizations, format_number(100 * runs.confidence()["any"]), low, high)

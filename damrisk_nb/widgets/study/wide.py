@@ -18,7 +18,7 @@ class _Wide(Page):
         return Row(back, place.add_class("dr-grow"), Results(self.html(self._figures))).add_class("dr-level")
 
     def _figures(self) -> Markup:
-        calculation = self.builder._calculation
+        calculation = self.builder.calculation
         if (result := calculation.current) is None:
             return notice(calculation.problem, "error") if calculation.problem else Markup()
         line = (

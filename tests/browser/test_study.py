@@ -1,0 +1,131 @@
+"""The study builder in Voila, by mouse and keyboard alone."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from browser.harness import expect, paste
+from scipy import integrate, interpolate, stats
+
+import damrisk_nb as dr
+from damrisk_nb.cli import main
+from damrisk_nb.model.numbers import format_number
+
+# Invented tables, as they come from Excel. The hazard's columns are swapped, and it gives return periods.
+HAZARD = "Return period (years)\tStage (ft)\n2\t200\n100\t210\n10,000\t218\n1,000,000\t224\n"
+MODES = {
+    "Piping": ("Stage\tProbability of failure\n205\t0\n215\t0.1%\n224\t2%\n", "Stage\tLife loss\n200\t5\n224\t40\n"),
+    "<b>Overtopping</b>": ("218\t0\n220\t0.5\n222\t1\n", "Stage\tLife loss\n218\t10\n224\t25\n"),
+}
+
+
+def type_in(page, label, text):
+    field = page.get_by_label(label, exact=True)
+    field.fill(text)
+    field.press("Enter")
+
+
+def paste_table(page, label, text):
+    paste(page.get_by_role("table", name=label, exact=True).get_by_role("textbox").first, text)
+    expect(page.get_by_text("from the pasted table").locator("visible=true")).to_be_visible()
+
+
+def failure_probability():
+    """The union of the two modes over the hazard, worked out without the engine."""
+
+    def union(z):
+        stage = interpolate.make_interp_spline(knots, [200, 210, 218, 224], k=1)(z)
+        piping = interpolate.make_interp_spline([200, 205, 215, 224], [0, 0, 0.001, 0.02], k=1)(stage)
+        return 1 - (1 - piping) * (1 - min(max((stage - 218) / 4, 0), 1))
+
+    knots = stats.norm.isf([0.5, 1e-2, 1e-4, 1e-6])
+    within = integrate.quad(
+        lambda z: union(z) * stats.norm.pdf(z), knots[0], knots[-1], epsabs=0, epsrel=1e-8, limit=200
+    )
+    return within[0] + 1e-6
+
+
+def test_a_two_mode_study_from_pasted_tables(page, voila, tmp_path, capsys):
+    page.goto(voila.url("apps/study.ipynb"))
+    outline = page.get_by_role("navigation", name="Parts of the study")
+    probability = page.get_by_role("group", name="Annual failure probability")
+    expect(probability).to_contain_text(format_number(dr.analyze(dr.example()).failure_probability))
+
+    page.get_by_role("button", name="New", exact=True).click()
+    expect(page.get_by_label("Name of the study")).to_have_value("New study")
+    type_in(page, "Name of the study", "Invented dam")
+    page.get_by_role("button", name="Add the first component").click()
+    type_in(page, "Name of the component", "Flood")
+    paste_table(page, "Hazard", HAZARD)
+    expect(page.get_by_text(re.compile("written as .*return period"))).to_be_visible()
+    expect(page.get_by_role("figure", name="Hazard curve")).to_contain_text("Annual exceedance probability")
+
+    for name, (response, consequence) in MODES.items():
+        outline.get_by_role("button", name="Add mode to Flood").press("Enter")
+        expect(page.get_by_label("Name of the failure mode")).to_have_value("New mode")
+        expect(outline.get_by_role("button", name="New mode")).to_be_focused()
+        type_in(page, "Name of the failure mode", name)
+        paste_table(page, "Response", response)
+        page.get_by_role("tab", name="Response").press("ArrowRight")
+        paste_table(page, "Consequence", consequence)
+    expect(probability).to_contain_text(format_number(failure_probability()))
+    expect(page.get_by_role("figure", name="f-N chart")).to_contain_text("<b>Overtopping</b>")
+
+    # A refused entry is marked where it was typed, and the results are marked as out of date.
+    page.get_by_role("tab", name="Response").click()
+    type_in(page, "Response: Probability, row 2", "40")
+    expect(page.get_by_text("It looks like percent")).to_be_visible()
+    expect(page.locator(".dr-summary").get_by_text("Out of date")).to_be_visible()
+    page.get_by_role("button", name="Undo").click()
+    expect(page.get_by_label("Response: Probability, row 2")).to_have_value("0.5")
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download", exact=True).click()
+    file = Path(tmp_path, download.value.suggested_filename)
+    download.value.save_as(file)
+    assert not main(["run", str(file), "--json"])
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["failure_probability"] == pytest.approx(failure_probability(), rel=1e-5, abs=0)
+    expect(page.get_by_role("group", name="Annualized life loss")).to_contain_text(
+        format_number(printed["risk"]["incremental"])
+    )
+
+    page.get_by_role("button", name="Show Python").click()
+    names = {}
+    exec(page.locator("pre.dr-code").text_content(), names)
+    assert names["study"] == dr.load(file)
+    assert dr.analyze(names["study"], warn=False).risk._asdict() == printed["risk"]
+
+
+def test_an_alternative_through_the_tree_builder_and_the_uncertainty(page, voila):
+    page.goto(voila.url("apps/study.ipynb"))
+    outline = page.get_by_role("navigation", name="Parts of the study")
+    outline.get_by_role("button", name="Study", exact=True).press("End")
+    for key in ("ArrowUp", "ArrowUp", "Enter"):
+        page.keyboard.press(key)
+    page.get_by_role("button", name="Add alternative").click()
+    expect(page.get_by_label("Name of the alternative")).to_have_value("New alternative")
+    page.get_by_role("button", name="Make changes").click()
+    expect(page.get_by_text("Editing the alternative")).to_be_visible()
+    outline.get_by_role("button", name="Erosion along the conduit").click()
+    page.get_by_role("button", name="Open in the tree builder").click()
+    page.get_by_label("Probability given as").select_option("Number")
+    type_in(page, "Probability", "1 in 1,000")
+    address = "Normal operation/Erosion along the conduit/response/A flaw runs along the conduit/p"
+    changed = dr.example().with_changes({address: 0.001})
+    expect(page.get_by_role("group", name="Risk of the study")).to_contain_text(
+        format_number(dr.analyze(changed).annualized_life_loss)
+    )
+    page.get_by_role("button", name="Done").click()
+    expect(page.get_by_text(re.compile(r"From Triangular\(.*\) to 0.001$"))).to_be_visible()
+
+    outline.get_by_role("button", name="Results").click()
+    page.get_by_role("tab", name="Uncertainty").click()
+    type_in(page, "Realizations", "1,000,000")
+    page.get_by_role("button", name="Run", exact=True).click()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("progressbar").locator("visible=true")).to_have_count(0)
+    type_in(page, "Realizations", "300")
+    page.get_by_role("button", name="Run uncertainty").click()
+    expect(page.get_by_role("status").filter(has_text="Of 300 realizations")).to_be_visible()
