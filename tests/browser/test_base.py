@@ -41,7 +41,7 @@ PAGE = """
 """
 
 
-def test_the_controls_work_offline(show):
+def test_the_controls_work_offline(show, tmp_path):
     page = show(PAGE)
     chance, chart = page.get_by_label("Chance", exact=True), page.get_by_role("figure", name="Bar")
     expect(page.locator(".dr-canvas svg")).to_have_count(2)
@@ -70,7 +70,8 @@ def test_the_controls_work_offline(show):
     expect(page.get_by_text("ZeroDivisionError")).to_be_visible()
 
     for size, answer in [(12_000_000, "has 12000000 bytes"), (26_000_000, "the limit is 25 MB")]:
-        page.locator("[type=file]").set_input_files({"name": "big.json", "mimeType": "", "buffer": bytes(size)})
+        (tmp_path / f"{size}.json").write_bytes(bytes(size))
+        page.locator("[type=file]").set_input_files(tmp_path / f"{size}.json")
         expect(page.get_by_text(answer)).to_be_visible()
 
     for button, start in [("Save", b"a,b"), ("Save Bar as SVG", b"<svg"), ("Save Bar as PNG", b"\x89PNG")]:
