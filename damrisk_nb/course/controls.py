@@ -9,7 +9,7 @@ from damrisk_nb.widgets.base import Choice, Slider
 from damrisk_nb.widgets.base.fields import Field
 
 Input = Callable[..., Field]  # makes the field, given its on_change
-_BUTTON_LETTERS = 34  # options that are longer than this together go in a list
+_BUTTON_LETTERS = 40  # options that are longer than this together go in a list
 
 
 def slider(label: str, value: float, low: float, high: float, *, log: bool = False, unit: str = "") -> Input:

@@ -31,13 +31,17 @@ def paragraphs(parts: Iterable[str]) -> Markup:
 
 
 def laid_out(parts: Iterable[Any]) -> list[Widget]:
-    """Texts one above another, with neighbouring charts side by side."""
+    """Parts one above another, but neighbouring charts side by side, and a lone chart beside what comes before it."""
     widgets: list[Widget] = []
-    for kind, group in groupby(parts, lambda part: str if isinstance(part, str) else isinstance(part, Widget)):
+    for kind, group in groupby(parts, lambda part: next((k for k in (str, Widget) if isinstance(part, k)), None)):
+        alike = list(group)
         if kind is str:
-            widgets.append(Html(paragraphs(group)))
+            widgets.append(Html(paragraphs(alike)))
+        elif kind is Widget:
+            widgets += alike
         else:
-            widgets += group if kind else [base.Columns(*map(_chart_view, group))]
+            before = [widgets.pop()] if widgets and len(alike) == 1 else []
+            widgets.append(base.Columns(*before, *map(_chart_view, alike), min_width=420))
     return widgets
 
 

@@ -41,3 +41,18 @@ def words(widget):
     text = re.sub(r"<style>.*?</style>|Out of date", "", text, flags=re.S)
     text = re.sub(r"</t[dh]>", " | ", re.sub(r"</(tr|p|div|li|h3)>", "\n", text)).replace("<sup>", "^")
     return html.unescape(re.sub(r"<[^>]*>", "", text))
+
+
+def formulas(widget):
+    """Each shown "… = numbers = result" as its line, the value of the numbers by plain Python, and the result."""
+    found = []
+    for line in words(widget).splitlines():
+        *steps, last = re.split(" [=≤≥] ", line)
+        result = re.match(r"-?[\d,.]+(E-?\d+)?", last)
+        if result and steps and re.fullmatch(r"(max|[-−+×÷^½⅓()\[\] \d,.E])+", steps[-1]) and len(steps) > 1:
+            code = re.sub(r"(?<=\d),(?=\d)", "", steps[-1]).replace(")(", ")*(").translate(_PYTHON)
+            found.append((line, eval(code), float(result[0].replace(",", ""))))
+    return found
+
+
+_PYTHON = str.maketrans({"−": "-", "×": "*", "÷": "/", "^": "**", "½": "(1/2)", "⅓": "(1/3)", "[": "(", "]": ")"})
