@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import altair as alt
@@ -33,6 +33,7 @@ from .style import (
 
 _LOADINGS = ("static", "hydrologic", "seismic")
 _MOST_LABELS = 60
+_CROWD = 100  # more points than this are drawn small and faint, so that the guideline shows through
 
 
 def fn(
@@ -107,6 +108,7 @@ class FnPlot:
         self._meaning = self._explain(modes and first is not None, adjusted, bounds)
 
     def layers(self) -> list[dict[str, Any]]:
+        crowded = len(self._dots) > _CROWD
         place = {"x": self.x.encode("n"), "y": self.y.encode("f")}
         span = {**place, "x2": {"field": "n2"}, "y2": {"field": "f2"}}
         paint = {"shape": own("shape"), "fill": own("fill"), "stroke": own("color"), "size": own("size")}
@@ -114,12 +116,21 @@ class FnPlot:
         return [
             *self._guides.layers(cloud, *under_points()),
             layer("bars", "rule", span, color=own("color"), strokeWidth=own("weight")),
-            layer("points", "point", {**place, **described()}, **paint, strokeWidth=1.5, opacity=1),
+            layer(
+                "points",
+                "point",
+                {**place, **described()},
+                **paint,
+                strokeWidth=0.5 if crowded else 1.5,
+                opacity=0.5 if crowded else 1,
+            ),
             text_layer(),
         ]
 
     def datasets(self) -> dict[str, Rows]:
         shown = [dot for dot in self._dots if self._holds(dot.point.n, dot.point.f)]
+        if len(self._dots) > _CROWD:
+            shown = [replace(dot, radius=dot.radius / 2) for dot in shown]
         labels = Labels(self.x, self.y, *self._size)
         for dot in shown:
             labels.reserve((dot.point.n, dot.point.f), dot.radius + 1)
