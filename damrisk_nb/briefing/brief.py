@@ -15,7 +15,7 @@ import numpy as np
 from damrisk_nb.engine.alternatives import case_of, compare, has_intervention
 from damrisk_nb.engine.analysis import analyze
 from damrisk_nb.engine.result import Result
-from damrisk_nb.engine.simulation import Simulation, simulate
+from damrisk_nb.engine.simulation import CURVES, Simulation, simulate
 from damrisk_nb.engine.verdict import verdict
 from damrisk_nb.model.addresses import split
 from damrisk_nb.model.errors import InputError, shown
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 REALIZATIONS = 10_000
 INPUTS_TRIED = 60  # for tipping points; each costs about ten analyses
 SLIDERS = 3
+_LARGEST_LOSS = 12  # as a power of ten
 
 
 class Brief:
@@ -91,6 +92,10 @@ class Brief:
     @cached_property
     def sureness(self) -> tuple[findings.Finding, float | None]:
         return findings.sureness(self.runs, self.verdict)
+
+    @property
+    def uncertain(self) -> bool:
+        return self.sureness[1] is not None
 
     @property
     def warnings(self) -> list[str]:
@@ -174,12 +179,15 @@ class Brief:
     @cached_property
     def loss_chances(self) -> list[tuple[float, float]]:
         """The annual chance of losing 1, 10, 100 or more lives, up to the first that the study does not reach."""
-        curve = self.result.fn_curve()
-        reached = curve[curve["f"] > 0]
-        top = math.floor(math.log10(max(reached["n"].max(), 1))) + 1 if len(reached) else -1
-        counts = [10.0**power for power in range(max(top - 5, 0), top + 1)]
-        chances = self.result._solution.exceedance("incremental", np.array(counts))  # the curve's points are thinned
-        return list(zip(counts, chances.tolist(), strict=True))
+        # At their means, losses of 40 to 150 would never reach 100. So the realizations' curves are averaged.
+        counts, curves = 10.0 ** np.arange(_LARGEST_LOSS + 1), []
+        for solution in self.runs._solutions() if self.uncertain else [self.result._solution]:
+            self._progress(len(curves), CURVES)
+            curves.append(solution.exceedance("incremental", counts))
+        chances = np.mean(curves, axis=0)
+        if self.uncertain and (sampled := self.runs.failure_probability[: len(curves)].mean()):
+            chances *= self.result.failure_probability / sampled  # so few realizations miss the mean a little
+        return list(zip(counts.tolist(), chances.tolist(), strict=True))[: np.count_nonzero(chances) + 1][-6:]
 
     @cached_property
     def line_finding(self) -> str:
@@ -191,11 +199,14 @@ class Brief:
 
         # Bars on the total alone, and every point at the mean that the words give, not at the trials' mean.
         points = self.result.fn_points()
-        if sampled and self.sureness[1] is not None:
+        if sampled and self.uncertain:
             points = points.join(self.runs.bounds()[["f_low", "f_high", "n_low", "n_high"]].tail(1))
         return charts.fn(points, guideline=self.guideline, width=470, height=400)
 
     def curve_chart(self) -> Any:
         from damrisk_nb import charts
 
-        return charts.fn_curve(self.result, width=420, height=300)
+        cases: Any = self.runs if self.uncertain else self.result
+        if self.uncertain and self.guideline.lines:  # the verdict is on the first of these
+            cases = {"Inputs at their means": self.result, "Trials": self.runs}
+        return charts.fn_curve(cases, width=420, height=300)

@@ -53,7 +53,7 @@ def test_the_answer_above_the_guideline():
         (dam(4e-4), "is below the Reclamation guideline, but close to it.", "Some risk remains"),
         (dam(0.005, 0.1), "is above the Reclamation guideline.", "The chance of failure is 5 times"),
         (dam(1e-6, 2000), "is below", "would cost very many lives"),
-        (dam(0), "finds no chance of failure", "not that failure is impossible"),
+        (dam(0), "finds no chance of failure", "does not mean that failure is impossible"),
         (dam(guideline="ferc"), "is above the FERC guideline.", "4 times the guideline's line (indicative)"),
         (dam(1e-5, guideline="ancold_new"), "below the guideline (ANCOLD 2003, new dams).", "20% of"),
     ],
@@ -172,6 +172,12 @@ def test_in_a_large_study_the_inputs_tried_are_those_of_the_largest_modes():
 
 
 def test_the_chances_of_large_losses():
-    day_and_night = {"kind": "mixture", "weights": [0.75, 0.25], "functions": [5, 100]}
+    times = [{"name": "Day", "p": 0.75, "consequence": 5}, {"name": "Night", "p": 0.25, "consequence": 100}]
+    day_and_night = {"kind": "event_tree", "branches": times}
     chances = dict(Brief(dam(lives=day_and_night)).loss_chances)
     assert chances == pytest.approx({1: 2e-4, 10: 5e-5, 100: 5e-5, 1000: 0}, rel=1e-9, abs=0)
+
+
+def test_a_large_loss_that_only_the_range_reaches_is_counted():
+    chances = dict(Brief(dam(lives=uniform(40, 140)), realizations=200).loss_chances)  # the mean loss is 90
+    assert chances == pytest.approx({1: 2e-4, 10: 2e-4, 100: 0.4 * 2e-4, 1000: 0}, rel=0.02, abs=0)

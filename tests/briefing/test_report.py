@@ -88,7 +88,14 @@ def test_hostile_text_stays_text(report):
 
 @pytest.mark.parametrize(
     "study",
-    [dam(0), dam(lives=0), dam().with_changes({"Pool/modes": []}), dam(guideline="ferc"), risk_test(9), TWO_PARTS],
+    [
+        dam(0),
+        dam(lives=0),
+        dam().with_changes({"Pool/modes": []}),
+        dam(lives=uniform(10, 30), guideline="ferc"),
+        risk_test(9),
+        TWO_PARTS,
+    ],
     ids=["no chance", "no loss", "no modes", "lines only", "joint", "system"],
 )
 def test_odd_studies_are_reported_without_a_stray_value(report, study):

@@ -123,7 +123,7 @@ class Briefing(Panel):
 
         def show_trials(chart: Any) -> None:
             self._sureness.show(part("sureness", *brief.sureness))
-            show_chart(chart, bars=brief.sureness[1] is not None)
+            show_chart(chart, bars=brief.uncertain)
 
         def failed(slot: Html) -> Callable[[str], None]:
             return lambda reason: slot.show(notice(reason, "error"))
@@ -135,10 +135,10 @@ class Briefing(Panel):
             yield section("alternatives", "Comparing", lambda: part("alternatives", brief, brief.compared(0)))
         if can_fail:
             yield section("what_if", "Setting up the sliders", lambda: brief.sliders, partial(_what_if, brief.result))
-            yield section("losses", "Drawing the losses", lambda: (part("losses", brief), brief.curve_chart()), _losses)
         yield section("modes", "Listing the modes", lambda: part("modes", brief))
         yield section("assumptions", "Listing the assumptions", lambda: part("assumptions", brief))
         if can_fail:
+            yield section("losses", "Drawing the losses", lambda: (part("losses", brief), brief.curve_chart()), _losses)
             yield section("turning", "Finding the tipping points", lambda: part("turning", brief))
         if compared:
             yield section(
