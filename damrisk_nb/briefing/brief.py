@@ -180,7 +180,8 @@ class Brief:
     def loss_chances(self) -> list[tuple[float, float]]:
         """The annual chance of losing 1, 10, 100 or more lives, up to the first that the study does not reach."""
         # At their means, losses of 40 to 150 would never reach 100. So the realizations' curves are averaged.
-        counts, curves = 10.0 ** np.arange(_LARGEST_LOSS + 1), []
+        counts = 10.0 ** np.arange(_LARGEST_LOSS + 1)
+        curves: list[np.ndarray] = []
         for solution in self.runs._solutions() if self.uncertain else [self.result._solution]:
             self._progress(len(curves), CURVES)
             curves.append(solution.exceedance("incremental", counts))
