@@ -23,7 +23,7 @@ def test_a_notebook_opens_and_follows_its_control(page, voila, check):
         expect(verdict).to_contain_text("Passed")
 
     paints = chart.get_attribute("data-paints")
-    page.get_by_role("slider").first.press("End")
+    page.get_by_role("slider").first.press("Home")
     expect(chart).not_to_have_attribute("data-paints", paints)
     if not check.invented:
         expect(verdict).to_contain_text("no longer the published test")
@@ -55,6 +55,6 @@ def test_the_scoreboards_links_open_notebooks_in_jupyterlab(lab):
         """
     )
     link = page.get_by_role("link", name="Linear interpolation", exact=True)
-    expect(link).to_have_attribute("data-commandlinker-command", re.compile("."))
+    expect(link).to_have_attribute("href", re.compile("/files/"))  # JupyterLab has taken the link over
     link.click()
     expect(page.get_by_role("tab", name="interpolation_linear.ipynb")).to_be_visible()

@@ -80,5 +80,5 @@ class Scoreboard(Panel):
         figures = ["", "", ""]
         if outcome and worst:
             figures = [percent(worst.difference), percent(outcome.totalrisk_difference), worst.rating.capitalize()]
-        link = markup('<a href="./{}.ipynb">{}</a>', check.name, check.title)
+        link = markup('<a href="./{}.ipynb" target="_self">{}</a>', check.name, check.title)
         return [link, check.cited, *figures, badge(outcome.status) if outcome else "Waiting"]
