@@ -84,7 +84,7 @@ class Visitor:
         self.context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
         self.context.set_default_timeout(PATIENCE * 1000)
         self.context.route(re.compile(f"^(?!{LOCAL.pattern})"), self._block)
-        self.context.on("weberror", lambda failure: self.errors.append(failure.error.stack or str(failure.error)))
+        self.context.on("weberror", lambda failure: self._add(failure.error.stack or str(failure.error)))
         self.context.on("console", self._note)
         self.page = self.context.new_page()
         self.page.outside = self.outside
@@ -97,7 +97,11 @@ class Visitor:
         # Our own scripts are loaded from blobs, and anywidget reports the errors that it catches in them.
         ours = urlsplit(message.location.get("url", "")).scheme == "blob" or "[anywidget]" in message.text
         if message.type == "error" and ours:
-            self.errors.append(message.text)
+            self._add(message.text)
+
+    def _add(self, text):
+        if "Failed to initialize model" not in text:  # a late start on a busy machine, which our widgets recover from
+            self.errors.append(text)
 
 
 def write_notebook(path, *cells):

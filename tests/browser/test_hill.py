@@ -75,3 +75,12 @@ def test_work_survives_a_server_that_is_killed(page, start_server):
     page.goto(start_server("app", "--port", server.port).url("apps/hill.ipynb"))
     page.get_by_role("button", name="Restore").click()
     expect(page.get_by_label("Modes: Failure mode, row 2")).to_have_value("Piping")
+
+
+def test_a_page_that_starts_late_still_follows_its_kernel(page, voila):
+    """anywidget gives a widget two seconds to start. Here every widget misses that."""
+    page.add_init_script("AbortSignal.timeout = ((wait) => () => wait(0))(AbortSignal.timeout.bind(AbortSignal))")
+    with page.expect_event("pageerror", lambda error: "Failed to initialize model" in error.message):
+        page.goto(voila.url("apps/hill.ipynb"))
+    paste_and_be_refused(page)
+    see_the_freezing_curves(page)

@@ -1,25 +1,17 @@
-"""The base of every widget that has JavaScript of its own."""
+"""The base of every control: a themed widget whose messages call its methods."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-import anywidget
 import ipywidgets
 
 from .callbacks import guarded
 from .page import Page, page
+from .scripted import Scripted
+from .scripted import script as script
 
 
-def script(*files: str | Path) -> str:
-    """Join JavaScript files after the shared helpers, since an anywidget module cannot import a sibling.
-
-    A bare name is a file of this folder.
-    """
-    return "\n".join((Path(__file__).parent / file).read_text(encoding="utf-8") for file in ("dom.js", *files))
-
-
-class Control(anywidget.AnyWidget):
+class Control(Scripted):
     """A themed anywidget. The message ``{type: "pick", id: 3}`` calls its method ``_on_pick(id=3)``, guarded."""
 
     def __init__(self, **traits: Any) -> None:

@@ -10,6 +10,7 @@ import traitlets
 from damrisk_nb.model.errors import InputError
 
 from .buttons import Button, Download, Upload
+from .callbacks import caught_warnings
 from .control import Control, script, walk
 from .fields import Field
 from .html import Markup, code_block
@@ -132,12 +133,14 @@ class Editor(Panel):
     def open_file(self, name: str, data: bytes) -> None:
         """Open an uploaded file. What it replaces can be had back with ``undo``."""
         try:
-            self.value = self.read(name, data)
+            with caught_warnings() as notes:
+                value = self.read(name, data)
+            self.value = value
         except InputError as error:
             raise InputError(str(error) if name in str(error) else f"{name}: {error}") from error
         self._revert_entries()
         self._mark_saved()
-        say(f"Opened {name}.", "good")
+        say(" ".join([f"Opened {name}.", *notes]), "error" if notes else "good")
 
     def add_tools(self, *tools: Widget) -> None:
         self._toolbar.children = (*self._toolbar.children, *tools)

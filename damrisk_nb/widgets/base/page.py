@@ -4,13 +4,13 @@ from collections import deque
 from pathlib import Path
 from uuid import uuid4
 
-import anywidget
+from .scripted import Scripted, script
 
 
-class Page(anywidget.AnyWidget):
+class Page(Scripted):
     """Works as soon as it exists, whether or not it is displayed."""
 
-    _esm = Path(__file__).with_suffix(".js")
+    _esm = script("page.js")
     _css = Path(__file__).with_suffix(".css")
 
 
