@@ -6,7 +6,7 @@ from typing import Any
 
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.numbers import format_exact, parse_number
-from damrisk_nb.model.values import DISTRIBUTIONS, Distribution, Percentiles
+from damrisk_nb.model.values import DISTRIBUTIONS, Distribution, Percentiles, Scale
 
 from ..base import Column
 from .notation import parse_value, value_text
@@ -38,8 +38,8 @@ class Spread:
 
     kind: str = NUMBER
     ranks: tuple[float, ...] = RANKS
-    fit: str = "interpolate"
-    scale: str = "linear"
+    fit: Any = "interpolate"
+    scale: Scale = "linear"
 
     @classmethod
     def of(cls, values: Sequence[Any]) -> "Spread":

@@ -5,7 +5,7 @@ from typing import Any
 
 from damrisk_nb.model.components import Cascade, Component
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.functions import FUNCTIONS, ByMeasure, Composite, LoadFunction, Table
+from damrisk_nb.model.functions import FUNCTIONS, ByMeasure, Composite, Linear, LoadFunction, Table
 from damrisk_nb.model.roles import Role
 from damrisk_nb.model.study import Measure, Study
 from damrisk_nb.model.trees import Branch, EventTree
@@ -35,7 +35,7 @@ def starter(kind: str, role: Role, context: Context, old: Any = None) -> Any:
         return old.y[-1] if isinstance(old, Table) else 0.0
     if kind == "cascade":
         upstream = Component(name="Upstream dam", hazard=old or HAZARD, modes=())
-        return Cascade(upstream=upstream, breach={"kind": "linear"}, no_breach={"kind": "linear"})
+        return Cascade(upstream=upstream, breach=Linear(), no_breach=Linear())
     if isinstance(old, Cascade):
         return starter(kind, role, context, old.upstream.hazard)
     shared = {field: getattr(old, field) for field in SHARED if isinstance(old, LoadFunction)}
@@ -168,7 +168,7 @@ def _composite(kind: str, role: Role, context: Context, old: Any) -> Any:
     return FUNCTIONS[kind](**fields)
 
 
-def _first_source(context: Context) -> dict[str, str]:
+def _first_source(context: Context) -> dict[str, Any]:
     from .kinds import referable
 
     for mode, branch in referable(context).values():

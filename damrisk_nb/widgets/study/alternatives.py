@@ -1,6 +1,7 @@
 """The pages of the alternatives, and of the inputs that a briefing offers as sliders."""
 
 from collections.abc import Iterable
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -18,6 +19,7 @@ from ..base.layout import Widget
 from ..inputs import Slot, describe
 from ..inputs.form import shielded
 from ..inputs.recast import rounded
+from .errand import Errand
 from .page import Listing, Page, heading, muted, readable
 from .reminders import problem
 
@@ -36,31 +38,8 @@ class AlternativesPage(Page):
         self._choice = Choice("Alternative to edit", [], None, self._pick, width="22em")
         self.follow(self._show_chosen)
         note = "An alternative is a named set of changes, such as a repair. All else follows the study as you edit it."
-        choice = self.shown_if(lambda: self.value.alternatives, self._choice)
-        self._compared: Any = None
-        self._table = Html()
-        self.follow(self._compare)
-        return (
-            heading("Alternatives", note),
-            Results(self._table),
-            Row(choice, Button("Add alternative", self._add)),
-            self._held,
-        )
-
-    def _compare(self) -> None:
-        from damrisk_nb.engine.alternatives import compare
-
-        calculation = self.builder.calculation
-        fitting = [a for a in self.value.alternatives if not problem(self.value, a.changes)]
-        if not fitting or calculation.current is None or calculation.slow:
-            self._compared = None
-            self._table.show("")
-        elif self.value != self._compared:
-            self._compared = self.value
-            with shielded(self._table, "The alternatives cannot be compared."):
-                frame = compare(self.value.replace(alternatives=fitting), warn=False)[list(_COMPARED)]
-                formats = {"Cost per life saved": lambda cost: format_number(rounded(cost, 3))}
-                self._table.show(frame_html(frame.rename(columns=_COMPARED), label="Alternatives", formats=formats))
+        choice, add = self.shown_if(lambda: self.value.alternatives, self._choice), Button("Add alternative", self._add)
+        return heading("Alternatives", note), self.page(_Comparison), Row(choice, add), self._held
 
     def _pick(self, row: int) -> None:
         self._row = row
@@ -78,6 +57,30 @@ class AlternativesPage(Page):
         new = Alternative(name=editing.free_name("New alternative", self.value.alternatives), changes={})
         self.builder.apply(editing.add(self.value, ("alternatives",), new))
         self._pick(len(self.value.alternatives) - 1)
+
+
+class _Comparison(Page):
+    def build(self) -> Iterable[Widget]:
+        self._errand, self._table = Errand("Comparing"), Html()
+        self._results = Results(self._table)
+        self._compared: Any = None
+        self.follow(self._compare)
+        return self._errand, self.shown_if(lambda: self.value.alternatives and self.value.components, self._results)
+
+    def _compare(self) -> None:
+        from damrisk_nb.engine.alternatives import compare
+
+        if self.value != self._compared and self.value.alternatives:
+            self._compared, self._results.stale = self.value, True
+            fitting = [a for a in self.value.alternatives if not problem(self.value, a.changes)]
+            self._errand.ask(partial(compare, self.value.replace(alternatives=fitting), warn=False), self._take)
+
+    def _take(self, answer: Future[Any]) -> None:
+        self._results.stale = False
+        with shielded(self._table, "The alternatives cannot be compared."):
+            frame = answer.result()[list(_COMPARED)].rename(columns=_COMPARED)
+            formats = {"Cost per life saved": lambda cost: format_number(rounded(cost, 3))}
+            self._table.show(frame_html(frame, label="Alternatives", formats=formats))
 
 
 class _AlternativePage(Page):

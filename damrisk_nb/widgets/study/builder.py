@@ -45,10 +45,9 @@ _HOME = Place("study")
 class StudyBuilder(Editor):
     """Builds a whole ``Study``, with its risk in view. ``value`` is always the last good study."""
 
-    _classes = (*Editor._classes, "dr-study")
-
     def __init__(self, study: Study | None = None, *, toolbar: bool = True) -> None:
         super().__init__(served_study() if study is None else study, toolbar=toolbar)
+        self.add_class("dr-study")
         self.shown: Study = self.value  # what the pages edit: the study, or one of its alternatives
         self.last_alternative = 0
         self._alternative = ""

@@ -1,8 +1,7 @@
 """The risk of the study in hand. A slow answer, and the uncertainty, are worked out beside the page."""
 
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.engine.analysis import analyze
@@ -10,12 +9,11 @@ from damrisk_nb.model.study import Study
 
 from ..base import Task
 from ..base.callbacks import explain
+from .errand import Errand
 
 if TYPE_CHECKING:
     from damrisk_nb.engine.result import Result
     from damrisk_nb.engine.simulation import Simulation
-
-PATIENCE = 0.8  # seconds that an edit waits for its answer
 
 
 class Calculation:
@@ -28,9 +26,8 @@ class Calculation:
         self.base: Result | None = None  # of the study itself, while an alternative is edited
         self.alternative = ""
         self.problem = ""
-        self.slow = False  # so slow that a page should not work out more cases unasked
         self.realizations, self.seed = 10_000, 0
-        self.analysis, self.simulation = Task("Working out the risk"), Task("Sampling")
+        self.analysis, self.simulation = Errand("Working out the risk"), Task("Sampling")
         self._asked: Any = None
         self._runs: Simulation | None = None
 
@@ -54,18 +51,9 @@ class Calculation:
         if not any(component.modes or component.non_failure != 0 for component in study.components):
             self.result = self.base = None
             return
-        answer: Future[Any] = Future()
-        threading.Thread(target=_analyze, args=(study, base, answer), daemon=True).start()
-        self.slow = not wait([answer], PATIENCE).done
-        if not self.slow:
-            return self._take(answer)
-
-        def await_answer(progress: Callable[[float], None]) -> Future[Any]:
-            while not wait([answer], 0.1).done:
-                progress(0)
-            return answer
-
-        self.analysis.start(await_answer, self._take_late)
+        self.analysis.ask(
+            lambda: (analyze(study, warn=False), base and analyze(base, warn=False)), self._take, self._on_news
+        )
 
     def simulate(self) -> None:
         from damrisk_nb.engine.simulation import simulate
@@ -91,17 +79,6 @@ class Calculation:
         except Exception as error:
             self.problem = explain(error)
 
-    def _take_late(self, answer: Future[Any]) -> None:
-        self._take(answer)
-        self._on_news()
-
     def _take_runs(self, runs: "Simulation") -> None:
         self._runs = runs
         self._on_news()
-
-
-def _analyze(study: Study, base: Study | None, answer: Future[Any]) -> None:
-    try:
-        answer.set_result((analyze(study, warn=False), base and analyze(base, warn=False)))
-    except Exception as error:
-        answer.set_exception(error)

@@ -40,7 +40,7 @@ class Outline(Control):
     _esm = script(File(__file__).with_suffix(".js"))
     _css = STYLES + File(__file__).with_name("study.css").read_text(encoding="utf-8")
 
-    entries = traitlets.List().tag(sync=True)
+    entries = traitlets.List(traitlets.Dict()).tag(sync=True)
     selected = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, on_pick: Callable[[Place], Any]) -> None:

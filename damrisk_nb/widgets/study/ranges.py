@@ -1,6 +1,8 @@
 """Load ranges, edited against the hazard curve, with their error against the converged answer."""
 
 from collections.abc import Iterable
+from concurrent.futures import Future
+from functools import partial
 from typing import Any
 
 from damrisk_nb.engine.analysis import analyze
@@ -18,6 +20,7 @@ from ..inputs.preview import function_chart, has_curve
 from ..inputs.recast import rounded
 from ..inputs.starters import typical_loads
 from ..inputs.value import fields
+from .errand import Errand
 from .page import Page, muted
 
 _FORMS = {"Decades of AEP": "", "At chosen loads": "edges", "Equal bins": "bins"}
@@ -41,9 +44,11 @@ class RangesPage(Page):
         self._edges: list[float] = []
         self._remembered: dict[str, LoadRanges | None] = {"": None}
         self._shown: Any = None
+        self._errand = Errand("Working out the ranges")
+        error, chart, table = self._answers = [Results(view) for view in (self._error, self._chart, self._table)]
         self.follow(self._show_ranges)
-        beside = Columns(Stack(self._form, self._held), Results(self._chart), min_width=290)
-        return Results(self._error), beside, Html(muted(_NOTE)), Results(self._table).add_class("dr-ranges")
+        beside = Columns(Stack(self._form, self._held), chart, min_width=290)
+        return self._errand, error, beside, Html(muted(_NOTE)), table.add_class("dr-ranges")
 
     def _choose(self, form: str) -> None:
         if form not in self._remembered:
@@ -57,21 +62,32 @@ class RangesPage(Page):
         if page := self._held.fill(form or None, lambda: _Ranges(self.builder, (*self.path, "load_ranges"))):
             page.refresh()
         study = self.builder.shown
-        settings = {"measures": study.measures, "intervention": study.intervention}
-        method = "trapezoid" if study.method == "trapezoid" else "ranges"
-        alone = Study(name=study.name, components=[self.value], method=method, **settings)
+        alone = Study(
+            name=study.name,
+            components=[self.value],
+            measures=study.measures,
+            intervention=study.intervention,
+            method="trapezoid" if study.method == "trapezoid" else "ranges",
+        )
         if alone != self._shown:
-            self._shown = alone
-            self._edges = []
-            with shielded(self._error, "The ranges cannot be worked out."):
-                self._show_answer(analyze(alone, warn=False))
-                return
-            self._table.show("")
-            self._chart.show(None)
+            self._shown, self._edges = alone, []
+            self._mark(stale=True)
+            self._errand.ask(partial(_tables, alone), self._take)
 
-    def _show_answer(self, result: Any) -> None:
-        ranges, by_range = self.value.load_ranges, result.by_range
-        self._error.show(_error(result) if self.value.modes else muted("Add a mode to see the error of the ranges."))
+    def _mark(self, stale: bool) -> None:
+        for view in self._answers:
+            view.stale = stale
+
+    def _take(self, answer: Future[Any]) -> None:
+        self._mark(stale=False)
+        with shielded(self._error, "The ranges cannot be worked out."):
+            return self._show_answer(*answer.result())
+        self._table.show("")
+        self._chart.show(None)
+
+    def _show_answer(self, errors: Any, by_range: Any) -> None:
+        ranges = self.value.load_ranges
+        self._error.show(_error(errors) if self.value.modes else muted("Add a mode to see the error of the ranges."))
         self._table.show(_ranges(by_range) if self.value.modes else "")
         inner = sorted(set(by_range["upper"]) & set(by_range["lower"]))
         self._edges = inner or list(ranges.edges if ranges else ())
@@ -112,7 +128,12 @@ class _Ranges(Page):
             raise InputError(error.reason) from None
 
 
-def _error(result: Any) -> Markup:
+def _tables(study: Study) -> tuple[Any, Any]:
+    result = analyze(study, warn=False)
+    return result.partition_error(), result.by_range
+
+
+def _error(errors: Any) -> Markup:
     names = {"failure_probability": "Error in failure probability", "incremental": "Error in annualized life loss"}
     return tiles(
         *(
@@ -122,7 +143,7 @@ def _error(result: Any) -> Markup:
                 f"{format_number(row.partitioned)} by ranges; {format_number(row.converged)} converged",
                 "warning" if abs(row.error) > LARGE_ERROR else "",
             )
-            for row in result.partition_error().itertuples()
+            for row in errors.itertuples()
         )
     )
 

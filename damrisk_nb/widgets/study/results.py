@@ -36,7 +36,7 @@ _RISKS = {
 }
 _GROUPS = {"Mode": "mode", "Component": "component", "Loading": "loading", "Segment": "segment", "Load range": "range"}
 _ADJUSTED = "Each mode is shown as it stands after it is combined with the others."
-_SIZE = {"width": 480, "height": 380}
+_SIZE: dict[str, Any] = {"width": 480, "height": 380}
 
 
 class ResultsPage(Page):
@@ -48,7 +48,8 @@ class ResultsPage(Page):
             "F-N chart": _Curve,
             "Uncertainty": _Uncertainty,
         }
-        self._held, self._seen = Results(), None
+        self._held = Results()
+        self._seen: Any = None
         self._make = lambda: Tabs({name: partial(view, calculation) for name, view in views.items()}, "Results")
         self.tabs: Tabs | None = None
         self.follow(self._show_answer)
@@ -71,7 +72,7 @@ class ResultsPage(Page):
             self._held.children = (self.tabs,)
         elif self._seen and (self._seen[0] is not calculation.result or self._seen[1] is not calculation.runs):
             self.tabs.refresh()
-        self._seen: Any = calculation.result, calculation.runs
+        self._seen = calculation.result, calculation.runs
 
     def _workbook(self) -> bytes:
         from damrisk_nb.files.exports import to_excel
@@ -117,7 +118,8 @@ class _View(Stack):
 
 
 class _Contributions(_View):
-    by, estimate, measure = "mode", "mean", ""
+    by, measure = "mode", ""
+    estimate: Any = "mean"
 
     def __init__(self, calculation: Calculation) -> None:
         estimates = {"Mean": "mean", "Best estimate (most likely values)": "best"}

@@ -14,7 +14,7 @@ from damrisk_nb.charts.trees.branches import key_of
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets import StudyBuilder
 from damrisk_nb.widgets.base import Disclosure, Table, Tabs, close_tree, messages
-from damrisk_nb.widgets.study import calculation
+from damrisk_nb.widgets.study import calculation, errand
 
 
 def look_at_everything(builder):
@@ -29,6 +29,12 @@ def look_at_everything(builder):
                         fold.is_open = True
                     yield text(builder)
             yield text(builder)
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    """On a busy machine, an answer would otherwise come after the test has looked for it."""
+    monkeypatch.setattr(errand, "PATIENCE", 120)
 
 
 @pytest.fixture
@@ -221,7 +227,7 @@ def test_a_study_that_cannot_be_worked_out_is_kept_with_the_last_good_answer():
 
 def test_a_slow_answer_leaves_the_page_usable(builder, monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr(calculation, "PATIENCE", 0)
+    monkeypatch.setattr(errand, "PATIENCE", 0)
     monkeypatch.setattr(calculation, "analyze", lambda study, warn: release.wait() and dr.analyze(study, warn=warn))
     find(builder, "Take credit for intervention").enter(False)
     assert builder.calculation.analysis.running

@@ -18,7 +18,7 @@ from damrisk_nb.widgets.base import Button, Check, Choice, NumberField, Table, T
 from damrisk_nb.widgets.inputs import Form, FunctionEditor, ValueEditor
 from damrisk_nb.widgets.inputs.preview import Preview
 from damrisk_nb.widgets.study.calculation import Calculation
-from damrisk_nb.widgets.study.ranges import RangesPage
+from damrisk_nb.widgets.study.errand import Errand
 from damrisk_nb.widgets.tree.results import TreeResults
 
 CLASSES = [cls for name in dr.model.__all__ if isinstance(cls := getattr(dr, name), type) and issubclass(cls, Model)]
@@ -137,7 +137,7 @@ def test_every_kind_of_input_can_be_made(monkeypatch):
     for slow, method in [
         (Preview, "refresh"),
         (Calculation, "start"),
-        (RangesPage, "_show_answer"),
+        (Errand, "ask"),
         (TreeResults, "show"),
     ]:
         monkeypatch.setattr(slow, method, lambda *_, **__: None)  # what is only shown has its own tests

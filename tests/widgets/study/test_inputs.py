@@ -128,10 +128,15 @@ def test_a_rising_aep_is_refused_typed_or_pasted():
     table().paste(0, 0, "Stage\tAEP\n100\t0.5\n110\t0.99\n120\t0.9999")
     assert "non-exceedance" in text(editor)
     assert editor.value == HAZARD
+
+
+def test_the_reader_can_be_told_what_it_did_not_ask():
+    editor, table = editor_of(HAZARD, "hazard")
+    table().paste(0, 0, "Stage\tAEP\n100\t0.5\n110\t0.1")
     editor.importer.view.children[-1].is_open = True
-    enter(editor, "Written as", "Non-exceedance probability")
+    enter(editor, "Written as", "Percent")
     find(editor, "Read the table").click()
-    assert editor.value.y == pytest.approx(HAZARD.y, rel=1e-9, abs=0)
+    assert editor.value == dr.Table(x=[100, 110], y=[0.005, 0.001])
 
 
 def test_close_loads_and_an_exact_zero_are_kept_and_shown():
