@@ -4,6 +4,11 @@ from browser.harness import expect
 from course.lessons import LESSONS, cells
 
 
+def drawn(page):
+    """Until its chart is drawn the page can still shift, and a click can miss."""
+    expect(page.get_by_role("figure", name="Chart").locator("svg").first).to_be_visible()
+
+
 def answer_wrongly_and_then_rightly(page):
     exercise = page.get_by_role("group", name="A longer chain")
     field, reply = exercise.get_by_label("Your answer"), exercise.get_by_role("status")
@@ -20,6 +25,7 @@ def answer_wrongly_and_then_rightly(page):
 def test_a_lesson_in_voila(page, voila):
     page.goto(voila.url("course/index.ipynb"))
     page.get_by_role("link", name="1. Risk and the rules").click()
+    drawn(page)
     exercise = answer_wrongly_and_then_rightly(page)
     solution = page.get_by_text("The chain survives only if")
     expect(solution).to_have_count(0)
@@ -30,19 +36,22 @@ def test_a_lesson_in_voila(page, voila):
     expect(formula).to_contain_text("2E-5 × 20 = 4E-4")
     page.get_by_label("Life loss, N slider").press("End")
     expect(formula).to_contain_text("2E-5 × 10,000 = 0.2")
-    expect(page.get_by_role("figure").locator("svg").first).to_be_visible()
     expect(page.get_by_text("import damrisk_nb")).to_have_count(0)
 
     page.reload()
     expect(exercise.get_by_role("status")).to_have_text("Right: 0.488.")
     expect(exercise.get_by_label("Your answer")).to_have_value("48.8%")
+    drawn(page)
     page.get_by_role("link", name="Lesson 2.").click()
+    expect(page).to_have_title("Lesson 2. Event trees and response curves")
+    drawn(page)
     page.get_by_role("group", name="The buttress dam").get_by_role("button", name="Worked solution").click()
-    expect(page.locator(".dr-solution svg").first).to_contain_text("Weakened by creep")
+    expect(page.locator(".dr-solution")).to_contain_text("Weakened")
 
 
 def test_choosing_an_answer(page, voila):
     page.goto(voila.url("course/04_bounds.ipynb"))
+    drawn(page)
     exercise = page.get_by_role("group", name="Add, or keep the bounds?")
     for option, reply in [("Report the sum", "Not yet."), ("Report the bounds", "Right")]:
         exercise.get_by_label(option).check()

@@ -135,7 +135,7 @@ def test_every_input_moves_the_result_and_survives_its_extremes(number):
                 check_formulas(explorer)
                 seen.add(words(explorer._text) + str([view.spec for view in explorer._charts.children]))
             explorer.reset()
-            assert len(seen) > 2 or name == "method", (explorer.title, name)  # method matters once the draws differ
+            assert len(seen) > 2, (explorer.title, name)
 
 
 def test_the_examples_differ_from_their_sources_only_at_the_known_slip():
@@ -177,7 +177,9 @@ def test_a_lesson_has_all_its_parts(number):
     assert all(shown(number, kind) for kind in (course.Example, course.Explorer, course.Exercise))
     assert all("Try this" in words(explorer) for explorer in shown(number, course.Explorer))
     assert all(f"({path.name})" in cells(FOLDER / page, "markdown")[0] for page in ("index.ipynb", "instructor.ipynb"))
-    assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells)
+    for cell in nbformat.read(path, 4).cells:
+        assert not cell.get("outputs")
+        assert "answer=" not in cell.source or cell.metadata.jupyter.source_hidden
     assert not re.search(r"damrisk_nb\.(?!course )|\._\w", "\n".join(cells(path, "code")))  # public names only
     assert "$" not in "".join(cells(path, "markdown"))  # no formula waits on MathJax
 
