@@ -4,16 +4,17 @@ from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, Loads
+from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.roles import nested
 
-from ..base import ChartView, Html, Results
+from ..base import ChartView, Html, Results, Tile, tiles
 from .form import Context, shielded
 from .starters import kind_of, typical_loads
 
 if TYPE_CHECKING:
     from .function import FunctionEditor
 
-WIDTH, HEIGHT = 250, 230
+_SIZE: dict[str, Any] = {"width": 250, "height": 230}
 
 
 def has_curve(function: Any) -> bool:
@@ -21,54 +22,63 @@ def has_curve(function: Any) -> bool:
     return isinstance(function, LoadFunction) and not (isinstance(function, Loads) and len(function.x) == 1)
 
 
-def function_chart(function: Any, role: Any, context: Context, title: str, **options: Any) -> Any:
-    """A hazard's AEP on a probability scale, or any other function on the scales of its own table."""
-    import damrisk_nb as dr
+def hazard_chart(hazard: Any, context: Context, **options: Any) -> Any:
+    """Load against AEP on a probability scale, or nothing where there is no curve."""
     from damrisk_nb import charts
+    from damrisk_nb.engine.views import hazard_curve
 
-    x_scale, size = getattr(function, "x_scale", "linear"), {"width": WIDTH, "height": HEIGHT, **options}
-    if role == "hazard":
-        frame = dr.hazard_curve(function)
-        return charts.hazard(frame, load_title=context.axis_title(), load_scale=x_scale, **size)
-    axis = function.axis or context.axis
-    try:
-        frame = _curve(function, role, context, axis)
-    except InputError:  # a part of it may be read on another axis
-        frame, axis = _curve(function, role, context, ""), ""
-    y_scale = getattr(function, "y_scale", None) or "linear"
-    return charts.curves(
-        frame, x_title=context.axis_title(axis), y_title=title, x_scale=x_scale, y_scale=y_scale, **size
-    )
-
-
-def _curve(function: Any, role: Any, context: Context, axis: str) -> Any:
-    """Over the function's own loads, or over the hazard's where it has none."""
-    from numpy import linspace
-
-    from damrisk_nb.engine.views import curve
-
-    where: Any = {"component": context.component, "mode": context.mode, "axis": axis}
-    where["measure"] = context.measures[0].name if context.measures else None
-    parts = [part for _, part, _ in nested(function, role)]
-    if any(getattr(part, "x", ()) or kind_of(part) in ("parametric", "reference") for part in parts):
-        return curve(function, role, **where)
-    low, _, high = typical_loads(context, axis)
-    return curve(function, role, linspace(low, high, 61), **where)
+    if not has_curve(hazard):
+        return None
+    scale = getattr(hazard, "x_scale", "linear")
+    return charts.hazard(hazard_curve(hazard), load_title=context.axis_title(), load_scale=scale, **_SIZE, **options)
 
 
 class Preview(Results):
     """Follows an editor. A function that cannot be drawn can still be edited."""
 
     def __init__(self, editor: "FunctionEditor") -> None:
-        self._editor, self._problem = editor, Html()
+        self._editor, self._words = editor, Html()
         self.chart = ChartView(name=f"{editor.label} curve")
-        super().__init__(self.chart, self._problem)
+        super().__init__(self.chart, self._words)
 
     def refresh(self) -> None:
-        editor = self._editor
-        chart = None
-        self._problem.show("")
-        with shielded(self._problem, "The curve cannot be drawn."):
-            if has_curve(editor.value):
-                chart = function_chart(editor.value, editor.role, editor.context, editor.ordinate_title())
+        editor, chart = self._editor, None
+        self._words.show("")
+        with shielded(self._words, "The curve cannot be drawn."):
+            if editor.role == "hazard":
+                chart = hazard_chart(editor.value, editor.context)
+            elif has_curve(editor.value):
+                chart = self._chart(editor.value, editor.context, editor.ordinate_title())
         self.chart.show(chart)
+
+    def _chart(self, function: Any, context: Context, title: str) -> Any:
+        """The curve on the scales of its own table. A tree that takes no notice of the load is one figure instead."""
+        from damrisk_nb import charts
+
+        axis = function.axis or context.axis
+        try:
+            frame = self._curve(function, context, axis)
+        except InputError:  # a part of it may be read on another axis
+            frame, axis = self._curve(function, context, ""), ""
+        if function.kind != "table" and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
+            mean, low, high = (format_number(frame[column].iloc[0]) for column in ("mean", "low", "high"))
+            note = f"mean; 5th to 95th percentile {low} to {high}" if low != high else ""
+            self._words.show(tiles(Tile(f"{title} at every load", mean, note)))
+            return None
+        scales: Any = {scale: getattr(function, scale, None) or "linear" for scale in ("x_scale", "y_scale")}
+        return charts.curves(frame, x_title=context.axis_title(axis), y_title=title, **scales, **_SIZE)
+
+    def _curve(self, function: Any, context: Context, axis: str) -> Any:
+        """Over the function's own loads, or over the hazard's where it has none."""
+        from numpy import linspace
+
+        from damrisk_nb.engine.views import curve
+
+        role = self._editor.role
+        where: Any = {"component": context.component, "mode": context.mode, "axis": axis}
+        where["measure"] = context.measures[0].name if context.measures else None
+        parts = [part for _, part, _ in nested(function, role)]
+        if any(getattr(part, "x", ()) or kind_of(part) in ("parametric", "reference") for part in parts):
+            return curve(function, role, **where)
+        low, _, high = typical_loads(context, axis)
+        return curve(function, role, linspace(low, high, 61), **where)

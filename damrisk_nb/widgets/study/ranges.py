@@ -16,7 +16,7 @@ from ..base.html import Tile, frame_html, tiles
 from ..base.layout import Widget
 from ..inputs import Slot
 from ..inputs.form import shielded
-from ..inputs.preview import function_chart, has_curve
+from ..inputs.preview import hazard_chart
 from ..inputs.recast import rounded
 from ..inputs.starters import typical_loads
 from ..inputs.value import fields
@@ -92,8 +92,7 @@ class RangesPage(Page):
         inner = sorted(set(by_range["upper"]) & set(by_range["lower"]))
         self._edges = inner or list(ranges.edges if ranges else ())
         edges = self._edges if len(self._edges) <= EDGES_DRAWN else ()
-        hazard = self.value.hazard
-        self._chart.show(function_chart(hazard, "hazard", self.context, "", edges=edges) if has_curve(hazard) else None)
+        self._chart.show(hazard_chart(self.value.hazard, self.context, edges=edges))
 
 
 class _Ranges(Page):

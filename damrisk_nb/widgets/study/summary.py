@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from damrisk_nb.engine.verdict import verdict
+from damrisk_nb.engine.verdict import limits_of, verdict
 from damrisk_nb.model.numbers import format_number, format_one_in
 
 from ..base import Button, ChartView, Html, Markup, Results, Stack, Tile, join, markup, notice, tiles, warning_notices
@@ -86,8 +86,10 @@ def verdict_notice(result: Any) -> Markup:
     words = f"{'Above' if judged.exceeds else 'Within'} the guideline ({judged.guideline.name})"
     worst = max(judged.checks, key=lambda check: check.ratio)
     ratio = format_number(worst.ratio, 2 if abs(worst.ratio - 1) > 0.1 else 4)
-    detail = f" {worst.name}: {ratio} times the limit."
-    box = " It lies in the low probability, high consequence box." * judged.in_box
+    caution = " (indicative)" * judged.guideline.indicative
+    is_line = worst.name not in limits_of(judged.guideline)
+    detail = f" {worst.name}{caution * is_line}: {ratio} times the limit."
+    box = f" It lies in the low probability, high consequence box{caution}." * judged.in_box
     return notice(markup("<b>{}.</b>{}{}", words, detail, box), "warning" if judged.exceeds else "good")
 
 

@@ -194,6 +194,9 @@ def test_a_matrix_is_typed_below_its_diagonal_or_pasted_whole(builder):
 def test_our_own_guideline_judges_the_risk(builder):
     assert "Above the guideline" in text(builder._summary)
     go(builder, "Guideline")
+    enter(builder, "Guideline", "ancold_existing")
+    assert "Limit of tolerability (indicative)" in text(builder._summary)
+    enter(builder, "Guideline", "reclamation")
     enter(builder, "Guideline", "Our own")
     enter(builder, "Annualized life loss limit", "1")
     enter(builder, "Failure probability limit", "1 in 10")

@@ -221,6 +221,15 @@ def test_a_mixture_is_made_around_the_curve_and_its_weights_are_judged_together(
     assert editor.value == dr.Mixture(weights=[1], functions=[RESPONSE])
 
 
+def test_a_curve_is_drawn_with_its_band_and_a_level_tree_as_one_figure():
+    editor, _ = editor_of(RESPONSE.replace(y=[0, LOW, 0.5]), "response", chart=True)
+    assert editor.preview.chart.spec["datasets"]["bands"]
+    editor.show(dr.EventTree(branches=[dr.Branch(name="Breach", p=dr.Uniform(min=0.1, max=0.3), breach=True)]))
+    assert editor.preview.chart.chart is None
+    assert ">0.2<" in text(editor.preview)
+    assert "0.11 to 0.29" in text(editor.preview)
+
+
 def test_a_long_table_stays_folded():
     editor, _ = editor_of(dr.Table(x=range(5000), y=[0.1] * 5000), "response")
     with pytest.raises(AssertionError, match="0 controls"):
