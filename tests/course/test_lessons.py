@@ -111,7 +111,7 @@ def test_each_solution_reaches_the_answer(number):
 
 def check_formulas(widget):
     for line, worked, result in formulas(widget):  # each number shown is rounded to three figures
-        assert worked == pytest.approx(result, rel=0.015, abs=1e-12), line
+        assert worked == pytest.approx(result, rel=0.015, abs=0), line
 
 
 @lessons
