@@ -129,7 +129,7 @@ def _stopped(year: int, tables: tuple[int, ...], found: str, growth: float) -> C
         figures=_stopped_against_converged,
         options={"growth": growth},
         inputs=(
-            Input("tolerance", "Tolerance of the stopping rule", 0.005, 0.1, log=True),
+            Input("tolerance", "Tolerance of the stopping rule", 0.001, 0.1, log=True),
             Input("seed", "Seed", 0, 100),
         ),
         invented=True,

@@ -40,7 +40,7 @@ def _cells(check: Check, links: str) -> list[tuple[str, str]]:
     code = listing(check)
     show = f'widgets.VerificationTest("{check.name}", {", ".join(code)})'
     return [
-        ("markdown", f"# {check.title}\n\n{check.about}\n\n{check.cited} of {REPORT} · {links}"),
+        ("markdown", f"# {check.title}\n\n{check.about}\n\n{check.cited} of {REPORT}<br>{links}"),
         *(("code", text) for text in [imports("\n".join([*code.values(), show])), *code.values(), show]),
     ]
 

@@ -117,7 +117,8 @@ def _one_draw_a_year() -> dict[str, Any]:
 def _high_non_failure(printed: tuple[float, ...]) -> dict[str, Any]:
     """RMC-TotalRisk's non-failure risk is 0.2% high in tests 2 and 11 to 14, as its own figures show.
 
-    For one dam, failure plus non-failure risk must equal incremental plus background risk.
+    For one dam, failure plus non-failure risk must equal incremental plus background risk. In test 2 the Monte Carlo
+    column is as high, which is our difference from it.
     """
     incremental, background, _, failure, non_failure = printed
     return {

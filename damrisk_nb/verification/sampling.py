@@ -23,7 +23,7 @@ _DECADES = np.geomspace(1e-9, FARTHEST, 24 * 8 + 1)
 _NARROWEST = 1e-10  # a rise within this share of a load is a jump
 
 
-def tabulate(probability: Curve) -> tuple[Array, Array]:
+def tabulate(probability: Curve, narrowest: float = _NARROWEST) -> tuple[Array, Array]:
     """Loads so close that straight lines follow a probability to 1e-4 of its nearer tail, and its value at each."""
     loads = np.r_[-_DECADES[::-1], 0, _DECADES]
     values = probability(loads)
@@ -35,7 +35,7 @@ def tabulate(probability: Curve) -> tuple[Array, Array]:
         found.append((middle, at_middle))
         bend = np.abs(at_middle - (at_low + at_high) / 2)
         rough = (bend > 1e-4 * np.minimum(at_middle, 1 - at_middle) + 1e-13) | (np.abs(at_high - at_low) > 0.002)
-        rough &= high - low > _NARROWEST * np.maximum(np.abs(middle), 1e-9)
+        rough &= high - low > narrowest * np.maximum(np.abs(middle), 1e-9)
         low, high = np.r_[low[rough], middle[rough]], np.r_[middle[rough], high[rough]]
         at_low, at_high = np.r_[at_low[rough], at_middle[rough]], np.r_[at_middle[rough], at_high[rough]]
     loads, values = np.concatenate(found, axis=1)
@@ -43,9 +43,12 @@ def tabulate(probability: Curve) -> tuple[Array, Array]:
     return loads[order], values[order]
 
 
-def peak_loads(aep: Curve) -> Curve:
-    """From uniform draws to annual peak loads. A year that brings no load has NaN."""
-    loads, below = tabulate(lambda x: 1 - aep(x))
+def peak_loads(aep: Curve, coarse: bool = False) -> Curve:
+    """From uniform draws to annual peak loads. A year that brings no load has NaN.
+
+    A ``coarse`` table follows loads to 0.1%, for a curve that is itself a slow staircase.
+    """
+    loads, below = tabulate(lambda x: 1 - aep(x), 1e-3 if coarse else _NARROWEST)
     # A load with a probability of its own is met exactly, since a response may step at that very load.
     jumps = np.flatnonzero(
         (np.diff(loads) <= _NARROWEST * np.maximum(np.abs(loads[1:]), 1e-9)) & (np.diff(below) > 1e-9)

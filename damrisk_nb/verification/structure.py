@@ -66,7 +66,8 @@ class Structure:
 
     @cached_property
     def _peaks(self) -> Curve:
-        return peak_loads(self.reader.curve(self.component.hazard, "hazard"))
+        coarse = bool(self.upstream) and self._separate_loads() is None
+        return peak_loads(self.reader.curve(self.component.hazard, "hazard"), coarse)
 
     def loads(self, u: Array, rng: np.random.Generator) -> Array:
         """Each year's peak load, or NaN. Below another dam, that dam's year is simulated first."""

@@ -63,7 +63,7 @@ class Years:
         """How far each quantity lies above that of a result from ``analyze``, in its own standard errors."""
         ours, theirs = ([each.failure_probability, each.inundation_probability, *each.risk] for each in (self, result))
         rows = zip(self.standard_error.items(), ours, theirs, strict=True)
-        return {name: (a - b) / max(error, 1e-9 * abs(b), 1e-300) for (name, error), a, b in rows}
+        return {name: (a - b) / max(error, 1e-12 * max(theirs), 1e-300) for (name, error), a, b in rows}
 
     @property
     def by_mode(self) -> "pd.DataFrame":

@@ -31,16 +31,24 @@ def test_it_finds_the_converged_risks_of_the_report(number):
     assert_near(dr.simulate_years(risk_test(number), YEARS), **converged(number))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 53, 66])  # the last two list a hazard of a few loads first
 def test_the_engine_agrees_on_a_random_study(seed):
     study = random_study(seed)
     result, years = dr.analyze(study, warn=False), dr.simulate_years(study, YEARS, seed)
     # A risk so rare that no year met it has no standard error, and is held to a ten-thousandth of the total.
     unseen = {name for name, value in years.risk._asdict().items() if value == 0}
     assert all(getattr(result.risk, name) < 1e-4 * result.risk.total for name in unseen)
-    assert {name: z for name, z in years.standard_errors_from(result).items() if abs(z) > CHANCE}.keys() <= unseen
+    assert {name for name, z in years.standard_errors_from(result).items() if abs(z) > CHANCE} <= unseen
     p = np.array([mode.failure_probability for mode in result.modes])
     assert np.all(np.abs(years.by_mode.failure_probability - p) <= CHANCE * np.sqrt((p + 1 / YEARS) / YEARS))
+
+
+@pytest.mark.parametrize("rho", [-0.3, 0.5])
+def test_a_correlated_system_with_a_few_loads_listed_first(rho):
+    hazards = [([10, 50], [0.5, 0.2]), ([20, 60], [0.4, 0.3]), ([30, 41], [0.3, 0.3])]
+    dams = [dam(name=f"Dam {x[0]}", hazard=dr.Loads(x=x, p=p), non_failure=dr.Linear()) for x, p in hazards]
+    study = dr.Study(name="Three", components=dams, system={"dependence": rho, "consequences": "maximum"})
+    assert_near(dr.simulate_years(study, 4 * YEARS), background=dr.analyze(study).risk.background)
 
 
 @pytest.mark.parametrize("number", [7, 23, 33])
