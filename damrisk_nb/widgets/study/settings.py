@@ -33,7 +33,7 @@ from .outline import Place
 from .page import Page, heading, muted
 
 _METHODS = {
-    "Converged (Gauss-Legendre)": "gauss",
+    "Converged (adaptive)": "gauss",
     "Load ranges at their index values": "ranges",
     "Trapezoids over the load ranges": "trapezoid",
     "Adaptive Simpson's rule": "simpson",
