@@ -186,7 +186,7 @@ def _sampled(case: Case) -> Any:
 
 
 @lru_cache(maxsize=40)
-def _fn_curve(study: Any, kind: str) -> Any:
+def _fn_curve(study: Any, kind: Any) -> Any:
     return dr.analyze(study, warn=False).fn_curve(kind)
 
 
