@@ -96,7 +96,7 @@ def _one_dimension(case: Case) -> Any:
     y = Axis.around("Integrand", [0, *(height for _, height in line)])
     rules: list[tuple[Any, ...]] = [
         ("simpson", "Adaptive Simpson", COLORS[1], 0.08),
-        ("gauss", "Gauss-Legendre", COLORS[2], 0.03),
+        ("gauss", "Gauss-Lobatto", COLORS[2], 0.03),
     ]
     for method, name, color, height in rules:
         asked: list[float] = []

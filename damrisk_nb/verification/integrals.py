@@ -54,7 +54,7 @@ def _by_both_rules(problem: Problem, tolerance: float = 1e-8) -> dict[str, float
     integrand, bounds = problem
     return {
         "Adaptive Simpson": dr.integrate(integrand, bounds, method="simpson", tolerance=tolerance).value,
-        "Gauss-Legendre": dr.integrate(integrand, bounds, method="gauss", tolerance=tolerance).value,
+        "Gauss-Lobatto": dr.integrate(integrand, bounds, method="gauss", tolerance=tolerance).value,
     }
 
 
@@ -69,7 +69,7 @@ def _one(table: int, model: Callable[..., Problem], title: str, about: str, chan
         title=title,
         family=ONE_DIMENSION,
         tables=(table,),
-        about=f"{about} Risk is an integral over the load, and both of the engine's rules are checked: Gauss-Legendre "
+        about=f"{about} Risk is an integral over the load, and both of the engine's rules are checked: Gauss-Lobatto "
         "panels, which it uses by default, and the adaptive Simpson's rule of RMC-TotalRisk.",
         model=model,
         figures=_by_both_rules,
