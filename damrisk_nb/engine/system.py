@@ -134,7 +134,7 @@ def _by_factor(members: Sequence[Member], factor: Factor, rule: str, quantities:
             found.append(weights @ factor.mean(zip(means, others, others, strict=True)))
         else:  # the mean is the integral, over levels of loss, of the chance that the combined loss is above them
             levels = np.unique(np.concatenate([[0], *(part.loss[part.p > 0] for part in parts)]))
-            levels = levels[np.unique(np.linspace(0, len(levels) - 1, len(masses[0])).astype(int))]
+            levels = levels[np.unique(np.linspace(0, len(levels) - 1, max(2000, *map(len, masses))).astype(int))]
             above = (_above(part, mass, levels) for part, mass in zip(parts, masses, strict=True))
             if rule == "maximum":
                 terms = ((each, one - each, one) for each in above)
