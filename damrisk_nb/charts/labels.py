@@ -44,12 +44,15 @@ class Labels:
         text = wrap(text, 20 if len(text) <= 36 else 26, 2) or " "
         size = text_width(text) * (1.08 if bold else 1) + 2, LINE_HEIGHT * (text.count("\n") + 1)
         # A label close to another point would seem to be that point's.
-        others = [_square(other, _ALOOF) for other in self._points if math.dist(other, at) > 3]
-        apart = self._taken + others
+        others = [other for other in self._points if math.dist(other, at) > 3]
+        apart = self._taken + [_square(other, _ALOOF) for other in others]
         for gaps, obstacles in ((_GAPS[:3], apart + self._lines), (_GAPS[:4], apart), (_GAPS[1:], self._taken)):
             for gap, anchor, box in _candidates(at, radius, size, gaps):
                 if not self._free(box, obstacles):
                     continue
+                middle = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+                if gap == _GAPS[0] and any(math.dist(other, middle) < math.dist(at, middle) for other in others):
+                    continue  # it needs a leader
                 self._taken.append(box)
                 side = 0 if box[0] >= at[0] else 2 if box[2] <= at[0] else 1
                 origin = box[0] + size[0] * side / 2, box[1] + LINE_HEIGHT / 2

@@ -133,17 +133,18 @@ def polyline(series: Any, points: Sequence[tuple[float, float]], **properties: A
 def footer(entries: Sequence[Entry], notes: Sequence[str], width: float, left: float = -40) -> dict[str, Rows]:
     """The datasets of the key and the notes, laid out in pixels from the plot's lower left corner."""
     key: Rows = []
-    x, y = left, 55.0
+    x, y, below = left, 55.0, 0  # below: what the row's longest entry adds to its height
     for entry in entries:
-        text = wrap(entry.text, int((width - left - 30) / 6.2), 1)
+        text = wrap(entry.text, int((width - left - 30) / 5.6))
         sample = 14 if entry.shape else 30
         if x > left and x + sample + text_width(text) > width:
-            x, y = left, y + 17
+            x, y, below = left, y + below + 17, 0
+        below = max(below, LINE_HEIGHT * text.count("\n"))
         paint = {"color": entry.color, "fill": entry.fill or entry.color, "dash": list(entry.dash)}
         key.append({"x": x, "y": y, "text": text, "shape": entry.shape or "circle", "sample": sample, **paint})
         x += sample + text_width(text) + 12
     lines = [line for note in notes if note for line in wrap(note, int((width - left) / 5.2)).split("\n")]
-    top = y + 18 if key else y
+    top = y + below + 18 if key else y
     return {"key": key, "notes": [{"x": left, "y": top, "text": "\n".join(lines)}] if lines else []}
 
 

@@ -8,6 +8,8 @@ import damrisk_nb as dr
 
 FLAW, ADDRESS = "Flaw (Dam, Piping)", "Dam/Piping/response/Flaw/p"
 TIPPING = 0.01  # 0.002 x 50 lives x this is the guideline's 1E-3
+# In one step, because each repaint replaces the point.
+TOP_OF_TOTAL = """(chart) => chart.querySelector('[aria-label^="Total: f"]').getBoundingClientRect().y"""
 
 
 def study_file():
@@ -30,7 +32,7 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     expect(verdict).to_contain_text("Exceeded")
     expect(mark).to_be_visible()
     expect(total).to_be_visible()
-    axis, start = chart.get_by_text("1E-5", exact=True).first.bounding_box(), total.bounding_box()
+    axis, start = chart.get_by_text("1E-5", exact=True).first.bounding_box(), chart.evaluate(TOP_OF_TOTAL)
 
     def drag_to(element, pixels=0):
         box, height = element.bounding_box(), track.bounding_box()
@@ -41,12 +43,12 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     drag_to(mark, -12)
     expect(verdict).to_contain_text("Met")
     expect(chart).to_contain_text("Base case")
-    assert float(field.input_value()) < TIPPING
-    assert total.bounding_box()["y"] > start["y"] + 10
+    page.wait_for_function(f"(field) => field.value < {TIPPING}", arg=field.element_handle())
+    assert chart.evaluate(TOP_OF_TOTAL) > start + 10
     assert chart.get_by_text("1E-5", exact=True).first.bounding_box() == axis
     drag_to(mark, 12)
     expect(verdict).to_contain_text("Exceeded")
-    assert float(field.input_value()) > TIPPING
+    page.wait_for_function(f"(field) => field.value > {TIPPING}", arg=field.element_handle())
     page.mouse.up()
 
     # By keyboard, and then back after a reload.

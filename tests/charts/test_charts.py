@@ -103,6 +103,8 @@ def test_axes_are_whole_decades_with_diagonals_of_equal_risk(result):
 def test_unchecked_lines_and_boxes_are_called_indicative(preset):
     for chart in (charts.fn(two_modes(), guideline=preset), charts.fn_curve(two_modes(guideline=preset))):
         assert "(indicative)" in words(chart)
+    key = charts.fn(two_modes(), guideline=preset, width=160).datasets["key"]
+    assert key[-1]["text"].endswith("(indicative)")
 
 
 def test_a_users_own_line_is_drawn_as_given():
