@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -54,7 +54,7 @@ class Sensitivity:
         output: str | None = None,
         load: float | None = None,
         guideline: str | Guideline | float | None = None,
-        estimate: str = "mean",
+        estimate: Literal["mean", "best"] = "mean",
     ) -> None:
         if not isinstance(model, Study | Component | LoadFunction):
             raise InputError(f"Expected a study, a component or an event tree, but found {shown(model)}.")

@@ -68,7 +68,7 @@ class Slider(Field):
         with self.hold_sync():
             self._step = self._step_of(self.value)
             self._track = {
-                "ends": [format_number(left), format_number(self._high)],
+                "ends": [_end(left), _end(self._high)],
                 "decades": [[format_number(x), self._step_of(x)] for x in self._decades()],
                 "marks": [[name, self._step_of(x)] for name, x in self._marks.items() if left <= x <= self._high],
             }
@@ -125,3 +125,8 @@ class Slider(Field):
     def _on_slide(self, step: int) -> None:
         if not self.disabled:
             self.slide(step)
+
+
+def _end(value: float) -> str:
+    """A track's end in full where that is short, as a stage of 1671.5 is."""
+    return format_number(value, 6 if float(f"{value:.6g}") == value else 3)
