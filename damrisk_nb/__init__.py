@@ -30,7 +30,7 @@ _HOMES = {
     "hill_adjustment": "engine.hill",
     "importance": "engine.sensitivity",
     "integrate": "engine.integrators",
-    "pathways": "engine.views",
+    "pathways": "engine.pathways",
     "quantile": "engine.distributions",
     "read_table": "files.tables",
     "regress": "engine.calculus",

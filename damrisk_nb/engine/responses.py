@@ -200,6 +200,18 @@ class Tree:
             return self._tabulated(function(*(curve.rows for curve in inner)), keys)
         return combine(function, inner)
 
+    def side_by_side(self, inner: Sequence[Curve]) -> Curve | None:
+        """One table with a column for each central curve, if all are tables at the tree's loads."""
+        if not inner or not all(map(self._fits, inner)):
+            return None
+        rows = np.hstack(np.broadcast_arrays(*(np.asarray(curve.rows) for curve in inner)))
+        return self._tabulated(rows, frozenset())
+
+    def any_load(self) -> Array:
+        """A load at which every branch can be read."""
+        inner = self.branch_curves()
+        return np.concatenate([np.unique(curves.knots_of(inner)), *(curve.span for curve in inner), [1.0]])[:1, None]
+
     def levels(self) -> Iterator[tuple[Any, Place, list[Curve]]]:
         """Each node that has branches, with their given probabilities."""
         stack: list[tuple[Any, Place]] = [(self.tree, self.place)]
@@ -271,7 +283,7 @@ class Tree:
                 last[:] = x, totals(x)
             return last[1][name]
 
-        names = totals(np.concatenate([knots, span, [1.0]])[:1, None])
+        names = totals(self.any_load())
         return {name: Curve(lambda x, name=name: total(x, name), knots, keys, span=span) for name in names}  # type: ignore[misc]
 
     def response(self) -> Response:

@@ -1,4 +1,4 @@
-"""One function on its own: its values, its band, and a tree's pathways.
+"""One function on its own: its values and its band.
 
 These keywords give a function its surroundings. ``component`` and ``mode`` say where it belongs, so that transforms
 and references to other modes work; loads are then on ``axis`` (the load itself by default). Without a component,
@@ -23,12 +23,12 @@ from damrisk_nb.model.roles import KINDS, Role, check_role, nested
 from .components import Settings, context_of
 from .context import Context, Place, transform
 from .curves import Curve
-from .draws import Averaging, Draws, Sampled, Sampling, Streams
+from .draws import Draws, Sampled, Sampling, Streams
 from .hazards import hazard
 from .laws import Array
 from .losses import loss, loss_place
 from .quadrature import nudge
-from .responses import Tree, response
+from .responses import response
 from .simulation import check_percentiles, inputs_of
 
 if TYPE_CHECKING:
@@ -64,8 +64,8 @@ def evaluate(
     function: Any, role: Role, loads: ArrayLike, *, estimate: Estimate = "mean", **where: Unpack[Surroundings]
 ) -> Array:
     """A function's mean (or best estimate) at some loads. A hazard gives AEP, and a consequence its mean loss."""
-    x = _loads(loads)
-    curve = _builder(function, role, where)(_central(estimate))
+    x = finite_loads(loads)
+    curve = builder(function, role, where)(central(estimate))
     return np.broadcast_to(curve.at(x.reshape(-1, 1)), (x.size, 1)).reshape(x.shape).copy()[()]
 
 
@@ -80,7 +80,7 @@ def sample(
     **where: Unpack[Surroundings],
 ) -> Sample:
     """Realizations of a function at some loads."""
-    build, x = _builder(function, role, where), _loads(loads).reshape(-1, 1)
+    build, x = builder(function, role, where), finite_loads(loads).reshape(-1, 1)
     return _sample(lambda draws: build(draws).at(x), len(x), Streams(realizations, seed, sampling))
 
 
@@ -96,8 +96,8 @@ def curve(
     **where: Unpack[Surroundings],
 ) -> "DataFrame":
     """A function's mean, best estimate and percentiles, at the loads given or at enough to draw it."""
-    build = _builder(function, role, where)
-    x = (_drawing_loads(build(Draws()), function, role) if loads is None else _loads(loads)).reshape(-1, 1)
+    build = builder(function, role, where)
+    x = (_drawing_loads(build(Draws()), function, role) if loads is None else finite_loads(loads)).reshape(-1, 1)
     return _banded(
         "load", x, lambda draws: build(draws).at(x), Streams(realizations, seed, "latin_hypercube"), low, high
     )
@@ -113,7 +113,7 @@ def hazard_curve(
     high: float = 95,
 ) -> "DataFrame":
     """The load at each AEP: on the mean curve, on the best estimate, and its percentiles."""
-    function = _checked(function, "hazard")
+    function = checked(function, "hazard")
 
     def build(draws: Draws) -> Any:
         return hazard(function, Place("", "hazard"), Context(draws))
@@ -132,75 +132,24 @@ def hazard_curve(
     )
 
 
-def pathways(
-    tree: model.EventTree,
-    load: float | None = None,
-    *,
-    role: Literal["response", "consequence"] = "response",
-    estimate: Estimate = "mean",
-    **where: Unpack[Surroundings],
-) -> "DataFrame":
-    """A row for each branch, parents first: its conditional probability ``p``, and its pathway's ``probability``."""
-    from pandas import DataFrame
-
-    tree = _checked(tree, one_of("role", role, ("response", "consequence")))
-    if not isinstance(tree, model.EventTree):
-        raise InputError(f"Only an event tree has pathways, and this is {shown(tree)}.")
-    context, place = _surroundings(tree, role, where, _central(estimate))
-    built = Tree(tree, place.enter(tree), context)
-    if load is None and any(each.rows is None or each.grid for each in built.branch_curves()):
-        raise InputError("This tree's probabilities depend on the load. Give a load.")
-    x, averaging = _loads(load or 0.0).reshape(1, 1), None
-    if estimate == "mean" and (repeated := built.repeated_keys()):
-        built = Tree(tree, place.enter(tree), context.with_draws(averaging := Averaging(repeated)))
-
-    def number(values: Array) -> float:
-        return float((averaging.mean(values) if averaging else values)[0, 0])
-
-    reach = {names: number(each.at(x)) for names, each in built.sums(lambda step: step.names).items()} | {(): 1.0}
-    rows = []
-    for step in built.steps(x):
-        branch, before = step.branch, reach[step.names[:-1]]
-        own = np.nan
-        if step.own_loss and not branch.branches and (branch.breach or role == "consequence"):
-            its_place = (place.enter(tree) if role == "consequence" else loss_place("", "")).at(step.own_loss[1])
-            own = float(loss(step.own_loss[0], its_place, context).mean(x)[0, 0])
-        p = min(reach[step.names] / before, 1) if before > 1e-290 else number(step.p)
-        address = step.place.address[len(place.address) :].lstrip("/")
-        rows.append(
-            (
-                address,
-                " > ".join(step.names),
-                branch.name,
-                len(step.names),
-                p,
-                reach[step.names],
-                not branch.branches,
-                branch.breach,
-                own,
-            )
-        )
-    return DataFrame(rows, columns=["address", "pathway", "name", "depth", "p", "probability", "end", "breach", "loss"])
-
-
-def _central(estimate: str) -> Draws:
+def central(estimate: str) -> Draws:
     return Draws(one_of("estimate", estimate, ("mean", "best")) == "best")
 
 
-def _loads(loads: ArrayLike) -> Array:
+def finite_loads(loads: ArrayLike) -> Array:
     x = np.asarray(loads, dtype=float)
     if not np.isfinite(x).all():
         raise InputError(f"A load is {x[~np.isfinite(x)][0]}. Give finite numbers.")
     return x
 
 
-def _checked(function: Any, role: Role) -> Any:
+def checked(function: Any, role: Role) -> Any:
     function = as_function(function)
     check_role(function, one_of("role", role, KINDS))
     return function
 
 
-def _surroundings(function: Any, role: Role, where: Surroundings, draws: Draws) -> tuple[Context, Place]:
+def surroundings(function: Any, role: Role, where: Surroundings, draws: Draws) -> tuple[Context, Place]:
     for keyword in where:
         one_of("keyword", keyword, Surroundings.__annotations__)
     component, mode, measure = where.get("component"), where.get("mode", ""), where.get("measure")
@@ -223,11 +172,11 @@ def _surroundings(function: Any, role: Role, where: Surroundings, draws: Draws) 
     return context, loss_place("", "") if role == "consequence" else Place("", role, mode=mode)
 
 
-def _builder(function: Any, role: Role, where: Surroundings) -> Callable[[Draws], Curve]:
-    function = _checked(function, role)
+def builder(function: Any, role: Role, where: Surroundings) -> Callable[[Draws], Curve]:
+    function = checked(function, role)
 
     def build(draws: Draws) -> Curve:
-        context, place = _surroundings(function, role, where, draws)
+        context, place = surroundings(function, role, where, draws)
         if role == "response":
             return response(function, place, context).curve
         if role == "transform":

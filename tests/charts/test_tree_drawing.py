@@ -166,14 +166,19 @@ TREES = {
 def test_the_figures_drawn_are_the_engines_at_any_load(name):
     view = diagram_of(TREES[name])
     loads, role = np.linspace(min(view.loads, default=0) - 1, max(view.loads, default=0) + 1, 7), view.site.role
-    readings = view.figures.at(loads)
+    readings = view.pathways.at(loads)
+    ends = np.array([not branch.branches for branch in view.branches.values()])
+    worth = np.array([[branch.breach] for branch in view.branches.values()]) if view.is_response else readings.loss
+    summed = (readings.probability * np.nan_to_num(worth))[ends].sum(axis=0) * view.tree.factor
+    if view.tree.y_scale == "linear":  # on another scale, a sum is not interpolated as its terms are
+        np.testing.assert_allclose(summed, dr.evaluate(view.tree, role, loads), rtol=1e-12)
     for column, load in enumerate(loads):
         table = dr.pathways(view.tree, load, role=role)
         for quantity, values in readings._asdict().items():
             np.testing.assert_allclose(values[:, column], table[quantity], rtol=1e-12)
     for best, intervention in product((False, True), repeat=2):
         expected = dr.evaluate(view.tree, role, loads, estimate="best" if best else "mean", intervention=intervention)
-        np.testing.assert_allclose(view.figures.total(loads, best, intervention), expected, rtol=1e-12)
+        np.testing.assert_allclose([view.total(x, best, intervention) for x in loads], expected, rtol=1e-12)
 
 
 def test_the_one_driver_among_very_many_inputs_is_found():

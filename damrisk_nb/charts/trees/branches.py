@@ -39,7 +39,7 @@ def rows_in(key: str) -> Rows:
 
 def diagram_at(view: "ModeTree", load: float) -> tuple[Diagram, list[End]]:
     """The drawing of a tree at a load, and its ends, among them those that are only implied."""
-    columns = (view.figures.names, *(column[:, 0].tolist() for column in view.figures.at([load])))
+    columns = (view.pathways.names, *(column[:, 0].tolist() for column in view.pathways.at([load])))
     figures = dict(zip(view.branches, zip(*columns, strict=True), strict=True))
     figures[()] = ("", 1.0, 1.0, math.nan)
     flags: dict[Rows, list[tuple[str, str]]] = {}

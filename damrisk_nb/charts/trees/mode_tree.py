@@ -11,6 +11,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from damrisk_nb.engine import views
+from damrisk_nb.engine.curves import Curve
+from damrisk_nb.engine.draws import Draws
+from damrisk_nb.engine.laws import Array
+from damrisk_nb.engine.pathways import Pathways
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, Reference
 from damrisk_nb.model.roles import nested
@@ -21,7 +25,6 @@ from damrisk_nb.model.trees import Branch, EventTree, descend
 
 from .branches import End, diagram_at, given_as
 from .checks import Finding, check_tree
-from .figures import Figures
 from .layout import Diagram
 
 if TYPE_CHECKING:
@@ -53,13 +56,14 @@ class ModeTree:
         self.has_intervention = any(branch.intervention for branch in self.branches.values())
         self.has_losses = any(branch.consequence is not None for branch in self.branches.values())
         self._last: tuple[float, tuple[Diagram, list[End]]] | None = None
+        self._curves: dict[tuple[bool, bool], Curve] = {}
         try:
-            self.figures = Figures(self._function, site.role, self.context)
+            self.pathways = Pathways(self._function, site.role, self.context)
         except InputError:
             if not (site.component and site.axis):
                 raise
             self.axis = ""  # part of the tree is read on another axis, so only the load itself will do
-            self.figures = Figures(self._function, site.role, self.context)
+            self.pathways = Pathways(self._function, site.role, self.context)
 
     @property
     def context(self) -> views.Surroundings:
@@ -96,7 +100,7 @@ class ModeTree:
             return sorted(set(own))
         curve = views.curve(self._function, self.site.role, realizations=2, **self.context)["load"].to_numpy()
         picked = curve[np.unique(np.linspace(0, len(curve) - 1, _CHECKED_LOADS).round().astype(int))]
-        varies = own or any(np.ptp(np.nan_to_num(part), axis=1).any() for part in self.figures.at(picked))
+        varies = own or any(np.ptp(np.nan_to_num(part), axis=1).any() for part in self.pathways.at(picked))
         return sorted({*own, *picked.tolist()}) if varies else []
 
     @property
@@ -149,15 +153,23 @@ class ModeTree:
     @cached_property
     def findings(self) -> list[Finding]:
         loads = self.loads or [0.0]
-        p = dict(zip(self.branches, self.figures.given(loads), strict=True))
-        return check_tree(self.tree, self.is_response, loads, p, self.figures.total(loads))
+        p = dict(zip(self.branches, self.pathways.given(loads), strict=True))
+        return check_tree(self.tree, self.is_response, loads, p, self._totals(loads))
 
     def total(self, load: float, best: bool = False, intervention: bool = True) -> float:
-        return float(self.figures.total([load], best, intervention)[0])
+        """The probability of breach, or an exposure tree's mean loss."""
+        return float(self._totals([load], best, intervention)[0])
+
+    def _totals(self, loads: Sequence[float], best: bool = False, intervention: bool = True) -> Array:
+        if (best, intervention) not in self._curves:
+            where: views.Surroundings = {**self.context, "intervention": intervention}
+            self._curves[best, intervention] = views.builder(self._function, self.site.role, where)(Draws(best))
+        x = np.array(loads, dtype=float)[:, None]
+        return np.broadcast_to(self._curves[best, intervention].at(x), x.shape)[:, 0]
 
     def conditional(self, rows: Rows, loads: Sequence[float]) -> list[float]:
         """A branch's mean probability at some loads."""
-        return self.figures.given(loads)[list(self.branches).index(rows)].tolist()
+        return self.pathways.given(loads)[list(self.branches).index(rows)].tolist()
 
     def ends(self, load: float) -> list[End]:
         return self._at(load)[1]
@@ -173,9 +185,9 @@ class ModeTree:
         ends = [(at, *end) for at in loads for end in self.ends(at)]
         pathways = pd.DataFrame(ends, columns=["Load", "Pathway", "Probability", "Breach", "Loss"])
         unused = {"Load": not self.loads, "Breach": not self.is_response, "Loss": not self.has_losses}
-        means = zip(loads, self.figures.at(loads).p.T, strict=True)
+        means = zip(loads, self.pathways.at(loads).p.T, strict=True)
         branches = {
-            "Branch": self.figures.names,
+            "Branch": self.pathways.names,
             "Given as": [given_as(branch.p) or "number" for branch in self.branches.values()],
             **{f"Mean at {at:.10g}" if self.loads else "Mean": p for at, p in means},
             "More likely": ["; ".join(branch.more_likely) for branch in self.branches.values()],
