@@ -6,13 +6,12 @@ from .form import read_form, write_form
 from .meeting import Meeting
 from .page import record_html
 from .pooling import pool, spread
-from .questions import Question, questions
 from .record import load, record_excel, save
 from .store import Store
 from .worked_example import example
 
 __all__ = [
-    "Asked", "Decision", "Estimate", "Factors", "Meeting", "NewRound", "Question", "Reveal", "Store", "Team",
-    "Withdrawal", "disagreements", "effects", "example", "load", "pool", "questions", "read_form", "record_excel",
+    "Asked", "Decision", "Estimate", "Factors", "Meeting", "NewRound", "Reveal", "Store", "Team",
+    "Withdrawal", "disagreements", "effects", "example", "load", "pool", "read_form", "record_excel",
     "record_html", "save", "spread", "write_form",
 ]  # fmt: skip

@@ -18,7 +18,7 @@ MAX_NAME = 60
 MAX_TEXT = 4_000
 TIME = "%Y-%m-%dT%H:%M:%SZ"
 POINTS = ("low", "likely", "high")
-CONFIDENCES = ("low", "medium", "high")
+CONFIDENCES = ("low", "moderate", "high")
 METHODS = {
     "median": "Median",
     "mean": "Mean",
@@ -163,7 +163,7 @@ class Estimate(OnQuestion):
     low: Point = None
     likely: Point = None
     high: Point = None
-    confidence: Literal["low", "medium", "high"] | None = None
+    confidence: Literal["low", "moderate", "high"] | None = None
     comment: Prose = ""
     source: Literal["facilitator", "form", "browser"] = "facilitator"
 

@@ -27,7 +27,7 @@ _GUIDE = (
     "Low is your lowest reasonable probability, Likely your most likely one, and High your highest reasonable one.",
     "Write 0.001, 1E-3, 0.1%, 1 in 1,000, or one of the verbal descriptors on the next sheet.",
     "To give one value, fill in Likely alone. To abstain, write 'abstain' under Likely.",
-    "Confidence is low, medium or high. Leave Round and Reference as they are.",
+    "Confidence is low, moderate or high. Leave Round and Reference as they are.",
 )
 
 
@@ -176,7 +176,7 @@ def _estimate(meeting: Meeting, known: dict[str, Question], cells: dict[str, Cel
         question=question.address,
         estimator=_estimator(meeting, text["estimator"]),
         round=number,  # type: ignore[arg-type]
-        confidence=fold(text.get("confidence", "")) or None,  # type: ignore[arg-type]
+        confidence=fold(text.get("confidence", "")).replace("medium", "moderate") or None,  # type: ignore[arg-type]
         comment=text.get("comment", ""),
         source="form",
         **({} if abstains else three_points(*(cells[point] for point in POINTS))),

@@ -12,7 +12,7 @@ from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.numbers import format_number
 
 from .effect import Effect
-from .entries import METHODS, Estimate, rounded
+from .entries import METHODS, POINTS, Estimate, rounded
 from .meeting import Meeting
 from .pooling import POOLS, Pool, log_scale, orders, spread
 from .questions import Question
@@ -81,8 +81,19 @@ def pool_lines(pools: Mapping[str, Pool | str], chosen: str = "", effects: Itera
         if isinstance(pool, str):
             lines.append(Line(name, kind, remark=pool))
         else:
-            lines.append(Line(name, kind, (pool.low, pool.likely, pool.high), pool.mean, effect=effect.get(name)))
+            numbers = pool.low, pool.likely, pool.high
+            lines.append(Line(name, kind, numbers, pool.mean, remark=_veto(pool, pools), effect=effect.get(name)))
     return lines
+
+
+def _veto(pool: Pool, pools: Mapping[str, Pool | str]) -> str:
+    """In a mean of log odds, one person's 0 or 1 outweighs everyone else."""
+    mean = pools.get("mean")
+    if pool.method == "geometric_odds" and isinstance(mean, Pool):
+        for point in POINTS:
+            if (p := getattr(pool, point)) in (0, 1) and p != getattr(mean, point):
+                return f"One {point} value of exactly {p:g} makes this pool's {p:g}, whatever the others say."
+    return ""
 
 
 def _remark(estimate: Estimate, number: int, earlier: tuple[float, ...], odds: bool) -> str:
@@ -108,10 +119,14 @@ def spread_words(meeting: Meeting, question: Question, odds: bool = False) -> st
     if meeting.revealed_rounds(question) not in spreads:
         return "Nobody gave an estimate."
     _, last = spreads.popitem()
+    end = "0 or 1" if odds else "0"
+    if math.isinf(last.likely):
+        return f"A likely value is exactly {end}, so the spread cannot be counted in orders of magnitude."
     words = f"Likely values span {orders_words(last.likely)} orders of magnitude{' in odds' if odds else ''}"
     if spreads:
         words += f" ({', '.join(f'round {n}: {orders_words(one.likely)}' for n, one in spreads.items())})"
-    return f"{words}; lowest to highest, {orders_words(last.overall)}."
+    whole = f"reach {end}" if math.isinf(last.overall) else f"span {orders_words(last.overall)}"
+    return f"{words}. The whole ranges {whole}."
 
 
 def orders_words(size: float) -> str:
@@ -140,8 +155,8 @@ class Axis:
         low -= low == high
         step = math.ceil((high - low) / (_MOST_TICKS - 1))
         low = high - step * math.ceil((high - low) / step)
-        self.low = low - 0.7 * step * (-math.inf in scaled)
-        self.high = high + 0.7 * step * (math.inf in scaled)
+        self.low = low - step * (-math.inf in scaled)
+        self.high = high + step * (math.inf in scaled)
         self.ticks = {self._percent(decade): self._tick(decade) for decade in range(low, high + 1, step)}
         self.ticks |= {
             place: text for place, text, x in ((0.0, "p = 0", -math.inf), (100.0, "p = 1", math.inf)) if x in scaled

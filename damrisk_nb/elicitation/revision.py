@@ -6,7 +6,7 @@ from typing import Any
 from damrisk_nb.model.addresses import join
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import Branch
-from damrisk_nb.model.values import stated
+from damrisk_nb.model.values import Percentiles, stated
 
 from .entries import METHODS, Decision, Factors, rounded
 from .questions import Question, by_address
@@ -36,6 +36,10 @@ def revise(study: Study, factors: tuple[Factors, ...], decisions: tuple[Decision
 def in_words(value: Any) -> str:
     """A value of the study in short: "0.03 (0.005 to 0.08)"."""
     typical, *bounds = map(rounded, stated(value))
+    if isinstance(value, Percentiles):  # a mixture's median can be far from its mean, which is what the risk rests on
+        from damrisk_nb.engine.distributions import mean
+
+        return f"a mean of {rounded(mean(value))} (median {typical}; {bounds[0]} to {bounds[1]})"
     return f"{typical} ({bounds[0]} to {bounds[1]})" if bounds else typical
 
 

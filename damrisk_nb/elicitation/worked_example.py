@@ -14,14 +14,14 @@ _CONDUIT = "Erosion along the conduit"
 # For each question, its rounds; in each, (low, likely, high, confidence, comment) in the team's order.
 _ROUNDS: dict[tuple[str, str], list[list[tuple[Any, ...]]]] = {
     (_CONDUIT, "A flaw runs along the conduit"): [
-        [(0.005, 0.02, 0.04, "medium"), (0.005, 0.01, 0.03), (0.01, 0.03, 0.05), (0.01, 0.02, 0.04, "low")],
+        [(0.005, 0.02, 0.04, "moderate"), (0.005, 0.01, 0.03), (0.01, 0.03, 0.05), (0.01, 0.02, 0.04, "low")],
     ],
     (_CONDUIT, "Erosion starts"): [
         [(0.001, 0.003, 0.01), (0.01, 0.05, "unlikely"), (0.002, 0.005, 0.02), (1e-4, 5e-4, 0.002)],
         [
             (0.001, 0.003, 0.008, "high", "The gradient is under 0.2 at normal pool"),
-            (0.005, 0.02, 0.06, "medium", "This silt erodes at almost any gradient"),
-            (0.002, 0.004, 0.01, "medium"),
+            (0.005, 0.02, 0.06, "moderate", "This silt erodes at almost any gradient"),
+            (0.002, 0.004, 0.01, "moderate"),
             (5e-4, 0.002, 0.005, "low", "Clear seepage may only mean slow erosion"),
         ],
     ],
@@ -29,7 +29,7 @@ _ROUNDS: dict[tuple[str, str], list[list[tuple[Any, ...]]]] = {
         [(0.5, 0.8, "likely"), (0.6, 0.8, 0.95), ("neutral", 0.7, 0.9), (0.6, 0.75, 0.9)],
     ],
     (_CONDUIT, "A pipe forms and grows"): [
-        [(0.1, 0.3, 0.5, "medium"), (0.3, 0.5, 0.7, "low"), (0.1, 0.2, 0.4), ()],
+        [(0.1, 0.3, 0.5, "moderate"), (0.3, 0.5, 0.7, "low"), (0.1, 0.2, 0.4), ()],
     ],
     (_CONDUIT, "Intervention fails"): [
         [(0.1, 0.3, 0.6), (0.2, 0.4, 0.7), (0.2, 0.3, 0.5), (0.01, 0.05, 0.1, "high", "We would see a boil in days")],

@@ -150,7 +150,7 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
     chair.get_by_role("button", name="Accept the median").click()
     expect(phone.get_by_text("The team accepted 0.0553")).to_be_visible()
     tab(chair, "Record")
-    study, question = dr.load(download(chair, "Revised study")), el.questions(dr.example())[1]
+    study, question = dr.load(download(chair, "Revised study")), el.example().questions[1]
     assert study.get(question.address) == dr.Triangular(min=0.0166937, mode=0.0553191, max=0.166937)
     assert study.get(question.owner).notes.endswith("The gradient is low\nDissent: B wants a boring")
     assert dr.analyze(study).failure_probability > 1.5 * dr.analyze(dr.example()).failure_probability

@@ -2,10 +2,11 @@ import pytest
 
 import damrisk_nb as dr
 from damrisk_nb import elicitation as el
+from damrisk_nb.elicitation.questions import questions
 
 
 def test_questions_spell_out_the_load_and_every_earlier_event(study):
-    flaw, _, pipe, _ = el.questions(study)
+    flaw, _, pipe, _ = questions(study)
     assert flaw.text == 'What is the probability of "Flaw", given: Pool 100 ft?'
     assert pipe.conditions == ("Pool 100 ft", "Flaw", "Erosion")
     assert study.get(pipe.address) == 0.5
@@ -13,7 +14,7 @@ def test_questions_spell_out_the_load_and_every_earlier_event(study):
 
 def test_questions_walk_each_load_on_the_functions_own_axis():
     study = dr.example()
-    found = el.questions(study)
+    found = questions(study)
     grass = [question.load for question in found if question.event == "The grass cover fails"]
     assert grass == [f"Overtopping depth {depth} ft" for depth in (0, 0.5, 1, 2, 4)]
     assert len({question.reference for question in found}) == len(found)
@@ -31,7 +32,7 @@ def test_tables_and_scenarios_are_asked_and_derived_inputs_are_not(study):
     table = dr.Table(name="Debris", x=[5, 5], y=[0, 1], shift=2, factor=0.5)
     parts = [tree, table, dr.Parametric(distribution=dr.Normal(mean=9, sd=1))]
     study = study.with_changes({"Dam/Piping/response": dr.Mixture(weights=[0.5, 0.3, 0.2], functions=parts)})
-    found = el.questions(study)
+    found = questions(study)
     assert [study.get(question.address) for question in found] == ["unlikely", 0.2, 0.1, 0, 1]
     assert found[2].given == ("Scenario 1", "p")
     assert found[4].conditions == ("Pool 7 ft, just above", "Debris")

@@ -52,7 +52,7 @@ def test_code_and_clicks_mix_and_both_are_stored(store, meeting):
     stale = page.value
     page.value = page.value.estimate(meeting.current, "B", likely=0.4)
     assert "0.637" not in sent(page)
-    assert (find(page, Choice, "Estimator")._entry, page.value.answered(meeting.current)) == ("B", ("A", "B"))
+    assert (find(page, Choice, "Estimator").value, page.value.answered(meeting.current)) == (None, ("A", "B"))
     find(page, Button, "Reveal").click()
     find(page, TextField, "Rationale").enter("Why")
     find(page, Button, "Accept").click()
@@ -161,3 +161,38 @@ def test_every_view_and_record_copes_with_extreme_answers(store, meeting, given,
     assert not task.error and not re.search(
         r"\b(nan|inf|None)\b(?! listed| of)", sent(page) + el.record_html(page.value)
     )
+
+
+def test_a_typed_estimate_replaces_a_persons_own_only_by_choice(store, meeting):
+    page = widgets.Elicitation(meeting, store)
+    find(page, Button, "Next").click()
+    find(page, Choice, "Estimator").enter("B")
+    page.value = page.value.estimate(page.value.current, "B", likely=0.4)
+    slip, who = find(page, Slip), find(page, Choice, "Estimator")
+    slip.enter(likely="0.9")
+    assert "Choose whose" in slip.errors["form"] and page.value.answered(page.value.current) == ("B",)
+    who.enter("B")
+    assert "replaces" in who.hint
+    slip.enter(likely="0.9")
+    assert page.value.reveal(page.value.current).estimates(page.value.current)[0].likely == 0.9
+    assert (who.value, who.hint) == ("A", "")
+
+
+def test_a_phone_at_the_door_sees_names_change_and_be_taken(store, meeting):
+    room = Room.create(store, meeting)
+    page = widgets.Participant(room.code, store)
+    room.update(lambda latest: latest.name_estimators(["Geology", "B"]))
+    Lobby(store, room.code).take("B")
+    page._link._on_poll()
+    assert page._link.waiting and find(page, Button, "B (has joined)").disabled
+    find(page, Button, "Geology").click()
+    assert page._seat.estimator == "Geology"
+
+
+def test_an_estimate_of_zero_is_explained_wherever_it_rules(store, meeting):
+    question = meeting.current
+    meeting = meeting.name_estimators({"A": 3, "B": 1}).estimate(question, "A", likely=0)
+    meeting = meeting.estimate(question, "B", 0.1, 0.2, 0.3).reveal(question).accept(question, "linear", "Why")
+    for text in (sent(widgets.Elicitation(meeting, store)), el.record_html(meeting)):
+        assert "A likely value is exactly 0" in text and "whatever the others say" in text
+        assert re.search(r"Accepted: a mean of 0\.0(5|499|501) \(median 0; 0 to 0\.3\)", text)

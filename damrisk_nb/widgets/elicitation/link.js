@@ -54,7 +54,7 @@ export default {
       fit();
     });
     const timer = setInterval(() => {
-      if (!model.get("secret")) return;
+      if (!model.get("secret") && !model.get("waiting")) return;
       if (waited % 10 === 0) attempt(() => model.send({ type: "poll" }));
       waited += 1;
       lost.hidden = waited * POLL_MS < LOST_MS;

@@ -21,6 +21,7 @@ class Link(Control):
 
     role = traitlets.Unicode().tag(sync=True)
     secret = traitlets.Unicode().tag(sync=True)
+    waiting = traitlets.Bool().tag(sync=True)  # for news, though without a secret
     trouble = traitlets.Unicode().tag(sync=True)
     drafts = traitlets.Dict(traitlets.Unicode()).tag(sync=True)  # text that this tab keeps through a reload
 

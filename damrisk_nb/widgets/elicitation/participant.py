@@ -45,6 +45,7 @@ class Participant(Panel):
         self._seat: Seat | None = None
         self._held: list[Seat] = []  # the seats that this browser has taken before
         self._shown: Meeting | None = None
+        self._offered: tuple[Lobby, dict[str, bool]] | None = None  # the names at the door, and which are free
         self._link = Link("participant", self._recall, self._poll)
         self._code = TextField(
             "Join code", on_change=self._show_names, hint="Six letters and digits, from the facilitator."
@@ -90,12 +91,14 @@ class Participant(Panel):
 
     def _show_names(self, code: str) -> None:
         old, self._names.children = self._names.children, ()
+        self._offered, self._link.waiting = None, False
         for widget in old:
             close_tree(widget)
         lobby = Lobby(self._store, code)
         held = {seat.estimator: seat for seat in self._held if seat.code == lobby.code}
         buttons = []
-        for name, free in lobby.names().items():
+        self._offered, self._link.waiting = (lobby, names := lobby.names()), True
+        for name, free in names.items():
             if name in held and not free:
                 buttons.append(Button(f"Go on as {name}", partial(self._sit, held[name]), primary=True))
             else:
@@ -137,6 +140,8 @@ class Participant(Panel):
             if meeting is not self._shown:
                 self._render(self._seat, meeting)
                 self._shown = meeting
+        elif self._offered and self._offered[0].names() != self._offered[1]:
+            self._show_names(self._offered[0].code)
 
     def _submit(self, subject: Subject, fields: dict[str, Any]) -> None:
         if not self._seat:
@@ -183,9 +188,7 @@ def _status(meeting: Meeting, question: Question, name: str, own: Estimate | Non
         return notice(f"Saved: {given or 'you abstain'}. You can change it until the reveal.", "good")
     if name in meeting.answered(question):
         return notice("An answer under your name came another way. One that you send here takes its place.")
-    return markup(
-        '<p class="dr-muted">{}</p>', "Nobody sees your numbers before the reveal. Likely alone counts as all three."
-    )
+    return markup('<p class="dr-muted">{}</p>', "Nobody sees your numbers before the reveal.")
 
 
 def _results(meeting: Meeting, question: Question, seat: Seat) -> Markup:

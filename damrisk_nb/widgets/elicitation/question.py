@@ -8,6 +8,7 @@ from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.page import decision_html
 from damrisk_nb.elicitation.questions import Question
 from damrisk_nb.elicitation.ranges import people_lines, question_html, ranges_html, spread_words
+from damrisk_nb.model.errors import InputError
 from damrisk_nb.widgets.base import (
     Button,
     Check,
@@ -110,26 +111,32 @@ class Blind(Stack):
 
     def __init__(self, desk: Desk) -> None:
         self._desk, self._seen = desk, ("", 0)
+        self._answered: tuple[str, ...] = ()
         self._roll, self._earlier = Html(), Html()
         self._reveal = Button("Reveal", lambda: desk.change_current(Meeting.reveal), primary=True)
         self._round = Section("", self._roll, self._reveal)
-        self._who = Choice("Estimator", [], width="240px")
+        self._who = Choice("Estimator", [], on_change=self._warn, width="240px")
         self._slip = Slip("Typed estimate", "Save estimate", self._save, private=True)
         mask = Check("Hide what I type", on_change=partial(setattr, self._slip, "masked"))
         typed = Section("", Row(self._who, mask), self._slip)
         super().__init__(Columns(Stack(self._round, self._earlier), typed, weights=(6, 5), min_width=480))
 
     def _save(self, subject: Subject, fields: dict[str, Any]) -> None:
-        name = self._who.value
+        if (name := self._who.value) is None:
+            raise InputError("Choose whose estimate this is, under Estimator.")
         estimate = Estimate(question=subject["question"], round=subject["round"], estimator=name, **fields)
         self._desk.change(lambda meeting: meeting.add(estimate))
         say(f"Saved for {name}.", "good")
         self._turn_to_waiting()
 
+    def _warn(self, name: str | None) -> None:
+        self._who.hint = "Saving replaces their answer." if name in self._answered else ""
+
     def _turn_to_waiting(self) -> None:
         meeting = self._desk.meeting
         waiting = [name for name in meeting.estimators if name not in meeting.answered(meeting.current)]
-        self._who.value = next(iter(sorted(waiting, key=self._desk.seated.__contains__)), self._who.value)
+        self._who.value = next(iter(sorted(waiting, key=self._desk.seated.__contains__)), None)
+        self._warn(self._who.value)
 
     def refresh(self) -> None:
         desk, meeting = self._desk, self._desk.meeting
@@ -158,8 +165,12 @@ class Blind(Stack):
             earlier = markup("<p><b>Round {}.</b> {}</p>{}", number - 1, words, ranges)
         decision = meeting.decision(question)
         self._earlier.show(earlier + (decision_html(meeting, decision) if decision else ""))
-        self._who.set_options(list(team))
-        if self._seen != (question.address, number):
-            self._seen = (question.address, number)
+        who = self._who.value
+        # If their own answer has just come in, what is being typed must neither replace it nor pass to the next person.
+        overtaken = who in answered and who not in self._answered
+        self._who.set_options({"Choose…": None} | {name: name for name in team}, None if overtaken else who)
+        if self._seen != (question.address, number) or who not in (None, *team):
             self._turn_to_waiting()
+        self._seen, self._answered = (question.address, number), answered
+        self._warn(self._who.value)
         self._slip.show({"meeting": desk.mark, "question": question.address, "round": number})

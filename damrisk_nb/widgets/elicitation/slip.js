@@ -1,4 +1,5 @@
 const POINTS = { low: "Low", likely: "Likely", high: "High" };
+const MEANING = "The lowest reasonable, most likely and highest reasonable probability. Likely alone counts as all three.";
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
@@ -54,6 +55,7 @@ export default {
     const form = h(
       "form",
       { className: "dr-slip", "aria-label": label, "data-lm-suppress-shortcuts": true },
+      brief ? null : h("div", { className: "dr-reading" }, MEANING),
       h("div", { className: "dr-points" }, ...points),
       reason,
       brief ? null : h("div", { className: "dr-field" }, wordsTitle, h("div", { className: "dr-words-row" }, ...wordButtons)),

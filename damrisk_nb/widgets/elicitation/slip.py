@@ -117,4 +117,7 @@ def _reading(text: str) -> str:
         return ""
     if isinstance(p, str):
         return f"= {format_exact(VERBAL[p])}"
-    return f"= {format_one_in(p)}" if 0 < p <= 0.1 and "in" not in text else f"= {format_number(p, 6)}"
+    if 0 < p <= 0.1 and "in" not in text:
+        return f"= {format_one_in(p)}"
+    decimal = format_number(p, 6)
+    return f"= {p * 100:.6g}%" if decimal == text.strip() else f"= {decimal}"
