@@ -1,5 +1,6 @@
 """Study files."""
 
+import json
 import os
 from importlib.resources import files
 
@@ -39,3 +40,11 @@ def read_study(data: bytes, name: str = "") -> Study:
         if not name:
             raise
         raise InputError(f"{name}: {error}") from None
+
+
+def is_study(text: str) -> bool:
+    """Whether a file is meant as a study, for a page that opens other kinds too."""
+    try:
+        return "components" in json.loads(text)
+    except (ValueError, TypeError, RecursionError):
+        return False  # reading it as the other kind says what is wrong

@@ -1,6 +1,6 @@
 """Qualitative screening of potential failure modes, after the FERC workshop slides "Qualitative Risk Analysis"."""
 
-from .assessment import Assessment, assess
+from .assessment import assess
 from .categories import (
     consequence_category,
     fatality_rate,
@@ -15,7 +15,7 @@ from .studies import from_study, promote
 from .tables import reach_table, register_table
 
 __all__ = [
-    "Assessment", "FailureMode", "Reach", "Register", "assess", "consequence_category", "example", "export",
+    "FailureMode", "Reach", "Register", "assess", "consequence_category", "example", "export",
     "fatality_rate", "flood_severity", "from_study", "likelihood_category", "load", "matrix_colour", "promote",
     "reach_table", "register_table", "save",
 ]  # fmt: skip

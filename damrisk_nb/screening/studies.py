@@ -23,6 +23,12 @@ def promote(register: Register, name: str, study: Study | None = None) -> Study:
         return Study(name=register.name, components=[component])
     if any(other.name == name for other in study.components):
         raise InputError(f"The study already has a component {shown(name)}. Rename the mode, or start a new study.")
+    for other in study.components:
+        if any(mode.name == name for mode in other.modes):
+            raise InputError(
+                f"The study already has a mode {shown(name)}, under {shown(other.name)}, so its risk would count "
+                "twice. If this is another mode, rename it."
+            )
     return study.replace(components=[*study.components, component])
 
 

@@ -44,3 +44,8 @@ def test_a_studys_modes_are_placed_unadjusted_by_incremental_loss():
     assert (a.probability, a.life_loss) == pytest.approx((1.2e-4, 95), rel=1e-9, abs=0)
     assert (a.likelihood, a.consequence, a.mode.description) == ("Moderate", "8", "Kept")
     assert screening.assess(register)["Never"].colour is None
+
+
+def test_a_mode_that_the_study_has_is_not_counted_twice():
+    with pytest.raises(dr.InputError, match="count twice"):
+        screening.promote(REGISTER, "Erosion along the conduit", dr.example())

@@ -74,3 +74,9 @@ def test_promoting_two_modes_and_placing_a_study(sheet):
     study.place.click()
     assert sheet.value == screening.from_study(dr.example(), screening.example())
     assert widgets.Screening(dr.example()).value == screening.from_study(dr.example())
+
+
+def test_open_takes_a_study_file_too(sheet):
+    study = dr.example().replace(name="Another dam")
+    sheet.open_file("dam.json", study.to_json().encode())
+    assert (sheet.value, sheet.study) == (screening.from_study(study), study)

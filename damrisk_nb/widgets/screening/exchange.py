@@ -74,7 +74,9 @@ class StudyForm(Stack):
         for text in warnings:
             say(text, "warning")
         added = len(self.sheet.value.modes) - len(before.modes)
-        say(f"Placed the modes of {self.sheet.study.name}. New to the register: {added}.", "good")
+        renewed = [old.name for old, new in zip(before.modes, self.sheet.value.modes, strict=False) if old != new]
+        also = f" Given the study's numbers: {shorten(', '.join(renewed), 200, placeholder=' …')}." * bool(renewed)
+        say(f"Placed the modes of {self.sheet.study.name}. New to the register: {added}.{also}", "good")
 
     def _promote(self, study: Study | None) -> None:
         self.sheet.study = promote(self.sheet.value, self.sheet.selected, study)
@@ -100,9 +102,9 @@ class RegisterForm(Stack):
         self.exports = {
             suffix: Download(label, partial(self._export, suffix), partial(self._file_name, suffix))
             for suffix, label in {
-                ".html": "Export a page to print",
-                ".xlsx": "Export to Excel",
-                ".csv": "Export as CSV",
+                ".html": "Download a page to print",
+                ".xlsx": "Download Excel",
+                ".csv": "Download CSV",
             }.items()
         }
         start = Button(

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from damrisk_nb.files.study import is_study
+from damrisk_nb.files.text import decode
 from damrisk_nb.model import InputError, Study
-from damrisk_nb.screening import Assessment, FailureMode, Register, assess, example, from_study
+from damrisk_nb.screening import FailureMode, Register, assess, example, from_study
+from damrisk_nb.screening.assessment import Assessment
 from damrisk_nb.screening.drawing import amounts, list_html, matrix_html
 
 from ..base import (
@@ -71,6 +74,14 @@ class Screening(Editor):
         if not isinstance(value, Register | Study):
             raise InputError(f"Screening edits a Register or a Study, not a {type(value).__name__}.")
         return from_study(value) if isinstance(value, Study) else value
+
+    def read(self, name: str, data: bytes) -> Register:
+        """A saved register, or a study, whose modes then make one."""
+        if not is_study(text := decode(data)):
+            return super().read(name, data)
+        study = Study.from_json(text)
+        register, self.study = from_study(study), study
+        return register
 
     def file_name(self) -> str:
         return f"{self.value.name} screening.json"
