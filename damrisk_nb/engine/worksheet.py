@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 from damrisk_nb.model.components import Combination, Component, Mode
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import Loads, Table
-from damrisk_nb.model.numbers import format_exact
+from damrisk_nb.model.numbers import format_exact, format_number
 from damrisk_nb.model.study import Study
+
+_SAME = 1e-3  # a relative difference that three figures hardly show
 
 
 class Sheet(NamedTuple):
@@ -80,7 +82,8 @@ def tabulate(source: Study | Component, name: str = "") -> Component:
     alone: Any = component.replace(combination=Combination())
     if isinstance(source, Study):
         alone = Study(name=source.name, components=[alone], measures=source.measures, intervention=source.intervention)
-    ends = analyze(alone, method="ranges", warn=False).ends
+    by_ranges = analyze(alone, method="ranges", warn=False)
+    ends = by_ranges.ends
     ends = ends.assign(loss=ends["exposure_probability"] * ends["n"])
     ranges = ends.groupby(["index", "range"], sort=False)["load_probability"].first()
     cells = ends.groupby(["mode", "index", "range"]).agg({"response": "first", "loss": "sum"})
@@ -96,6 +99,10 @@ def tabulate(source: Study | Component, name: str = "") -> Component:
     notes = "Tabulated over its load ranges, at mean values, with incremental life loss."
     if kept != given:
         notes += " The study combines its modes differently, so its totals will not match these."
+    elif not isinstance(component.hazard, Loads):
+        integrated = analyze(alone, warn=False).failure_probability
+        if abs(by_ranges.failure_probability - integrated) > _SAME * integrated:
+            notes += f" Integrated over every load, as on the other pages, its AFP is {format_number(integrated)}."
     return sheet.component(name=component.name, loading=component.loading, combination=kept, notes=notes)
 
 

@@ -117,3 +117,13 @@ def test_a_component_that_combines_otherwise_is_said_to():
 def test_bad_input_is_refused(call, reason):
     with pytest.raises(dr.InputError, match=reason):
         call()
+
+
+def test_a_tabulated_component_says_when_integration_gives_another_total():
+    # A range's response is read at one load. The integral of x^2 over a uniform load is 1/3.
+    rising = dr.Table(x=[0, 1], y=[0, 1])
+    mode = dr.Mode(name="A", response=dr.Parallel(functions=[rising, rising]), consequence=1)
+    hazard = dr.Parametric(distribution=dr.Uniform(min=0, max=1))
+    dam = dr.Component(name="Dam", hazard=hazard, modes=[mode], load_ranges=dr.LoadRanges(edges=[0.5]))
+    assert "its AFP is 0.333." in tabulate(dam).notes
+    assert "Integrated" not in tabulate(dr.example(), "Normal operation").notes

@@ -47,7 +47,7 @@ def add_or_bound(hill: Working) -> Markup:
         "is to add (Appendix P, equation 24 and Table 1).</p>"
         "<p><b>A quick check.</b> While the plain sum is under 0.1, it is within about 5% of the union. At a sum of 1 "
         "it can be about 60% too high (A-8.8).</p>",
-        NARROW,
+        format_number(NARROW),
         *map(format_number, (*risk, risk.width)),
     )
     return split(verdict + table, words)

@@ -6,6 +6,8 @@ from typing import Any
 
 from damrisk_nb.engine.hill import PERMUTED_MODES, Working
 from damrisk_nb.engine.worksheet import Sheet, read_sheet, tabulate
+from damrisk_nb.files.study import is_study
+from damrisk_nb.files.text import decode
 from damrisk_nb.model.components import Component
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study
@@ -46,7 +48,9 @@ class HillWorksheet(Editor):
 
         self._start = _Menu("Start from", self._starts(), None, self._start_from, hide_label=True, width="13em")
         self._inputs = Inputs(self._sheet, lambda sheet: self.edit(sheet.component(self.value)))
-        self._freeze = Check("Freeze", on_change=lambda on: self._set(freeze=on, freeze_consequences=False))
+        self._freeze = Check(
+            "Freeze once a breach is certain", on_change=lambda on: self._set(freeze=on, freeze_consequences=False)
+        )
         self._freeze_losses = Check("Freeze life loss too", on_change=lambda on: self._set(freeze_consequences=on))
         self._by_load = Check("Life loss differs by load", on_change=self._set_loss_by_load)
         self._load = Choice("Load shown", {}, None, self._choose_load, hide_label=True)
@@ -92,10 +96,8 @@ class HillWorksheet(Editor):
 
     def read(self, name: str, data: bytes) -> Component:
         """A saved worksheet, or a study, whose components are then offered."""
-        from damrisk_nb.files.text import decode
-
         text = decode(data)
-        if not _is_study(text):
+        if not is_study(text):
             return Component.from_json(text)
         study = Study.from_json(text)
         component, self._study = self.check(study), study
@@ -123,6 +125,7 @@ class HillWorksheet(Editor):
         self._inputs.show(self._sheet, self._by_load.value)
         self._freeze.value, self._freeze_losses.value = combination.freeze, combination.freeze_consequences
         _set_visible(self._by_load, several)
+        _set_visible(self._freeze, several or combination.freeze)
         _set_visible(
             self._freeze_losses, combination.freeze and (self._by_load.value or combination.freeze_consequences)
         )
@@ -239,12 +242,3 @@ class HillWorksheet(Editor):
 
 def _set_visible(widget: Any, visible: bool) -> None:
     widget.layout.display = None if visible else "none"
-
-
-def _is_study(text: str) -> bool:
-    import json
-
-    try:
-        return "components" in json.loads(text)
-    except (ValueError, TypeError, RecursionError):
-        return False  # reading it as a worksheet says what is wrong

@@ -15,7 +15,7 @@ from damrisk_nb.model.tree_site import Clip, Site, trees_of
 from damrisk_nb.model.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.model.trees import descend
 
-from ..base import Choice, Columns, Editor, Row, Stack, say
+from ..base import Choice, Columns, Editor, Html, Row, Stack, markup, say
 from ..inputs import Context, Slot
 from . import commands
 from .canvas import Canvas
@@ -72,7 +72,8 @@ class EventTreeBuilder(Editor):
         self._inspector, self._results = Inspector(self._commit, self._open_inner), TreeResults(self._set_load)
         drawing = Stack(self._canvas, self._results)
         self._body, self._full = Columns(drawing, self._inspector, weights=(2.55, 1), min_width=310), Slot()
-        self.set_body(Row(self._picker, self._templates), self._body, self._full)
+        self._hint = Html(markup('<p class="dr-muted">Click a branch to edit it. Its bold figure is the mean.</p>'))
+        self.set_body(Row(self._picker, self._templates, self._hint), self._body, self._full)
         self.render()
 
     def show(self, model: EventTree | Study, address: str = "") -> None:
@@ -128,7 +129,7 @@ class EventTreeBuilder(Editor):
         options: dict[str, Any] = trees | {FULL_TREE: FULL_TREE} if free else trees
         self._picker.set_options(options, FULL_TREE if whole else self._path)
         self._picker.layout.display = None if free or len(trees) > 1 else "none"
-        self._body.layout.display = "none" if whole else None
+        self._body.layout.display = self._hint.layout.display = "none" if whole else None
         if full := self._full.fill("full" if whole else None, FullTreeView):
             full.show(model)
         else:

@@ -178,7 +178,10 @@ class _Variance(_Sampled):
             self.summary.show(notice("Nothing varies here. Give a branch a low and a high value to see what matters."))
             return self.chart.show(None)
         note = markup(
-            '<p class="dr-muted">{}, from {:,} realizations.</p>', self._owner.view.quantity, spread.realizations
+            '<p class="dr-muted">{}, from {:,} realizations. Each bar is one input\'s own share of the variance. '
+            "What the bars leave of 100% comes mostly from inputs acting together.</p>",
+            self._owner.view.quantity,
+            spread.realizations,
         )
         table = table_html(list(spread.statistics), [list(spread.statistics.values())], label="Spread")
         self.summary.show(note + table + warning_notices(spread.warnings))
