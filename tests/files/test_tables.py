@@ -185,3 +185,16 @@ def test_notes_say_what_was_used_and_left():
         'Load: "Stage".',
         'Exceedance probability: "Return period", written as a return period T in years, so AEP = 1/T.',
     )
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_a_step_just_past_a_whole_number_shows_the_decimal_mark(mark):
+    reading = read_table(f"200\t0\n200{mark}001\t1\n", "response")
+    assert reading.function.x == (200, 200.001)
+    assert any(f'since "200{mark}001" is next to 200' in note for note in reading.notes)
+
+
+@pytest.mark.parametrize("cells", [("1", "1.000"), ("1", "1.200"), ("100", "100.500"), ("199", "200.001")])
+def test_what_could_be_thousands_is_still_asked_about(cells):
+    with pytest.raises(TableQuestion, match="decimal mark"):
+        read_table("Stage\tLoss\n1\t{}\n2\t{}\n".format(*cells), "consequence")

@@ -45,7 +45,7 @@ def build(loads: Spread, values: Spread, as_: str, could_be_reversed: bool, note
             function["y"] = turn_hazard(y, _reordered(loads, order), notes)
         else:
             function["x"] = uncertain_values(_reordered(loads, order), "load", notes)
-    notes.append(f"{len(x):,} points, at loads from {format_exact(x[0])} to {format_exact(x[-1])}.")
+    notes.append(f"It has {len(x):,} points, at loads from {format_exact(x[0])} to {format_exact(x[-1])}.")
     return function
 
 

@@ -67,7 +67,7 @@ def read_table(
     notes: list[str] = []
     grid, commas = read_grid(source, sheet, encoding, notes)
     columns = find_columns(grid, site, commas, notes)
-    cells = CellReader(columns, decimal, commas)
+    cells = CellReader(columns, decimal, commas, notes)
     loads, values = assign(columns, as_, load, value, cells, notes)
     if is_probability:
         numbers, written = probabilities(values, as_, probability, cells)
