@@ -1,6 +1,6 @@
 """Edits of a study that keep its references, axes, measures, matrices and addresses working."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -90,6 +90,48 @@ def remove(study: Study, path: Path) -> Study:
         return _changed(study, changes)
     except InputError as error:
         raise InputError(f"{shown(at(study, path).name)} is still in use, so it stays. Without it: {error}") from None
+
+
+def swap(study: Study, path: Path, first: int, second: int) -> Study:
+    """Exchange two components or modes of the list at a path. Matrices, alternatives and sliders mean what they did."""
+    old = study.replace(alternatives=(), what_if=())
+    new, matrix = _swapped(old, path, first, second), _matrix_over(old, path)
+    exchanged: dict[Any, Any] = {first: second, second: first}
+
+    def moved(address: str) -> str:
+        with suppress(InputError):
+            steps = list(path_of(old, address))
+            for start, rows in ((path, 1), (matrix, 2)):
+                if start and tuple(steps[: len(start)]) == start:
+                    span = slice(len(start), len(start) + rows)
+                    steps[span] = [exchanged.get(row, row) for row in steps[span]]
+            return address if path_of(new, address) == tuple(steps) else address_of(new, tuple(steps))
+        return address
+
+    def changes_after(changes: Mapping[str, Any]) -> Mapping[str, Any]:
+        try:
+            case = old.with_changes(changes)
+        except InputError:
+            return changes  # it was broken already
+        one, other = (_counterpart(old, case, (*path, row)) for row in (first, second))
+        if one and other:
+            case = _swapped(case, one[:-1], int(one[-1]), int(other[-1]))
+        with suppress(InputError):
+            if new.with_changes(changes) == case:
+                return changes
+        return differences(new, case)
+
+    alternatives = [each.replace(changes=changes_after(each.changes)) for each in study.alternatives]
+    return new.replace(alternatives=alternatives, what_if=list(map(moved, study.what_if)))
+
+
+def _swapped(study: Study, path: Path, first: int, second: int) -> Study:
+    items = at(study, path)
+    order = [{first: second, second: first}.get(row, row) for row in range(len(items))]
+    changes: dict[Path, Any] = {path: [items[row] for row in order]}
+    if matrix := _matrix_over(study, path):
+        changes[matrix] = [[at(study, matrix)[i][j] for j in order] for i in order]
+    return _changed(study, changes)
 
 
 def free_name(name: str, siblings: Sequence[Any]) -> str:

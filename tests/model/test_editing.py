@@ -103,3 +103,30 @@ def test_the_differences_are_the_smallest():
     study = dr.example()
     for alternative in study.alternatives:
         assert differences(study, study.with_changes(alternative.changes)) == alternative.changes
+
+
+def test_swapping_modes_keeps_what_matrices_alternatives_and_sliders_mean():
+    def matrix(ab, ac, bc):
+        return [[1, ab, ac], [ab, 1, bc], [ac, bc, 1]]
+
+    modes = [dr.Mode(name=name, response=p, consequence=10 / p) for name, p in zip("ABC", (0.1, 0.2, 0.4), strict=True)]
+    combination = {"method": "joint", "consequences": "maximum", "dependence": matrix(0.1, 0.5, 0.7)}
+    changes = {
+        "By name": {"Dam/A/response": 0.3},
+        "By row": {"Dam/modes/1/response": 0.3},
+        "Own matrix": {"Dam/combination/dependence": matrix(0.8, 0.2, 0)},
+        "One fewer": {"Dam/modes/B": None, "Dam/combination/dependence": [[1, 0.6], [0.6, 1]]},
+    }
+    study = dr.Study(
+        name="Three",
+        components=[dr.Component(name="Dam", hazard=dr.Loads(x=[1], p=[1]), modes=modes, combination=combination)],
+        alternatives=[{"name": name, "changes": each} for name, each in changes.items()],
+        what_if=["Dam/A/response", "Dam/modes/2/response", "Dam/combination/dependence/1/3"],
+    )
+    new = editing.swap(study, (*DAM, "modes"), 0, 1)
+    assert [mode.name for mode in new.components[0].modes] == ["B", "A", "C"]
+    assert new.components[0].combination.dependence == tuple(map(tuple, matrix(0.1, 0.7, 0.5)))
+    assert [new.get(address) for address in new.what_if] == [0.1, 0.2, 0.5]
+    assert new.alternatives[0] == study.alternatives[0]
+    for after, before in zip(risks(new), risks(study), strict=True):
+        assert after == pytest.approx(before, rel=1e-3, abs=0)

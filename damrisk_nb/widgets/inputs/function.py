@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import takewhile
 from typing import Any
 
-from damrisk_nb.model.functions import LoadFunction, Table
+from damrisk_nb.model.functions import LoadFunction, Mixture, Table
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.roles import KINDS, Path, Role, check_role
 
@@ -132,7 +132,7 @@ class FunctionEditor(KindEditor):
         words = " ".join(text for field, text in stated.items() if field in self.value.stated_fields())
         return markup("<p>{}</p>", words) if words else ""
 
-    def _take_curve(self, curve: Table) -> None:
+    def _take_curve(self, curve: Table | Mixture) -> None:
         self.commit(with_curve(self.value, curve))
 
 

@@ -1,11 +1,12 @@
 """Pasted and uploaded curves: the table reader's questions, and its account of what it read."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from damrisk_nb.model.errors import FieldError, InputError
-from damrisk_nb.model.functions import Table
+from damrisk_nb.model.functions import Mixture, Table
 from damrisk_nb.model.roles import Role
 
 from ..base import Button, Choice, Disclosure, Html, NumberField, Row, Stack, join, markup, notice
@@ -16,6 +17,7 @@ from .words import ORDINATES
 
 ACCEPTED = ".csv,.tsv,.txt,.xlsx,.xlsm"
 _BUTTONS = 6  # more answers than this are offered in a list
+_TIMES = {time: re.compile(rf"(?<![a-z]){time}(time)?(?![a-z])", re.IGNORECASE) for time in ("Day", "Night")}
 _PROBABILITIES = {"As the heading says": None, "From 0 to 1": "aep", "Percent": "percent"}
 _YEARLY = {
     "Return period": "return_period",
@@ -28,7 +30,7 @@ _YEARLY = {
 class Importer(Slot):
     """Reads a table for a role and hands the curve to ``on_curve``, after asking whatever the reader must know."""
 
-    def __init__(self, role: Role, on_curve: Callable[[Table], Any]) -> None:
+    def __init__(self, role: Role, on_curve: Callable[[Table | Mixture], Any]) -> None:
         super().__init__()
         self._role, self._on_curve = role, on_curve
 
@@ -39,8 +41,14 @@ class Importer(Slot):
             self.read(name, data, **{**answers, **more})
 
         try:
-            reading = read_table(data, self._role, **answers)
-            self._on_curve(reading.function)
+            if isinstance(columns := answers.get("value"), tuple):
+                function, notes = _day_and_night(
+                    [read_table(data, self._role, **answers | {"value": c}) for c in columns]
+                )
+            else:
+                reading = read_table(data, self._role, **answers)
+                function, notes = reading.function, reading.notes
+            self._on_curve(function)
         except TableQuestion as question:
             self.fill(object(), partial(self._question, question, again))
             return
@@ -48,7 +56,7 @@ class Importer(Slot):
             reason = error.reason if isinstance(error, FieldError) and len(error.path) < 2 else error
             words = notice(markup("<b>Nothing was taken from {}.</b> {}", name, reason), "error")
         else:
-            words = notice(markup("<b>Read from {}.</b> {}", name, join(reading.notes, " ")))
+            words = notice(markup("<b>Read from {}.</b> {}", name, join(notes, " ")))
         fold = Disclosure("Read it another way", partial(self._options, answers, again))
         self.fill(object(), lambda: Stack(Html(words), fold))
 
@@ -61,6 +69,10 @@ class Importer(Slot):
 
         if len(question.choices) <= _BUTTONS:
             answers = [Button(label, partial(answer, label)) for label in question.choices]
+            times = [[v for label, v in question.choices.items() if time.search(label)] for time in _TIMES.values()]
+            if self._role == "consequence" and question.option == "value" and list(map(len, times)) == [1, 1]:
+                both = partial(again, value=(times[0][0], times[1][0]))
+                answers.insert(0, Button("Both day and night", both, primary=True))
         else:
             choice = Choice("Answer", list(question.choices))
             answers = [choice, Button("Read the table", lambda: answer(choice.value), primary=True)]
@@ -77,7 +89,7 @@ class Importer(Slot):
         if self._role in ("hazard", "response"):
             controls["probability"] = Choice("Written as", _PROBABILITIES | (_YEARLY if self._role == "hazard" else {}))
         for option, control in controls.items():
-            if option == "probability" or not isinstance(answers.get(option), str):
+            if option == "probability" or not isinstance(answers.get(option), str | tuple):
                 control.value = answers.get(option)
 
         def read() -> None:
@@ -85,3 +97,11 @@ class Importer(Slot):
             again(**{option: value for option, value in given.items() if value or option not in ("load", "value")})
 
         return Stack(fields(*controls.values()), Button("Read the table", read, primary=True))
+
+
+def _day_and_night(readings: Sequence[Any]) -> tuple[Table | Mixture, tuple[str, ...]]:
+    """Day comes first whatever the table's order, since a component's scenarios are paired by their order."""
+    parts = [reading.function.replace(name=time) for time, reading in zip(_TIMES, readings, strict=True)]
+    notes = dict.fromkeys(note for reading in readings for note in reading.notes)
+    weights = "Day and night start with equal weights. Give each its share of the time."
+    return Mixture(functions=parts, weights=[0.5, 0.5]), (*notes, weights)

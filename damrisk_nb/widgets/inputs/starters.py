@@ -5,7 +5,7 @@ from typing import Any
 
 from damrisk_nb.model.components import Cascade, Component
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.functions import FUNCTIONS, ByMeasure, Composite, Linear, LoadFunction, Table
+from damrisk_nb.model.functions import FUNCTIONS, ByMeasure, Composite, Linear, LoadFunction, Mixture, Table
 from damrisk_nb.model.roles import Role
 from damrisk_nb.model.study import Measure, Study
 from damrisk_nb.model.trees import Branch, EventTree
@@ -48,10 +48,12 @@ def starter(kind: str, role: Role, context: Context, old: Any = None) -> Any:
     return FUNCTIONS[kind](**shared, **(_hazard(kind, old) if role == "hazard" else _curve(kind, role, loads, old)))
 
 
-def with_curve(old: Any, curve: Table) -> Any:
+def with_curve(old: Any, curve: Table | Mixture) -> Any:
     """A curve that was read from a table, in the place of a function whose name, axis and notes it keeps."""
     if not isinstance(old, LoadFunction):
         return curve
+    if isinstance(curve, Mixture):
+        return curve.replace(**{field: getattr(old, field) for field in SHARED})
     if old.kind == "nonparametric" and all(isinstance(value, float) for value in (*curve.x, *curve.y)):
         return old.replace(x=curve.x, y=curve.y)
     kept = (*SHARED, "x_scale", "y_scale") if isinstance(old, Table) else ("name", "notes", "axis")

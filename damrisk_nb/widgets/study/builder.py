@@ -20,7 +20,7 @@ from .alternatives import AlternativesPage, WhatIfPage
 from .calculation import Calculation
 from .components import ComponentPage, ModePage
 from .dependence import SystemPage
-from .outline import Outline, Place
+from .outline import MOVES, Outline, Place
 from .results import ResultsPage
 from .settings import GuidelinePage, StudyPage
 from .summary import Summary
@@ -95,11 +95,13 @@ class StudyBuilder(Editor):
     # Moving about
 
     def go(self, place: Place) -> None:
-        """Show a page, or add the part that it asks for."""
+        """Show a page, or add or move the part that it asks for."""
         if place.page == "add component":
             self.add(("components",), reminders.new_component())
         elif place.page == "add mode":
             self.add((*place.path, "modes"), reminders.new_mode(editing.at(self.shown, place.path)))
+        elif place.page in MOVES:
+            self._move(MOVES[place.page])
         else:
             if place.page in ("alternatives", "what if"):
                 self._alternative = ""
@@ -161,6 +163,15 @@ class StudyBuilder(Editor):
         self.apply(after)
         say(" ".join([f"Removed {shown(name)}.", *words, "Undo brings it back."]), "warning" if words else "info")
 
+    def _move(self, step: int) -> None:
+        page, path = self._place
+        row = int(path[-1])
+        if self._alternative:
+            raise InputError("An alternative keeps the study's order. Press Done, and then move it.")
+        if 0 <= row + step < len(editing.at(self.shown, path[:-1])):
+            self.apply(editing.swap(self.shown, path[:-1], row, row + step))
+            self.go(Place(page, (*path[:-1], row + step)))
+
     def _start_afresh(self) -> None:
         self._alternative = ""
         self.edit(Study(name="New study", components=()))
@@ -211,4 +222,5 @@ class StudyBuilder(Editor):
             self._wide.view.refresh()
         else:
             self._page.view.refresh()
-            self._summary.show([*reminders.unfinished(self.shown), *reminders.broken(self.value)])
+            others = [*reminders.off_the_hazard(self.shown), *reminders.broken(self.value)]
+            self._summary.show(list(reminders.unfinished(self.shown)), others)

@@ -55,8 +55,8 @@ class _Hazard(Page):
     def build(self) -> Iterable[Widget]:
         loadings = {"Not stated": None, "Static": "static", "Hydrologic": "hydrologic", "Seismic": "seismic"}
         load = fields(
-            self.text("load_name", "Name of the load", placeholder="Peak reservoir level", width="15em"),
-            self.text("load_unit", "Unit of the load", placeholder="ft", width="8em"),
+            self.text("load_name", "Name of the load", placeholder="e.g. Reservoir level", width="15em"),
+            self.text("load_unit", "Unit of the load", placeholder="e.g. ft", width="8em"),
             self.choice("loading", "Loading", loadings),
         )
         return load, self.function("hazard", "Hazard", "hazard")

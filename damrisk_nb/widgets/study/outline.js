@@ -30,7 +30,7 @@ export default {
       if (element.lastChild.textContent !== note) element.lastChild.textContent = note;
       if (style !== "heading") {
         const current = key === model.get("selected");
-        element.ariaLabel = name;
+        element.ariaLabel = element.title = name;
         element.ariaCurrent = current ? "page" : null;
         element.tabIndex = current ? 0 : -1;
         element.lastChild.title = note && "Share of the annualized life loss";

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import traitlets
 
 from damrisk_nb.model.components import Cascade, Component
+from damrisk_nb.model.editing import at
 from damrisk_nb.model.roles import Path
 from damrisk_nb.model.study import Study
 
 from ..base import Control, script
 from ..inputs.form import STYLES
+
+MOVES = {"move up": -1, "move down": 1}
 
 
 class Place(NamedTuple):
@@ -35,7 +38,10 @@ class _Entry(NamedTuple):
 
 
 class Outline(Control):
-    """Calls ``on_pick`` with a place. The pages "add component" and "add mode" ask for a new part."""
+    """Calls ``on_pick`` with a place. The pages "add component" and "add mode" ask for a new part.
+
+    "move up" and "move down" ask to move the part that is shown.
+    """
 
     _esm = script(File(__file__).with_suffix(".js"))
     _css = STYLES + File(__file__).with_name("study.css").read_text(encoding="utf-8")
@@ -51,6 +57,11 @@ class Outline(Control):
     def show(self, study: Study, place: Place, shares: Mapping[tuple[str, str], float]) -> None:
         """List a study. ``shares`` holds each mode's part of the risk, by the names of its component and itself."""
         entries = [_Entry(Place("study"), "Study"), _heading("Components")]
+        if place.path and isinstance(place.path[-1], int) and len(at(study, place.path[:-1])) > 1:
+            entries += [
+                _Entry(Place(page), arrow, page.replace(" ", "-"), name=page.capitalize())
+                for page, arrow in zip(MOVES, "↑↓", strict=True)
+            ]
         for row, component in enumerate(study.components):
             entries += _component(component, ("components", row), 0, place, shares)
         entries += [

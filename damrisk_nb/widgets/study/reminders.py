@@ -4,15 +4,20 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from damrisk_nb.model.addresses import path_of
+from damrisk_nb.model.addresses import path_of, walk
 from damrisk_nb.model.components import Cascade, Component, Mode
 from damrisk_nb.model.editing import at
 from damrisk_nb.model.errors import InputError, shown
-from damrisk_nb.model.functions import Table
+from damrisk_nb.model.functions import Composite, Table
+from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.study import Study
+from damrisk_nb.model.tree_templates import PLACEHOLDER
+from damrisk_nb.model.trees import Branch, EventTree
+from damrisk_nb.model.values import stated
 
 from ..inputs import Context
 from ..inputs.starters import HAZARD, starter
+from ..inputs.words import counted
 from .page import readable
 
 
@@ -37,6 +42,26 @@ def unfinished(study: Study) -> Iterator[str]:
         for mode in component.modes:
             if missing := [field for field in ("response", "consequence") if _is_blank(getattr(mode, field))]:
                 yield f"{shown(mode.name)} still has a {' and a '.join(missing)} of 0 at every load."
+            if count := sum(part.notes.startswith(PLACEHOLDER) for _, part in walk(mode) if isinstance(part, Branch)):
+                branches = counted(count, "branch", "branches")
+                yield f"{shown(mode.name)} still has a template's invented numbers on {branches}."
+
+
+def off_the_hazard(study: Study) -> Iterator[str]:
+    """The tables that share no load with their hazard, as after a change of datum or unit."""
+    for component in study.components:
+        if not (peaks := _span(component.hazard)):
+            continue
+        for mode in component.modes:
+            for field in ("response", "consequence"):
+                function = getattr(mode, field)
+                loads = _span(function)
+                if loads and len(set(function.y)) > 1 and (loads[0] > peaks[1] or loads[1] < peaks[0]):
+                    own, theirs = (" to ".join(map(format_exact, span)) for span in (loads, peaks))
+                    yield (
+                        f"The {field} of {shown(mode.name)} is given at loads from {own}, but its hazard runs from "
+                        f"{theirs}. Check the unit and the datum."
+                    )
 
 
 def broken(study: Study) -> Iterator[str]:
@@ -79,4 +104,20 @@ def renumbered(old: Study, new: Study) -> Iterator[str]:
 
 
 def _is_blank(function: Any) -> bool:
+    """Whether it is a table of zeros, or what such a table becomes when another kind is chosen."""
+    if isinstance(function, Composite):
+        return all(part == 0 or _is_blank(part) for part in function.functions)
+    if isinstance(function, EventTree):
+        return all(_gives_nothing(branch) for branch in function.branches)
     return isinstance(function, Table) and all(value == 0 for value in function.y)
+
+
+def _gives_nothing(branch: Branch) -> bool:
+    return not branch.branches and (branch.p == 0 if branch.breach else _is_blank(branch.consequence))
+
+
+def _span(function: Any) -> tuple[float, float] | None:
+    """The first and last load of a table that is read against the load itself."""
+    if isinstance(function, Table) and not function.axis and not function.shift:
+        return stated(function.x[0])[0], stated(function.x[-1])[0]
+    return None

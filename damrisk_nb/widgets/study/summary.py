@@ -23,12 +23,13 @@ class Summary(Stack):
         self._problem, self._figures, self._warnings, self._verdict = Html(), Html(), Html(), Html()
         self._chart = ChartView(name="f-N chart")
         self._drawn: tuple[Any, Any] = None, None
+        self._unfinished = False
         self._run = Button("Run uncertainty", calculation.simulate)
         self._results = Results(self._figures, self._verdict, self._warnings, self._chart)
         super().__init__(self._problem, calculation.analysis, calculation.simulation, self._results, self._run)
         calculation.simulation.observe(lambda change: setattr(self._run, "disabled", change.new), "running")
 
-    def show(self, reminders: Sequence[str]) -> None:
+    def show(self, unfinished: Sequence[str], reminders: Sequence[str]) -> None:
         calculation = self._calculation
         result, runs, problem = calculation.result, calculation.runs, calculation.problem
         waiting = result is None and not problem and not calculation.analysis.running
@@ -36,10 +37,10 @@ class Summary(Stack):
         self._problem.show(notice(f"The risk cannot be worked out. {problem}", "error") if problem else words)
         self._results.stale = result is not None and calculation.current is None
         self._run.layout.display = None if calculation.current and runs is None else "none"
-        texts = [*reminders, *(result.warnings if result else ()), *(runs.warnings if runs else ())]
+        texts = [*unfinished, *reminders, *(result.warnings if result else ()), *(runs.warnings if runs else ())]
         self._warnings.show(_warnings(list(dict.fromkeys(texts))))
-        if result is not self._drawn[0] or runs is not self._drawn[1]:
-            self._drawn = result, runs
+        if result is not self._drawn[0] or runs is not self._drawn[1] or bool(unfinished) != self._unfinished:
+            self._drawn, self._unfinished = (result, runs), bool(unfinished)
             self._draw()
 
     def _draw(self) -> None:
@@ -48,7 +49,7 @@ class Summary(Stack):
         self._verdict.show("")
         with shielded(self._verdict, "The risk cannot be charted."):
             if result:
-                self._verdict.show(verdict_notice(result) + (spread(runs) if runs else ""))
+                self._verdict.show(verdict_notice(result, self._unfinished) + (spread(runs) if runs else ""))
                 chart = fn_chart(self._calculation, width=250, height=240)
         self._chart.show(chart)
 
@@ -79,7 +80,8 @@ def figures(calculation: Calculation) -> Markup:
     ) + (muted(" ".join(unusual)) if unusual else "")
 
 
-def verdict_notice(result: Any) -> Markup:
+def verdict_notice(result: Any, unfinished: bool = False) -> Markup:
+    """A study that still holds placeholders is never shown as safe."""
     judged = verdict(result)
     if not result.failure_probability:
         return Markup()
@@ -90,7 +92,8 @@ def verdict_notice(result: Any) -> Markup:
     is_line = worst.name not in limits_of(judged.guideline)
     detail = f" {worst.name}{caution * is_line}: {ratio} times the limit."
     box = f" It lies in the low probability, high consequence box{caution}." * judged.in_box
-    return notice(markup("<b>{}.</b>{}{}", words, detail, box), "warning" if judged.exceeds else "good")
+    tone = "warning" if judged.exceeds else "info" if unfinished else "good"
+    return notice(markup("<b>{}{}.</b>{}{}", words, ", so far" * unfinished, detail, box), tone)
 
 
 def spread(runs: Any) -> Markup:
