@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from damrisk_nb import model
+from damrisk_nb.model import limits
 from damrisk_nb.model.addresses import item_address, join
 from damrisk_nb.model.dependence import correlation
+from damrisk_nb.model.errors import InputError
 
 from . import copula
 from .combining import expected, in_proportion, independent_shares
@@ -121,7 +123,13 @@ class Component:
             knots += [self.top.knots, self.top.inverse(np.array([self.model.top]))]
         if self.model.combination.freeze and self.draws.size == 1:
             knots.append(self.freezing_load[0])
-        return self.hazard.edges(np.concatenate(knots))
+        edges = self.hazard.edges(np.concatenate(knots))
+        if (len(edges) - len(more)) * len(self.responses) > limits.MODE_LOADS:
+            raise InputError(
+                f'The tables of "{self.model.name}" have about {len(edges):,} different loads, too many for '
+                f"{len(self.responses):,} modes. Share or thin them, to {limits.MODE_LOADS // len(self.responses):,}."
+            )
+        return edges
 
     def probabilities(self, x: Array) -> Array:
         return stack([its.curve.at(x) for its in self.responses], x.shape)

@@ -15,7 +15,7 @@ from damrisk_nb.model.values import Distribution
 
 from . import curves
 from .curves import IDENTITY, Curve
-from .draws import Draws
+from .draws import Averaging, Draws
 from .laws import Array, quiet
 
 ANY, LOSS, PROBABILITY = (-np.inf, np.inf), (0.0, np.inf), (0.0, 1.0)
@@ -31,6 +31,8 @@ class Place:
     shift: float = 0.0
     mode: str = ""
     shared: bool = False  # whether its parts take its key, as losses and linked functions do
+    chance: tuple[str, float, float] = ("", 0.0, 1.0)  # the key that picks a scenario, and the span of it that is left
+    moved: float = 0.0  # the shift of the references that lead here, along whichever axis is read
 
     def enter(self, function: Any) -> "Place":
         """The place with the function's own axis, shift and link applied."""
@@ -41,12 +43,15 @@ class Place:
         return place.linked(function.link)
 
     def linked(self, link: str) -> "Place":
-        return replace(self, key=join("link", link), shared=True) if link else self
+        return self.sharing(join("link", link)) if link else self
+
+    def sharing(self, key: str) -> "Place":
+        return replace(self, key=key, shared=True, chance=(join(key, "scenario"), 0.0, 1.0))
 
     def at(self, address: str, step: str = "") -> "Place":
         """The place of a part. Under a shared key, parts with different steps are drawn independently."""
         key = (join(self.key, step) if step else self.key) if self.shared else address
-        return Place(address, key, self.axis, self.shift, self.mode, self.shared)
+        return Place(address, key, self.axis, self.shift, self.mode, self.shared, self.chance, self.moved)
 
     def parts(self, function: Composite, independent: bool = True) -> list[tuple[Any, "Place"]]:
         return [
@@ -105,7 +110,7 @@ class Context:
         """A curve that is given on the place's axis, as a curve of the load."""
         if curve.rows is not None and curve.grid is None:
             return curve
-        return curves.through(self.axis(place.axis), curves.through(curves.shifted(place.shift), curve))
+        return curves.through(self.axis(place.axis), curves.through(curves.shifted(place.shift + place.moved), curve))
 
 
 def transform(function: Any, place: Place, context: Context) -> Curve:
@@ -144,14 +149,19 @@ def simple(function: Any, place: Place, context: Context, bounds: tuple[float, f
 
 
 def _formula(function: Any, place: Place, context: Context, low: float) -> Curve:
-    keys: set[str] = set()
+    """A line or a power. A loss's mean is taken over its parameters, since it bends and is clipped."""
     uncertain = [name for name, value in function.__dict__.items() if isinstance(value, Distribution)]
+    places = {name: place.at(join(place.address, name), name if row else "") for row, name in enumerate(uncertain)}
+    keys = frozenset(each.key for each in places.values())
+    averaging = Averaging(keys) if keys and low == 0 and context.draws.at_means else None
 
     def parameter(name: str, bounds: tuple[float, float] = ANY) -> Array:
-        its_place = place.at(join(place.address, name), "" if uncertain[:1] == [name] else name)
-        rows, its_keys = context.values([getattr(function, name)], its_place, bounds)
-        keys.update(its_keys)
-        return rows
+        value, its_place = [getattr(function, name)], places.get(name, place)
+        rows = context.values(value, its_place, bounds)[0]
+        if averaging is None:
+            return rows
+        drawn = averaging.values(value, its_place.key, its_place.address, *bounds)
+        return np.clip(drawn - averaging.mean(drawn) + rows, *bounds)  # centred, so that a straight line stays exact
 
     intercept, high = parameter("intercept"), np.inf
     if isinstance(function, model.Linear):
@@ -174,7 +184,9 @@ def _formula(function: Any, place: Place, context: Context, low: float) -> Curve
         x = term if start is None or power is None else start[0, 0] + term[term >= 0] ** (1 / power[0, 0])
         return x[np.isfinite(x)]
 
+    if averaging:
+        return averaging.mean_curve(Curve(at, keys=keys))
     if keys and context.draws.size > 1:
-        return Curve(at, keys=frozenset(keys))
+        return Curve(at, keys=keys)
     knots = np.concatenate([inverse(np.array([low, high])), [] if start is None else start[0]])
-    return Curve(at, knots, frozenset(keys), inverse=inverse)
+    return Curve(at, knots, keys, inverse=inverse)

@@ -14,6 +14,7 @@ from damrisk_nb.model.errors import FieldError, InputError, one_of, shown
 from damrisk_nb.model.values import Distribution, Percentiles, Pert, Triangular
 
 from . import distributions
+from .curves import Curve, constant
 from .integrators import sobol
 from .laws import Array
 
@@ -33,6 +34,10 @@ class Draws:
         self.warnings: dict[str, str] = {}
         self.events: dict[str, Array] = {}  # what happened, and in which realizations
         self.inputs: dict[str, Array] = {}
+
+    @property
+    def at_means(self) -> bool:
+        return type(self) is Draws and not self.best
 
     def deviates(self, key: str) -> Array | None:
         return None
@@ -164,3 +169,12 @@ class Averaging(Draws):
 
     def mean(self, values: Array) -> Array:
         return values if values.shape[-1] == 1 else (values @ self.weights)[..., None]
+
+    def mean_curve(self, curve: Curve) -> Curve:
+        def at(x: Array) -> Array:
+            pieces = [x[i : i + 256].reshape(-1, 1) for i in range(0, len(x), 256)]
+            return np.concatenate([np.broadcast_to(self.mean(curve.at(p)), p.shape) for p in pieces]).reshape(x.shape)
+
+        if curve.rows is not None and curve.grid is None:
+            return constant(self.mean(curve.rows), curve.keys)
+        return Curve(at, curve.knots, curve.keys, span=curve.span)

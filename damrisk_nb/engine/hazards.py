@@ -55,11 +55,12 @@ class Hazard:
             return np.clip(self.curve.inverse(aep), self.loads[0], self.loads[-1])
         reached = (self.aep(self.loads[:, None])[:, None] >= aep).sum(axis=0)
         low, high = self.loads[np.maximum(reached - 1, 0)], self.loads[np.minimum(reached, len(self.loads) - 1)]
+        end, width = high, high - low
         for _ in range(50):
             middle = (low + high) / 2
             above = self.aep(middle) >= aep
             low, high = np.where(above, middle, low), np.where(above, high, middle)
-        return low
+        return np.where(end - low < nudge(end) + 1e-12 * width, end, low)  # on a lump, and not just short of it
 
 
 class SeparateLoads(Hazard):

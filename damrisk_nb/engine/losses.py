@@ -34,7 +34,7 @@ class Loss:
 
 def loss_place(address: str, component: str) -> Place:
     """All of a component's losses share a percentile, so that the increment between two is not noise."""
-    return Place(address, join(component, "losses"), shared=True)
+    return Place(address, address).sharing(join(component, "losses"))
 
 
 def loss(function: Any, place: Place, context: Context, measured: bool = False) -> Loss:
@@ -46,16 +46,12 @@ def loss(function: Any, place: Place, context: Context, measured: bool = False) 
         result = loss(part, its_place, context, measured=True)
     elif isinstance(function, model.EventTree):
         result = _exposure(function, place, context, measured)
+    elif isinstance(function, model.Mixture):
+        result = _mixture(function, place, context, measured)
     elif isinstance(function, Composite):
-        pairs = place.parts(function, independent=not isinstance(function, model.Mixture))
-        parts = [loss(part, its_place, context, measured) for part, its_place in pairs]
-        given = function.weights if isinstance(function, model.Mixture | model.Average) else None
-        weights = np.array(given) / sum(given) if given else np.ones(len(parts))
-        result = (
-            _mixture(function, weights, parts, place, context)
-            if isinstance(function, model.Mixture)
-            else _sum(weights, parts)
-        )
+        parts = [loss(part, its_place, context, measured) for part, its_place in place.parts(function)]
+        given = function.weights if isinstance(function, model.Average) else None
+        result = _sum(np.array(given) / sum(given) if given else np.ones(len(parts)), parts)
     elif measured or context.first_measure:
         result = _certain(simple(function, place, context, LOSS))
     else:
@@ -82,15 +78,20 @@ def _sum(weights: Array, parts: Sequence[Loss]) -> Loss:
     return Loss(at, knots_of(parts), max((part.labels for part in parts), key=len), any(part.stated for part in parts))
 
 
-def _mixture(function: model.Mixture, weights: Array, parts: Sequence[Loss], place: Place, context: Context) -> Loss:
-    """A realization takes one part, and the same one in every mixture of the component that has those weights."""
-    key = join(place.key, "scenario", *["within"] * place.address.count("/functions/"))
+def _mixture(function: model.Mixture, place: Place, context: Context, measured: bool) -> Loss:
+    """A realization takes one part. One chance picks it in all of a component's mixtures, as in ``pair``."""
+    weights, (key, low, high) = np.array(function.weights) / sum(function.weights), place.chance
+    edges = low + (high - low) * np.r_[0, np.cumsum(weights)]
     z = context.draws.deviates(key) if context.draws.sampled else None
     chosen: Any = weights[:, None]
     if z is not None:
-        pick = np.minimum(np.searchsorted(np.cumsum(weights), ndtr(z), side="right"), len(parts) - 1)
+        pick = np.searchsorted(edges[1:-1], ndtr(z), side="right")
         context.draws.inputs.setdefault(key, pick + 1.0)
-        chosen = (pick == np.arange(len(parts))[:, None]).astype(float)
+        chosen = (pick == np.arange(len(weights))[:, None]).astype(float)
+    parts = [
+        loss(part, replace(its_place, chance=(key, *edges[row : row + 2])), context, measured)
+        for row, (part, its_place) in enumerate(place.parts(function, independent=False))
+    ]
     labels = [getattr(part, "name", "") or f"Scenario {row}" for row, part in enumerate(function.functions, 1)]
     return _scenarios([constant(weight) for weight in chosen], parts, labels)
 

@@ -10,18 +10,22 @@ from damrisk_nb import model
 from damrisk_nb.model.dependence import correlation
 
 from . import system
-from .components import BLOCKS, Component, Settings
+from .components import BLOCKS, INUNDATION, Component, Settings
 from .draws import Draws, Sampled, Sampling, Streams
 from .hazards import Hazard, Nodes
 from .laws import Array
 from .members import Member
+from .parametric import spread
 from .quadrature import Panels, Rule, distinct
 from .ranges import Ranges
 from .solution import components_of
-from .solving import MAIN, PARTITIONED, Solved, divided, needed, relative
+from .solving import MAIN, PARTITIONED, Solved, divided, needed
 
 _RULE = Rule(points=5, tolerance=1e-4, split=2, added_panels=150)
 _PILOT = 25  # realizations on which the loads are chosen
+_CHECKED = [*MAIN, INUNDATION]
+_MOVING = 0.005  # a relative error in the second pilot that calls for close loads
+_CLOSE = 500  # how many of them
 _CELLS = 400_000  # loads times modes times realizations in a batch; more would not stay in the processor's cache
 
 
@@ -42,7 +46,8 @@ class Plan:
     seed: int
     sampling: Sampling
     grids: list[Array | Ranges]
-    error: float  # relative, of the integration in the pilot's realizations
+    error: float  # relative, of the integration in the worst of a pilot's realizations
+    warnings: tuple[str, ...]  # those that hold whatever is drawn
 
     def streams(self) -> Streams:
         return Streams(self.realizations, self.seed, self.sampling)
@@ -98,27 +103,60 @@ def plan(study: model.Study, settings: Settings, streams: Streams) -> Plan:
     """Choose each component's loads, by refining on a few fixed realizations. No seed changes them."""
     count = len(study.components)
     simple = system.is_simple(count, correlation(study.system.dependence, count), study.system.consequences)
-    pilot = Sampled(Streams(_PILOT, 0, "latin_hypercube"), 0, _PILOT)
     grids: list[Array | Ranges] = []
-    error = 0.0
-    for mean, sampled in zip(
-        components_of(study, Draws(), settings), components_of(study, pilot, settings), strict=True
-    ):
-        if study.method in PARTITIONED:
-            grids.append(Solved(mean, study.method).ranges)
-            continue
-        edges = mean.edges()
-        if not mean.hazard.discrete and len(sampled.hazard.loads) and not isinstance(mean.model.hazard, model.Cascade):
-            edges = distinct(np.r_[edges, sampled.edges()[[0, -1]]])
-        sampled.guide = edges[:-1]
-        panels = sampled.integrate(_RULE if simple else replace(_RULE, tolerance=1e-5), edges, _scale)
-        errors, totals = panels.errors[MAIN].sum(axis=(1, 2)), panels.values[MAIN].sum(axis=(1, 2))
-        error = max(error, relative(errors, totals))
-        if mean.hazard.discrete or isinstance(mean.model.hazard, model.Cascade):
-            grids.append(panels.edges)
-        else:
-            grids.append(_trimmed(panels, mean.hazard) if simple else divided(panels, 100))
-    return Plan(study, settings, streams.realizations, streams.seed, streams.sampling, grids, error)
+    error, means = 0.0, Draws()
+    for mean in components_of(study, means, settings):
+        solved = Solved(mean, study.method)
+        if mean.method == "competing":
+            mean.at(mean.hazard.loads[:1, None])  # refuses a response that falls
+        grid, its_error = (solved.ranges, 0.0) if study.method in PARTITIONED else _grid(mean, simple)
+        grids.append(grid)
+        error = max(error, its_error)
+    run = streams.realizations, streams.seed, streams.sampling
+    return Plan(study, settings, *run, grids, error, tuple(key for key, text in means.warnings.items() if key == text))
+
+
+class _Pilot(Sampled):
+    """Fixed realizations, with their deviates stretched by `width`."""
+
+    def __init__(self, size: int, seed: int, width: float) -> None:
+        super().__init__(Streams(size, seed, "latin_hypercube"), 0, size)
+        self.width = width
+
+    def deviates(self, key: str) -> Array:
+        return self.width * super().deviates(key)
+
+
+def _grid(mean: Component, simple: bool) -> tuple[Array, float]:
+    """Edges that suit one pilot, and their worst relative error in a second, wider one."""
+    start, cascade = mean.edges(), isinstance(mean.model.hazard, model.Cascade)
+    if mean.hazard.discrete:
+        return start, 0.0
+    size = int(np.clip(_CELLS // (len(start) * (len(mean.responses) + 2)), 1, _PILOT))
+
+    def pilot(seed: int, width: float, guide: Array) -> Component:
+        component = Component(mean.model, mean.address, _Pilot(size, seed, width), mean.settings)
+        component.guide = guide[:-1]
+        return component
+
+    def errors(edges: Array) -> Array:
+        panels = pilot(1, 1.7, edges).integrate(replace(_RULE, added_panels=0), edges, _scale)
+        totals = np.abs(panels.values[:BLOCKS]).sum(axis=-1, keepdims=True)
+        return (panels.errors[:BLOCKS] / (totals + 0.1 * np.median(totals, axis=1, keepdims=True) + 1e-290))[_CHECKED]
+
+    first = pilot(0, 1, start)
+    if not cascade:
+        start = distinct(np.r_[start, first.edges()[[0, -1]]])
+    panels = first.integrate(_RULE if simple else replace(_RULE, tolerance=1e-5), start, _scale)
+    edges = panels.edges if cascade else _trimmed(panels, mean.hazard) if simple else divided(panels, 100)
+    found = errors(edges)
+    if found.sum(axis=-1).max() > _MOVING:  # a step that moves with the realization needs close loads all along its way
+        rough = np.flatnonzero(found.max(axis=(0, 1)) > _MOVING / 10)
+        low, high = np.searchsorted(start, edges[rough[[0, -1]] + [0, 1]] if len(rough) else edges[[0, -1]])
+        way = start[max(low - 2, 0) : high + 2]
+        edges = distinct(np.r_[edges, spread(way, max(_CLOSE // len(way), 1))])
+        found = errors(edges)
+    return edges, float(found.sum(axis=-1).max())
 
 
 def _trimmed(panels: Panels, hazard: Hazard) -> Array:

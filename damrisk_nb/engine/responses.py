@@ -17,7 +17,7 @@ from damrisk_nb.model.trees import REMAINDER
 from . import curves
 from .context import PROBABILITY, Context, Place, scaled, simple
 from .curves import Curve, combine, constant
-from .draws import Averaging, Draws
+from .draws import Averaging
 from .laws import Array, quiet
 from .parametric import parametric
 
@@ -33,13 +33,14 @@ class Response:
 
 
 def response(function: Any, place: Place, context: Context) -> Response:
-    if ("response", place.address) not in context.cache:
+    key = "response", place.address, place.moved
+    if key not in context.cache:
         result, repeated = _response(function, place.enter(function), context)
-        if repeated and type(context.draws) is Draws and not context.draws.best:
+        if repeated and context.draws.at_means:
             nonlinear = context.cache["nonlinear"] = context.cache.get("nonlinear", frozenset()) | repeated
             result = _averaged(function, place, context, nonlinear & result.curve.keys)
-        context.cache["response", place.address] = replace(result, curve=scaled(result.curve, function, 1.0))
-    return context.cache["response", place.address]
+        context.cache[key] = replace(result, curve=scaled(result.curve, function, 1.0))
+    return context.cache[key]
 
 
 def _response(function: Any, place: Place, context: Context) -> tuple[Response, frozenset[str]]:
@@ -73,15 +74,6 @@ def _averaged(function: Any, place: Place, context: Context, keys: frozenset[str
     draws = Averaging(keys)
     sampled = _response(function, place.enter(function), context.with_draws(draws))[0]
 
-    def mean(curve: Curve) -> Curve:
-        def at(x: Array) -> Array:
-            pieces = [x[i : i + 256].reshape(-1, 1) for i in range(0, len(x), 256)]
-            return np.concatenate([np.broadcast_to(draws.mean(curve.at(p)), p.shape) for p in pieces]).reshape(x.shape)
-
-        if curve.rows is not None and curve.grid is None:
-            return constant(draws.mean(curve.rows), curve.keys)
-        return Curve(at, curve.knots, curve.keys, span=curve.span)
-
     def noise(x: Array) -> Array:
         """Half the gap between the means of the two halves of the Sobol points, relative to their mean."""
         values = (np.broadcast_to(sampled.curve.at(load[None]), (1, draws.size)) for load in x)
@@ -90,7 +82,9 @@ def _averaged(function: Any, place: Place, context: Context, keys: frozenset[str
 
     if len(keys) > 1:
         context.noise.append(Curve(noise))
-    return Response(mean(sampled.curve), [(mean(weight), loss) for weight, loss in sampled.ends])
+    return Response(
+        draws.mean_curve(sampled.curve), [(draws.mean_curve(weight), loss) for weight, loss in sampled.ends]
+    )
 
 
 def _mixture(weights: Array, parts: Sequence[Response]) -> Response:
@@ -114,7 +108,7 @@ def _mixture(weights: Array, parts: Sequence[Response]) -> Response:
 def _referred(reference: model.Reference, place: Place, context: Context) -> Curve:
     mode, path = context.references.find(reference, place.mode)
     function, address = context.responses[mode]
-    target = Place(address, address, mode=mode)
+    target = Place(address, address, mode=mode, moved=place.moved + reference.shift)
     if not path:
         curve = response(function, target, context).curve
     while path:  # down through composites and trees, gathering axes, shifts and links
@@ -129,7 +123,7 @@ def _referred(reference: model.Reference, place: Place, context: Context) -> Cur
         if not path:
             curve = tree.given(parent, parent_place, row)
         function, target, path = node.p, tree.place_of_p(node, target), path[1:]
-    return curves.through(curves.shifted(reference.shift), replace(curve, rows=None) if reference.shift else curve)
+    return curve
 
 
 @dataclass
@@ -150,7 +144,7 @@ class Tree:
 
     def __init__(self, tree: model.EventTree, place: Place, context: Context) -> None:
         self.tree, self.place, self.context = tree, place, context
-        self.grid = (tree.x, place.axis, place.shift)
+        self.grid = (tree.x, tree.x_scale, tree.y_scale, place.axis, place.shift + place.moved)
 
     def place_of(self, parent: Any, place: Place, row: int) -> Place:
         return place.at(item_address(place.address, parent, "branches", row))
@@ -166,7 +160,7 @@ class Tree:
 
     def given(self, parent: Any, place: Place, row: int) -> Curve:
         """The probability of a branch, before siblings that pass 1 are rescaled."""
-        key = "branch", place.address, row
+        key = "branch", place.address, place.moved, row
         if key not in self.context.cache:
             self.context.cache[key] = self._given(parent, place, row)
         return self.context.cache[key]

@@ -63,10 +63,11 @@ def simulate(
         events += batch.events
         if progress:
             progress(done, total)
-    notes = [f"In {times:,} of {total:,} realizations, {event}." for event, times in events.items()]
+    notes = list(its_plan.warnings)
+    notes += [f"In {times:,} of {total:,} realizations, {event}." for event, times in events.items()]
     if its_plan.error > _ROUGH:
         notes.append(
-            f"The integration within a realization did not converge: its relative error is about {its_plan.error:.1g}."
+            f"The integration did not converge in some realizations: its error reaches about {its_plan.error:.0%}."
         )
     names = [(component.name, mode.name) for component in study.components for mode in component.modes]
     if warn:

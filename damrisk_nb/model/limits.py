@@ -9,6 +9,7 @@ BINS = 10_000
 RECORD_LENGTH = 10_000
 REALIZATIONS = 1_000_000
 MODE_REALIZATIONS = 20_000_000  # modes times realizations, whose results are all kept
+MODE_LOADS = 1_000_000  # modes times the different loads in a component's tables; every mode is read at them all
 NESTING = 2 * TREE_DEPTH + 30  # levels of brackets in a file
 
 # Correlation below zero, or a matrix, costs an integral in several dimensions at every load.

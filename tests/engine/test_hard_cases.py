@@ -77,3 +77,37 @@ def test_an_integral_that_did_not_converge_says_so():
     teeth = table(np.repeat(np.linspace(70, 130, 8000), 2), np.tile([0, 1, 1, 0], 4000), axis="Stage")
     with pytest.warns(dr.RiskWarning, match="did not converge"):
         assert not dr.analyze(dam(LOAD, [teeth], transforms=[stage])).converged
+
+
+@pytest.mark.parametrize(
+    ("loss", "mean", "rel"),
+    [
+        (dr.Linear(intercept=dr.Normal(mean=10, sd=50), slope=0), 10 * norm.cdf(0.2) + 50 * norm.pdf(0.2), 1e-4),
+        (dr.Power(coefficient=1, exponent=dr.Uniform(min=1, max=3)), 990 / 2 / np.log(10), 1e-6),
+        (dr.Power(coefficient=1, exponent=1, threshold=dr.Uniform(min=5, max=15)), 1.25, 1e-4),
+        (dr.Linear(intercept=dr.Uniform(min=1, max=3), slope=dr.LnNormal(mean=2, sd=1)), 22, 1e-12),
+    ],
+)
+def test_a_formula_s_mean_loss_is_not_its_loss_at_the_means(loss, mean, rel):
+    assert dr.analyze(dam(dr.Loads(x=[10], p=[1]), [1], loss)).risk.incremental == close(mean, rel)
+
+
+@pytest.mark.parametrize("branch", ["", "A"])
+def test_a_reference_shifts_along_the_axis_of_what_it_names(branch):
+    tree = dr.EventTree(x=[0, 20], axis="Stage", branches=[dr.Branch(name="A", p=[0, 1], breach=True)])
+    stage = dr.Transform(name="Stage", function=dr.Linear(slope=1e-3))
+    responses = [tree, dr.Reference(mode="M1", branch=branch, shift=5)]
+    result = dr.analyze(dam(dr.Loads(x=[10_000], p=[1]), responses, transforms=[stage]))
+    assert [mode.unadjusted_probability for mode in result.modes] == close([0.5, 0.25])
+
+
+def test_a_load_found_by_search_lands_on_its_lump():
+    hazard = dr.Table(x=[200, 210, 210, 220], y=[0.5, 0.1, 0.01, 1e-3], shift=-100)
+    component = dam(hazard, [dr.Table(x=[110, 110], y=[0, 1])])
+    assert dr.analyze(component, method="simpson").failure_probability == close(0.1, 1e-6)
+
+
+def test_many_modes_at_many_different_loads_are_refused():
+    responses = [dr.Table(x=np.arange(100, 150, 5) + n / 1000, y=np.linspace(0, 1e-3, 10)) for n in range(400)]
+    with pytest.raises(dr.InputError, match="too many for 400 modes"):
+        dr.analyze(dam(normal(100, 10), responses))

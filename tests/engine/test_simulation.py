@@ -116,3 +116,48 @@ def test_progress_can_cancel():
 def test_bad_arguments(arguments, message):
     with pytest.raises(dr.InputError, match=message):
         dr.simulate(system([CHAPTER_I_5]), **arguments)
+
+
+def drawn(runs):
+    (column,) = runs.inputs.to_numpy().T
+    return column
+
+
+@pytest.mark.parametrize(
+    ("response", "spread", "rel"),
+    [(table([135, 135], [0, 1], axis="Stage"), 0, 0.02), (normal(135, 0.3, axis="Stage"), 0.3, 1e-3)],
+)
+def test_a_step_that_moves_with_a_transform_is_right_in_every_realization(response, spread, rel):
+    stage = dr.Transform(name="Stage", function=dr.Linear(intercept=dr.Normal(mean=0, sd=4)))
+    runs = dr.simulate(dam(normal(100, 10), [response], transforms=[stage]), 1000)
+    assert runs.failure_probability == close(norm.sf(35 - drawn(runs), scale=np.hypot(10, spread)), rel)
+
+
+def test_a_falling_response_cannot_compete_in_a_simulation():
+    with pytest.raises(dr.InputError, match="falls from"):
+        dr.simulate(dam(normal(100, 10), [table([100, 120], [0.5, 0.1]), 0.1], method="competing"), 10)
+
+
+def test_a_simulation_says_why_a_tree_never_fails():
+    tree = dr.EventTree(branches=[dr.Branch(name="A", p=0.1)])
+    with pytest.warns(dr.RiskWarning, match="never fails"):
+        dr.simulate(dam(one_load(), [tree]), 10)
+
+
+def halves(*parts):
+    return dr.Mixture(weights=[0.5, 0.5], functions=parts)
+
+
+@pytest.mark.parametrize(
+    ("loss", "non_failure"),
+    [
+        (dr.Additive(functions=[halves(9, 99), 1]), halves(9, 99)),
+        (dr.Additive(functions=[1, halves(9, 99)]), halves(9, 99)),
+        (dr.ByMeasure(measures=["Lives"], functions=[halves(10, 100)]), halves(9, 99)),
+        (halves(halves(2, 3), 100), dr.Mixture(weights=[0.25, 0.25, 0.5], functions=[1, 2, 99])),
+    ],
+)
+def test_mixtures_pair_off_however_they_are_nested(loss, non_failure):
+    component = dam(one_load(), [1], loss, non_failure=non_failure)
+    assert dr.analyze(component).risk.incremental == close(1)
+    assert dr.simulate(component, 100).risk.incremental == close(np.ones(100))
