@@ -140,7 +140,7 @@ def ratio_html(effect: Effect | None) -> Markup:
     if effect.outcome is None:
         return Markup('<span title="{}">n/a</span>').format(effect.problem)
     side, sign = ("above", "▲") if effect.outcome.exceeds else ("below", "▽")
-    template = Markup('<span class="dr-{0}" title="{0} the guideline">{1}× {2}</span>')
+    template = Markup('<span class="dr-risk-{0}" title="{0} the guideline">{1}× {2}</span>')
     return template.format(side, format_number(effect.outcome.ratio), sign)
 
 
@@ -190,7 +190,7 @@ def ranges_html(lines: Sequence[Line], odds: bool = False) -> Markup:
         _join(Markup('<th scope="col" class="dr-figure">{}</th>').format(heading) for heading in headings),
     )
     body = _join(_row(line, axis, risk) for line in lines)
-    table = Markup('<table class="dr-ranges" aria-label="Ranges"><thead>{}</thead>{}</table>').format(head, body)
+    table = Markup('<table class="dr-estimates" aria-label="Ranges"><thead>{}</thead>{}</table>').format(head, body)
     table = Markup('<div class="dr-wide">{}</div>').format(table)
     if any(line.earlier for line in lines):
         table += Markup('<p class="dr-key"><i></i> The thin line is the same person a round earlier.</p>')
@@ -210,7 +210,7 @@ def _row(line: Line, axis: Axis, risk: bool) -> Markup:
     figures += [ratio_html(line.effect)] * risk
     remark = " · ".join(filter(None, [line.remark, line.effect.problem if line.effect else ""]))
     return Markup(
-        '<tbody class="dr-{}"><tr><th scope="row">{}</th><td><div class="dr-track">{}</div></td>{}</tr>{}</tbody>'
+        '<tbody class="dr-{}"><tr><th scope="row">{}</th><td><div class="dr-lane">{}</div></td>{}</tr>{}</tbody>'
     ).format(
         line.kind,
         line.label,

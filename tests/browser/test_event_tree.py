@@ -190,3 +190,9 @@ def test_in_jupyterlab_the_keys_go_to_the_tree_and_not_to_the_notebook(lab):
     page.keyboard.press("Control+z")
     expect(field(page, "Name")).to_have_value("No filter stops it")
     expect(page.locator(".jp-Notebook .jp-Cell")).to_have_count(1)
+
+
+def test_at_a_notebooks_width_the_whole_tree_is_in_view(page, voila):
+    page.set_viewport_size({"width": 860, "height": 720})
+    page.goto(voila.url("apps/event_tree.ipynb"))
+    expect(page.get_by_role("tree", name="Event tree").get_by_text("Outcome", exact=True)).to_be_in_viewport(ratio=1)

@@ -1,5 +1,6 @@
 import json
 import re
+from pathlib import Path
 
 import pytest
 
@@ -7,7 +8,7 @@ import damrisk_nb as dr
 from damrisk_nb import elicitation as el
 from damrisk_nb import widgets
 from damrisk_nb.elicitation.access import Lobby, Room
-from damrisk_nb.elicitation.ranges import Axis
+from damrisk_nb.elicitation.ranges import STYLE, Axis
 from damrisk_nb.widgets.base import Button, Choice, Table, Task, TextField, Upload
 from damrisk_nb.widgets.base.control import walk
 from damrisk_nb.widgets.elicitation.slip import Slip
@@ -196,3 +197,9 @@ def test_an_estimate_of_zero_is_explained_wherever_it_rules(store, meeting):
     for text in (sent(widgets.Elicitation(meeting, store)), el.record_html(meeting)):
         assert "A likely value is exactly 0" in text and "whatever the others say" in text
         assert re.search(r"Accepted: a mean of 0\.0(5|499|501) \(median 0; 0 to 0\.3\)", text)
+
+
+def test_the_style_of_the_ranges_reaches_no_other_widget_in_a_notebook():
+    sheets = [path for path in Path(widgets.__file__).parent.rglob("*.css") if path.parent.name != "elicitation"]
+    theirs = set(re.findall(r"\.dr-[\w-]+", "".join(path.read_text(encoding="utf-8") for path in sheets)))
+    assert theirs and not theirs & set(re.findall(r"\.dr-[\w-]+", STYLE))

@@ -54,6 +54,8 @@ class EventTreeBuilder(Editor):
         title = "Event tree builder" if toolbar else ""
         super().__init__(TEMPLATES["Internal erosion"] if model is None else model, title=title, toolbar=toolbar)
         self.add_class("dr-tree-builder")
+        if toolbar:
+            self.add_class("dr-tree-page")
         self.on_change: Callable[[Any], Any] | None = None  # hears the user's edits, and may refuse one
         self._scope: Path = Site(self.value, address).path if address else ()  # only trees from here down are offered
         self._path = self._scope
@@ -70,7 +72,7 @@ class EventTreeBuilder(Editor):
         buttons = [[command._asdict() for command in group] for group in commands.GROUPS]
         self._canvas = Canvas(self._sheets, self._select, self._command, commands=buttons, height=350)
         self._inspector, self._results = Inspector(self._commit, self._open_inner), TreeResults(self._set_load)
-        drawing = Stack(self._canvas, self._results)
+        drawing = Stack(self._canvas, self._results).add_class("dr-tree-drawing")
         self._body, self._full = Columns(drawing, self._inspector, weights=(2.55, 1), min_width=310), Slot()
         self._hint = Html(markup('<p class="dr-muted">Click a branch to edit it. Its bold figure is the mean.</p>'))
         self.set_body(Row(self._picker, self._templates, self._hint), self._body, self._full)

@@ -1,4 +1,5 @@
 // The kernel lays the tree out and draws it. This zooms, pans, and turns clicks and keys into commands.
+const NARROW = 1000; // pixels of page, under which the inspector moves below the drawing
 const SVG = "http://www.w3.org/2000/svg";
 const [SMALLEST, READABLE, LARGEST] = [0.03, 0.8, 3];
 const NAMING = ["insert_after", "add_outcome", "insert_before"]; // commands after which the user types a name
@@ -239,7 +240,13 @@ export default {
       view.dataset.paints = Number(view.dataset.paints ?? 0) + 1;
     }
     watch(model, ["_picture", "_figures", "selected", "unavailable", "label"], update);
-    const resizer = new ResizeObserver(() => requestAnimationFrame(() => (fit(), reveal())));
+    const resized = () => {
+      const builder = el.closest(".dr-tree-page");
+      builder?.classList.toggle("dr-tree-narrow", builder.offsetWidth < NARROW);
+      fit();
+      reveal();
+    };
+    const resizer = new ResizeObserver(() => requestAnimationFrame(resized));
     resizer.observe(view, { box: "border-box" });
     return () => {
       resizer.disconnect();
