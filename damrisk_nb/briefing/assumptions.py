@@ -18,7 +18,7 @@ from damrisk_nb.model.values import VERBAL, Distribution, Pert, Triangular, stat
 from .words import about, capital, listed, odds, percent, quoted, times
 
 METHODS = {
-    "gauss": "Gauss-Legendre integration over the loads",
+    "gauss": "Adaptive Gauss-Lobatto integration over the loads",
     "ranges": "Load ranges, each at its index value",
     "trapezoid": "Trapezoid bins over the loads",
     "simpson": "Adaptive Simpson integration over the loads",

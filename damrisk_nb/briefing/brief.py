@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +32,9 @@ if TYPE_CHECKING:
 
 REALIZATIONS = 10_000
 INPUTS_TRIED = 60  # for tipping points; each costs about ten analyses
+PATIENCE = 20  # seconds of this thread's CPU, after which no further input is tried
 SLIDERS = 3
+_FEW = 10
 _LARGEST_LOSS = 12  # as a power of ten
 
 
@@ -83,11 +87,22 @@ class Brief:
 
     @property
     def record(self) -> dict[str, str]:
-        return assumptions.record(self.study, self.realizations, self.seed)
+        return assumptions.record(self.study, self._trials, self.seed)
+
+    @cached_property
+    def _trials(self) -> int:
+        """The realizations asked for; or just a few, where no case has a range and all would be alike."""
+        few = min(self.realizations, _FEW)
+        names = (each.name for each in self.study.alternatives if each.name not in self._faults)
+        for case in chain([self.study], map(self.study.alternative, names)):
+            runs = simulate(case, few, self.seed, warn=False)
+            if len(runs.inputs.columns) or np.ptp(runs.risk.total) or np.ptp(runs.failure_probability):
+                return self.realizations
+        return few
 
     @cached_property
     def runs(self) -> Simulation:
-        return simulate(self.study, self.realizations, self.seed, progress=self._progress, warn=False)
+        return simulate(self.study, self._trials, self.seed, progress=self._progress, warn=False)
 
     @cached_property
     def sureness(self) -> tuple[findings.Finding, float | None]:
@@ -122,7 +137,7 @@ class Brief:
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        return self.compared(self.realizations)
+        return self.compared(self._trials)
 
     @cached_property
     def _sensitivity(self) -> Sensitivity:
@@ -150,31 +165,35 @@ class Brief:
 
         return sorted((each.address for each in self._sensitivity.inputs), key=weight, reverse=True)[:INPUTS_TRIED]
 
-    def _for_each_input(self, work: Callable[[str], object]) -> None:
-        """One at a time, so that it can be followed and stopped. The sensitivity keeps what it works out."""
+    def _for_each_input(self, work: Callable[[str], object]) -> list[str]:
+        """Those reached, one at a time so that it can be followed and stopped. The sensitivity keeps the work."""
+        deadline = time.thread_time() + PATIENCE
         for done, address in enumerate(self._tried):
+            if done and time.thread_time() >= deadline:
+                return self._tried[:done]
             self._progress(done, len(self._tried))
             work(address)
+        return self._tried
 
     @cached_property
     def sliders(self) -> list[str]:
         """The analyst's what-if inputs, or else the few that swing the risk most."""
         if self.study.what_if:
             return list(self.study.what_if)
-        self._for_each_input(lambda address: self._sensitivity.ranked([address]))
-        return [each.address for each in self._sensitivity.ranked(self._tried)[:SLIDERS]]
+        reached = self._for_each_input(lambda address: self._sensitivity.ranked([address]))
+        return [each.address for each in self._sensitivity.ranked(reached)[:SLIDERS]]
 
     @cached_property
     def tipping_points(self) -> pd.DataFrame:
-        sensitivity, addresses = self._sensitivity, self._tried
-        self._for_each_input(sensitivity.tipping_point)
-        points = sensitivity.tipping_points(addresses)
+        sensitivity = self._sensitivity
+        points = sensitivity.tipping_points(self._for_each_input(sensitivity.tipping_point))
         inputs = [sensitivity.input(address) for address in points["address"]]
         return points.assign(**{key: [getattr(each, key) for each in inputs] for key in ("kind", "unit")})
 
     @cached_property
     def turning(self) -> tuple[findings.Finding, list[choices.Turn]]:
-        return choices.turning(self.result, self.verdict, self.tipping_points)
+        points = self.tipping_points
+        return choices.turning(self.result, self.verdict, points, len(self._sensitivity.inputs) - len(points))
 
     @cached_property
     def loss_chances(self) -> list[tuple[float, float]]:

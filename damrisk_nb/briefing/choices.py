@@ -11,7 +11,7 @@ from damrisk_nb.engine.verdict import Verdict, verdict
 from damrisk_nb.model.addresses import join
 from damrisk_nb.model.errors import InputError
 
-from .findings import Finding, driving_quantity
+from .findings import Finding, driving_quantity, labels_of
 from .words import about, beside, listed, percent, quoted, times
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ class Turn(NamedTuple):
     needed: str
     judgement: str
     plausible: bool
+    kind: str
 
 
 def best_alternatives(comparison: pd.DataFrame) -> Finding:
@@ -69,7 +70,7 @@ def side_effects(comparison: pd.DataFrame) -> list[str]:
     return notes
 
 
-def turning(result: Result, judged: Verdict, points: pd.DataFrame) -> tuple[Finding, list[Turn]]:
+def turning(result: Result, judged: Verdict, points: pd.DataFrame, untried: int) -> tuple[Finding, list[Turn]]:
     """The single inputs that could carry the risk across the guideline, the likeliest first."""
     side = "below" if judged.exceeds else "above"
     needed = (
@@ -88,9 +89,10 @@ def turning(result: Result, judged: Verdict, points: pd.DataFrame) -> tuple[Find
         inputs = "One input" if count == 1 else f"Any one of {count:,} inputs"
         lead = f"{inputs} could put the risk {side} the guideline without leaving the range given for it."
     else:
-        lead = f"To put the risk {side} the guideline, one input alone would have to move as far as this."
+        lead = f"To put the risk {side} the guideline, one input alone would have to move as far as the table shows."
     together = " Smaller changes to several inputs could do it together." if turns else ""
-    return Finding(lead, (needed + together).strip()), turns
+    rest = f" Only {len(points):,} of the study's {len(points) + untried:,} inputs were tried." if untried else ""
+    return Finding(lead, (needed + together + rest).strip()), turns
 
 
 def _without_driver(result: Result, judged: Verdict) -> str:
@@ -106,7 +108,8 @@ def _without_driver(result: Result, judged: Verdict) -> str:
         return ""
     if not rest.exceeds:
         return ""
-    return f" Even if {quoted(mode.mode)} were ruled out, the other modes would be {times(rest.ratio)} the guideline."
+    label = quoted(labels_of(result)[mode.component, mode.mode])
+    return f" Even if {label} were ruled out, the other modes would be {times(rest.ratio)} the guideline."
 
 
 def _turn(row: Any) -> Turn:
@@ -123,7 +126,8 @@ def _turn(row: Any) -> Turn:
     span = f"{show(row.low, point)} to {show(row.high, point)}"
     judgement = f"{'Yes' if row.plausible else 'No'} ({span})" if row.stated else "No range was given"
     needed = f"{show(point, base)}{unit} ({change})"
-    return Turn(row.label, row.place, show(base, point) + unit, needed, judgement, bool(row.plausible and row.stated))
+    plausible = bool(row.plausible and row.stated)
+    return Turn(row.label, row.place, show(base, point) + unit, needed, judgement, plausible, row.kind)
 
 
 def _distance(row: Any) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from damrisk_nb.engine.result import Result
 from damrisk_nb.engine.simulation import CURVES, Simulation
 from damrisk_nb.engine.tables import mode_labels
-from damrisk_nb.engine.verdict import Verdict, limits_of, verdict
+from damrisk_nb.engine.verdict import FAILURE_PROBABILITY, Verdict, limits_of, verdict
 from damrisk_nb.model.components import Component
 from damrisk_nb.model.functions import Loads
 from damrisk_nb.model.guidelines import Guideline
@@ -20,6 +20,7 @@ from damrisk_nb.model.numbers import format_number
 from .words import about, beside, capital, listed, lives, odds, percent, quoted, times
 
 CLOSE = 2  # within this factor, a risk is called close to its guideline
+DOMINANT = 1 / 3  # of the risk; a largest mode with less is said not to dominate
 MOST = 2 / 3  # of a mode's risk, which the loads that are named must carry
 # The share of realizations that agree with the mean estimate, and the words for it.
 SURENESS = ((0.95, "Very sure."), (0.8, "Fairly sure."), (0.6, "Not very sure."), (0.0, "It could go either way."))
@@ -59,13 +60,17 @@ def standing(result: Result, judged: Verdict) -> Finding:
         return Finding("This study finds no chance of failure.", advice, "close")
     close = 1 / CLOSE <= judged.ratio <= CLOSE
     ratios = _ratios(result, guideline)
-    clauses = [f"{what} is {times(ratio)} the guideline" for what, ratio in ratios.items()]
-    detail = [capital(", and ".join(clauses)) + "."] if ratios else [curve_against_line(judged)]
+    clauses = [f"{what} is {times(ratio)} the guideline" for what, ratio in ratios.items() if ratio]
+    detail = [capital(", and ".join(clauses)) + "."] if clauses else []
+    if not result.risk.incremental:
+        detail.append("The study finds no life that a failure would cost.")
+    elif not ratios:
+        detail.append(curve_against_line(judged))
     if judged.exceeds:
         lead, tone = f"The risk is above {name}{', but close to it' if close else ''}.", "above"
     elif ratios and guideline.lines and (by_lines := line_verdict(result, guideline)).exceeds:
         lead, tone = f"The risk is above one part of {name}.", "above"
-        detail.append(curve_against_line(by_lines))
+        detail += [curve_against_line(by_lines), "From here on, “the guideline” leaves that line out."]
     else:
         side = "at" if math.isclose(judged.ratio, 1) else "below"
         lead = f"The risk is {side} {name}{', but close to it' if close and side == 'below' else ''}."
@@ -97,7 +102,9 @@ def figures(result: Result, guideline: Guideline) -> list[Figure]:
             f"Guideline: {odds(p_limit, p)}" if p_limit else "From all causes studied",
             bool(p_limit and p > p_limit * _ROUNDING),
         ),
-        Figure("Lives lost if it fails", capital(lives(result.conditional_mean)) if p else "n/a", "On average"),
+        Figure(
+            "Lives lost if it fails", capital(lives(result.conditional_mean)) if p else "n/a", "On average" if p else ""
+        ),
         Figure(
             "Expected lives lost a year",
             beside(risk, risk_limit),
@@ -123,21 +130,27 @@ def _ratio_figure(judged: Verdict) -> Figure:
 def sureness(runs: Simulation, judged: Verdict) -> tuple[Finding, float | None]:
     """How firmly the realizations back the mean estimate's side of the guideline, and the share of them above it."""
     risk, p = runs.risk.incremental, runs.failure_probability
-    if np.ptp(risk) <= 1e-9 * np.max(risk) and np.ptp(p) <= 1e-9 * np.max(p):
-        detail = "It gives no range for any input that moves the risk. The true risk could be well above or below this."
+    risk_varies, p_varies = (np.ptp(values) > 1e-9 * np.max(values) for values in (risk, p))
+    if not (risk_varies or p_varies):
+        true = "well above or below this" if np.any(p) else "higher"
+        detail = f"It gives no range for any input that moves the risk. The true risk could be {true}."
         return Finding("This study cannot say.", detail), None
     above = runs.confidence(judged.guideline)["any"]
     agreeing = above if judged.exceeds else 1 - above
     lead = next(words for least, words in SURENESS if agreeing >= least)
     count = "None" if above == 0 else "All" if above == 1 else capital(percent(above))
     tried = runs.realizations if limits_of(judged.guideline) else min(runs.realizations, CURVES)
-    low, high = np.percentile(risk, [5, 95])
+    by_chance = max(judged.checks, key=lambda check: check.ratio).name == FAILURE_PROBABILITY
+    if p_varies and (by_chance or not risk_varies):  # the spread of whichever figure decides the answer
+        spread = "a yearly chance of failure from {} to {}".format(*map(odds, np.percentile(p, [5, 95])))
+    else:
+        spread = "{} to {} lives a year".format(*map(about, np.percentile(risk, [5, 95])))
     detail = (
         f"{count} of {tried:,} trials across the inputs' ranges came out above the guideline. "
-        f"Nine in ten gave {about(low)} to {about(high)} lives a year."
+        f"Nine in ten gave {spread}."
     )
     if judged.exceeds and above < 0.5:
-        detail += " A few high trials lift the average above it."
+        detail += " Most are below it, but the high ones lift the average above."
     return Finding(lead, detail), above
 
 
@@ -146,7 +159,7 @@ def drivers(result: Result, guideline: Guideline) -> Finding:
     if not result.failure_probability:
         return Finding("No failure mode adds any risk.")
     quantity = driving_quantity(result, guideline)
-    labels, words = _labels(result), {"incremental": "risk to life", "failure_probability": "chance of failure"}
+    labels, words = labels_of(result), {"incremental": "risk to life", "failure_probability": "chance of failure"}
     mode = max(result.modes, key=lambda mode: getattr(mode, quantity))
     share = getattr(mode, quantity) / sum(getattr(other, quantity) for other in result.modes)
     lead = f"{labels[mode.component, mode.mode]}: {percent(share)} of the {words[quantity]}."
@@ -155,6 +168,8 @@ def drivers(result: Result, guideline: Guideline) -> Finding:
     detail = _loads(
         component, ranges[(ranges["component"] == mode.component) & (ranges["mode"] == mode.mode)], quantity
     )
+    if share < DOMINANT:
+        detail += " No one mode dominates."
     other = "failure_probability" if quantity == "incremental" else "incremental"
     rival = max(result.modes, key=lambda mode: getattr(mode, other))
     if getattr(rival, other) > getattr(mode, other):
@@ -164,7 +179,7 @@ def drivers(result: Result, guideline: Guideline) -> Finding:
 
 def shares(result: Result, guideline: Guideline, most: int = 5) -> list[Share]:
     """The largest modes' parts of the driving quantity, with the rest as one."""
-    quantity, labels = driving_quantity(result, guideline), _labels(result)
+    quantity, labels = driving_quantity(result, guideline), labels_of(result)
     total = sum(getattr(mode, quantity) for mode in result.modes)
     parts = [Share(labels[m.component, m.mode], getattr(m, quantity) / total) for m in result.modes if total]
     parts.sort(key=lambda part: -part.share)
@@ -181,7 +196,7 @@ def driving_quantity(result: Result, guideline: Guideline) -> str:
     return "failure_probability" if by_chance else "incremental"
 
 
-def _labels(result: Result) -> dict[tuple[str, str], str]:
+def labels_of(result: Result) -> dict[tuple[str, str], str]:
     return {mode[:2]: label for mode, label in zip(result.modes, mode_labels(result.modes), strict=True)}
 
 

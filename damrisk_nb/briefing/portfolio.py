@@ -20,11 +20,14 @@ def overview(ranking: Ranking) -> Finding:
     count, above = len(dams), int(dams["exceeds"].sum())
     if count == 1:
         return Finding(f"This one dam is {'' if above else 'not '}above the guideline.", "Add others to rank them.")
-    lead = f"{above:,} of {count:,} dams {'is' if above == 1 else 'are'} above the guideline."
+    whose = "the" if dams["guideline"].nunique() == 1 else "its own" if above == 1 else "their own"
+    lead = f"{above:,} of {count:,} dams {'is' if above == 1 else 'are'} above {whose} guideline."
     total, first = dams["incremental"].sum(), dams.iloc[0]
     if not total:
         return Finding(lead)
-    detail = f"Their expected life loss is {about(total)} a year in all, and {quoted(first['dam'])} carries"
+    detail = (
+        f"The {count:,} together are expected to cost {about(total)} lives a year, and {quoted(first['dam'])} carries"
+    )
     return Finding(lead, f"{detail} {percent(first['share'])} of that.")
 
 

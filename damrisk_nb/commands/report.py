@@ -1,5 +1,8 @@
 """``damrisk report``: a study's briefing as one HTML file, or as an Excel workbook."""
 
+import math
+import sys
+import time
 import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -12,6 +15,8 @@ from damrisk_nb.files.text import write_atomic
 from damrisk_nb.model.errors import InputError, RiskWarning
 
 from .options import add_sampling, check_sampling
+
+QUIET = 15  # seconds of work before the user is told that it goes on
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +31,16 @@ def run(args: Namespace) -> None:
     if kind not in (".html", ".htm", ".xlsx"):
         raise InputError(f"{args.output} ends in neither .html nor .xlsx. For a PDF, print the HTML report.")
     brief = Brief(load(args.study), args.realizations, args.seed)
-    write_atomic(args.output, workbook(brief) if kind == ".xlsx" else report(brief).encode())
+    due = time.monotonic() + QUIET
+
+    def reassure(_done: int, _total: int) -> None:
+        nonlocal due
+        if time.monotonic() >= due and sys.stderr.isatty():
+            print("Still working. Fewer --realizations would be quicker; Ctrl+C stops it.", file=sys.stderr)
+            due = math.inf
+
+    with brief.following(reassure):
+        write_atomic(args.output, workbook(brief) if kind == ".xlsx" else report(brief).encode())
     for text in brief.warnings + brief.broken_alternatives:
         warnings.warn(text, RiskWarning, stacklevel=1)
     print(f"Wrote {args.output}")

@@ -27,6 +27,7 @@ RISKS = {
 }
 QUANTITIES = {"failure_probability": "Annual failure probability", **RISKS}
 MODES_LISTED = 20  # of a portfolio
+LONGEST_NAME = 48  # in a table; --json has each in full
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -126,12 +127,17 @@ def _describe_ranking(ranking: Ranking) -> Iterator[str]:
 
 def _table(heading: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     """Text to the left and numbers to the right of their columns."""
-    cells = [[_printable(cell) if isinstance(cell, str) else format_number(cell) for cell in row] for row in rows]
+    cells = [[_shortened(cell) if isinstance(cell, str) else format_number(cell) for cell in row] for row in rows]
     lines = [list(heading), *cells] if any(heading) else cells
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     pads = [str.ljust if isinstance(cell, str) else str.rjust for cell in (rows[0] if rows else heading)]
     padded = ([pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)] for line in lines)
     return "\n".join("  ".join(["", *line]).rstrip() for line in padded)
+
+
+def _shortened(text: str) -> str:
+    """Without its middle, since like names often differ only at the end."""
+    return _printable(text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 19]}...{text[-16:]}")
 
 
 def _printable(text: str) -> str:

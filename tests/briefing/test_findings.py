@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 import damrisk_nb as dr
 from damrisk_nb.briefing import choices, words
 from damrisk_nb.briefing.brief import Brief
+from damrisk_nb.briefing.html import part
+from damrisk_nb.briefing.portfolio import overview
 from damrisk_nb.model.guidelines import PRESETS
 
 RESPONSE, LOSS = "Pool/Piping/response", "Pool/Piping/consequence"
@@ -67,6 +69,24 @@ def test_a_line_that_is_crossed_is_told_though_the_limits_hold():
     line = {"name": "Ours", "n": [1, 1000], "f": [1e-5, 1e-5]}
     found = Brief(dam(guideline={"name": "Owner", "annualized_life_loss": 1, "lines": [line]})).standing
     assert found.tone == "above" and "20 times the guideline's line" in found.detail
+    assert "leaves that line out" in found.detail  # as the trials, alternatives and tipping points do
+
+
+@pytest.mark.parametrize("guideline", ["reclamation", "ferc"])
+def test_a_study_with_no_life_loss_says_so(guideline):
+    brief = Brief(dam(uniform(0.001, 0.005), 0, guideline=guideline), realizations=1000)
+    assert "finds no life" in brief.standing.detail and "under 1%" not in brief.standing.detail
+    assert "from 1 in 8,300 to 1 in 2,100" in brief.sureness[0].detail  # 0.1 times 0.0012 and 0.0048
+    assert "has no point on it" in part("chart_guide", brief, True)
+
+
+def test_the_spread_is_of_the_figure_that_decides():
+    spreads = [Brief(dam(uniform(0.001, 0.003), n), realizations=1000).sureness[0].detail for n in (2, 20)]
+    assert "chance of failure from 1 in 9,100" in spreads[0] and "0.0022 to 0.0058 lives" in spreads[1]
+
+
+def test_a_risk_of_zero_is_not_said_to_be_too_high():
+    assert Brief(dam(0), realizations=10).sureness[0].detail.endswith("could be higher.")
 
 
 @given(st.floats(0, 1), st.floats(0, 1e5), st.sampled_from(PRESETS))
@@ -102,6 +122,13 @@ def test_no_ranges_is_not_told_as_certainty():
     assert (found.lead, above) == ("This study cannot say.", None)
 
 
+def test_trials_are_not_repeated_where_no_case_has_a_range():
+    assert Brief(dam()).record["Realizations"].startswith("10, ")
+    brief = Brief(dam(alternatives=[{"name": "Filter", "changes": {RESPONSE: uniform(0, 0.002)}}]), realizations=1000)
+    assert brief.record["Realizations"].startswith("1,000, ")
+    assert brief.comparison["chance_exceeds"][1] == pytest.approx(0.75, rel=1e-9, abs=0)  # where p > 0.0005
+
+
 def test_the_driver_is_named_with_its_loads():
     # Floods of 10 to 20 ft come once in 1 / (0.1 - 0.01) years and bring 9 parts of the risk; higher ones bring 1.
     flood = {
@@ -119,6 +146,11 @@ def test_the_driver_is_named_with_its_loads():
         "Of that, 90% arises in floods with a stage of 10 to 20 ft, as happens about once in 11 years."
     )
     assert [(part.label, round(part.share, 6)) for part in brief.shares] == [("Scour", 0.75), ("Piping", 0.25)]
+
+
+def test_the_largest_of_many_like_modes_is_not_passed_off_as_the_cause():
+    others = {f"Pool/modes/{name}": {"name": name, "response": 0.002, "consequence": 19} for name in "ABC"}
+    assert "No one mode dominates." in Brief(dam().with_changes(others)).drivers.detail
 
 
 def test_the_driver_follows_the_limit_that_is_passed():
@@ -162,13 +194,29 @@ def test_where_no_one_input_is_enough_the_reason_is_given():
     second = dam(0.001).components[0].replace(name="Flood")
     found, turns = Brief(dam().with_changes({"components/Flood": second})).turning
     assert turns == [] and found.lead.startswith("None of the 7 inputs")
-    assert found.detail.endswith("were ruled out, the other modes would be 2 times the guideline.")
+    assert found.detail.endswith("“Piping (Pool)” were ruled out, the other modes would be 2 times the guideline.")
 
 
-def test_in_a_large_study_the_inputs_tried_are_those_of_the_largest_modes():
-    small = [dam(1e-7).components[0].replace(name=f"Reach {n}") for n in range(25)]
+def test_in_a_large_study_the_inputs_tried_are_those_of_the_largest_modes(monkeypatch):
+    monkeypatch.setattr("damrisk_nb.briefing.brief.INPUTS_TRIED", 6)
+    small = [dam(1e-7).components[0].replace(name=f"Reach {n}") for n in range(4)]
     brief = Brief(dam().replace(components=[*small, *dam().components]))
-    assert len(brief.tipping_points) == 60 and {turn.place for turn in brief.turning[1]} == {"Pool", "Pool, Piping"}
+    assert len(brief.tipping_points) == 6 and {turn.place for turn in brief.turning[1]} == {"Pool", "Pool, Piping"}
+
+
+def test_a_slow_study_has_fewer_inputs_tried_and_says_so(monkeypatch):
+    assert "were tried" not in Brief(dam()).turning[0].detail
+    monkeypatch.setattr("damrisk_nb.briefing.brief.PATIENCE", 0)
+    brief = Brief(dam())
+    assert brief.turning[0].detail.endswith("Only 1 of the study's 3 inputs were tried.") and len(brief.sliders) == 1
+
+
+def test_a_portfolio_says_whose_guideline_and_whose_total():
+    found = overview(dr.rank([dam(name="A"), dam(0.001, name="B", guideline="ferc"), dam(1e-4, name="C")]))
+    assert str(found) == (
+        "2 of 3 dams are above their own guideline. "
+        "The 3 together are expected to cost 0.0062 lives a year, and “A” carries 65% of that."
+    )
 
 
 def test_the_chances_of_large_losses():

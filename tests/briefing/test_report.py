@@ -45,7 +45,7 @@ def report(tmp_path, monkeypatch):
 
 def record():
     digest = hashlib.sha256(Path("dam.json").read_bytes()).hexdigest()
-    return [f"damrisk-nb {version('damrisk-nb')}", "Gauss-Legendre", "common cause", "4321", digest]
+    return [f"damrisk-nb {version('damrisk-nb')}", "Gauss-Lobatto", "common cause", "4321", digest]
 
 
 def test_the_html_holds_every_part_and_needs_nothing_else(report):
@@ -76,6 +76,13 @@ def test_the_workbook_holds_the_numbers_in_full_and_the_record(report):
     heading, _, sirens = book["Alternatives"].values
     assert sirens[heading.index("Cost per statistical life saved")] == pytest.approx(1000 / 0.0014, rel=1e-9, abs=0)
     assert [name for sheet in book for name in next(sheet.values) if "_" in name] == []
+
+
+def test_a_long_wait_at_a_terminal_is_explained_once(report, monkeypatch, capsys):
+    monkeypatch.setattr("damrisk_nb.commands.report.QUIET", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    report(dam(), "dam.xlsx")
+    assert capsys.readouterr().err.count("Still working") == 1
 
 
 def test_hostile_text_stays_text(report):

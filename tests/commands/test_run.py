@@ -55,6 +55,13 @@ def test_the_example_runs(run):
     assert status == 0 and "Erosion along the conduit" in out
 
 
+def test_a_long_name_does_not_push_the_numbers_off_the_screen(run):
+    for side in ("left", "right"):
+        dr.save(dam(name=f"Dam {'very ' * 40}{side}"), f"{side}.json")
+    out = run("left.json", "right.json")[1]
+    assert max(map(len, out.splitlines())) < 130 and "very left" in out and "very right" in out
+
+
 def test_names_cannot_steer_a_terminal(run):
     dr.save(dam(name="Dam\x1b[2J\nTwo", mode="\x07Bell"), "dam.json")
     assert not re.search("[\x1b\x07]", run("dam.json")[1] + run("dam.json", "example")[1])
