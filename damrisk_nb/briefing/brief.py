@@ -34,6 +34,7 @@ REALIZATIONS = 10_000
 INPUTS_TRIED = 60  # for tipping points; each costs about ten analyses
 PATIENCE = 20  # seconds of this thread's CPU, after which no further input is tried
 SLIDERS = 3
+MODES_PLOTTED = 8  # more cannot be labelled so that they read at a glance
 _FEW = 10
 _LARGEST_LOSS = 12  # as a power of ten
 
@@ -214,6 +215,10 @@ class Brief:
         lines = self.guideline.lines
         return findings.curve_against_line(findings.line_verdict(self.result, self.guideline)) if lines else ""
 
+    @property
+    def modes_unplotted(self) -> int:
+        return max(0, len(self.result.modes) - MODES_PLOTTED)
+
     def points_chart(self, sampled: bool) -> Any:
         from damrisk_nb import charts
 
@@ -221,6 +226,9 @@ class Brief:
         points = self.result.fn_points()
         if sampled and self.uncertain:
             points = points.join(self.runs.bounds()[["f_low", "f_high", "n_low", "n_high"]].tail(1))
+        by_chance = findings.driving_quantity(self.result, self.guideline) == "failure_probability"
+        size = (points["f"] if by_chance else points["f"] * points["n"])[~points["total"]]
+        points = points.drop(size.nsmallest(self.modes_unplotted).index)
         return charts.fn(points, guideline=self.guideline, width=470, height=400)
 
     def curve_chart(self) -> Any:

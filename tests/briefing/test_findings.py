@@ -153,6 +153,14 @@ def test_the_largest_of_many_like_modes_is_not_passed_off_as_the_cause():
     assert "No one mode dominates." in Brief(dam().with_changes(others)).drivers.detail
 
 
+def test_the_chart_keeps_the_largest_modes_and_says_so():
+    others = {f"Pool/modes/Leak {n}": {"name": f"Leak {n}", "response": n * 1e-4, "consequence": 20} for n in range(10)}
+    brief = Brief(dam().with_changes(others))
+    drawn = str(brief.points_chart(False).to_dict(validate=False))
+    assert set(re.findall(r"Leak (\d)", drawn)) == set("3456789") and "Piping" in drawn and "Total" in drawn
+    assert "leaves out the smallest 3." in part("chart_guide", brief, False)
+
+
 def test_the_driver_follows_the_limit_that_is_passed():
     common = {"name": "Gate", "response": 0.01, "consequence": 0}
     found = Brief(dam(1e-4).with_changes({"Pool/modes/Gate": common})).drivers
