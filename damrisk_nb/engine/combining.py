@@ -84,7 +84,8 @@ def expected(rule: str, p: Array, loss: Array, owner: Array) -> Array:
         for rows in map(slice, starts, [*starts[1:], None]):
             order = np.argsort(rank[rows], axis=0, kind="stable")
             own = np.take_along_axis(p[rows], order, axis=0)
-            left = np.maximum(1 - (np.cumsum(own, axis=0) - own), np.maximum(own, 1e-300))
+            left = np.cumsum(own[::-1], axis=0)[::-1]
+            left += np.where(left[0] < 1 - 1e-12, 1 - left[0], 1e-300)  # only rounding is left of a certain owner
             np.put_along_axis(chance[rows], order, own / left, axis=0)
     order = np.argsort(rank, axis=0, kind="stable")
     chance = np.take_along_axis(chance, order, axis=0)

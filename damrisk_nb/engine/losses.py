@@ -89,7 +89,7 @@ def _mixture(function: model.Mixture, place: Place, context: Context, measured: 
         context.draws.inputs.setdefault(key, pick + 1.0)
         chosen = (pick == np.arange(len(weights))[:, None]).astype(float)
     parts = [
-        loss(part, replace(its_place, chance=(key, *edges[row : row + 2])), context, measured)
+        loss(part, replace(its_place, chance=(key, edges[row], edges[row + 1])), context, measured)
         for row, (part, its_place) in enumerate(place.parts(function, independent=False))
     ]
     labels = [getattr(part, "name", "") or f"Scenario {row}" for row, part in enumerate(function.functions, 1)]

@@ -18,8 +18,9 @@ class Member:
         self.order = np.argsort(x[:, 0], kind="stable")
         beyond = np.cumsum(weights[self.order[::-1], 0])  # a coarse panel's weights can dip below 0; keep their sum
         weights = np.diff(np.clip(np.maximum.accumulate(beyond), 0, max(beyond[-1], 0)), prepend=0)[::-1]
-        rest = 1 - weights.sum()
-        self.weights = np.append(rest if component.hazard.discrete and rest > 1e-14 else 0, weights)
+        rest = 1 - weights.sum()  # for a continuous hazard, only rounding
+        some = component.hazard.discrete and rest > 1e-14
+        self.weights = np.append(rest, weights) if some else np.append(0, weights / weights.sum())
         self._parts: dict[str, Part] = {}
 
     @cached_property

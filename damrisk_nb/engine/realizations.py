@@ -106,7 +106,7 @@ def plan(study: model.Study, settings: Settings, streams: Streams) -> Plan:
     grids: list[Array | Ranges] = []
     error, means = 0.0, Draws()
     for mean in components_of(study, means, settings):
-        solved = Solved(mean, study.method)
+        solved = Solved(mean, study.method)  # load ranges also set where freezing can start
         if mean.method == "competing":
             mean.at(mean.hazard.loads[:1, None])  # refuses a response that falls
         grid, its_error = (solved.ranges, 0.0) if study.method in PARTITIONED else _grid(mean, simple)
@@ -148,14 +148,16 @@ def _grid(mean: Component, simple: bool) -> tuple[Array, float]:
     if not cascade:
         start = distinct(np.r_[start, first.edges()[[0, -1]]])
     panels = first.integrate(_RULE if simple else replace(_RULE, tolerance=1e-5), start, _scale)
-    edges = panels.edges if cascade else _trimmed(panels, mean.hazard) if simple else divided(panels, 100)
+    edges = _trimmed(panels, mean.hazard) if simple and not cascade else panels.edges
     found = errors(edges)
     if found.sum(axis=-1).max() > _MOVING:  # a step that moves with the realization needs close loads all along its way
         rough = np.flatnonzero(found.max(axis=(0, 1)) > _MOVING / 10)
-        low, high = np.searchsorted(start, edges[rough[[0, -1]] + [0, 1]] if len(rough) else edges[[0, -1]])
+        low, high = np.searchsorted(start, [edges[rough[0]], edges[rough[-1] + 1]] if len(rough) else edges[[0, -1]])
         way = start[max(low - 2, 0) : high + 2]
         edges = distinct(np.r_[edges, spread(way, max(_CLOSE // len(way), 1))])
         found = errors(edges)
+    if not simple and not cascade:
+        edges = distinct(np.r_[edges, divided(panels, 100)])
     return edges, float(found.sum(axis=-1).max())
 
 

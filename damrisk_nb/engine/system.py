@@ -17,6 +17,8 @@ from .members import Member
 from .quadrature import nudge
 from .solving import PARTITIONED, Solved, divided
 
+_LEVELS = 2000  # of loss, at which the largest or the least is worked out
+
 # The rows of a system's totals.
 QUANTITIES = ("failure_probability", "inundation_probability", "incremental", "background", "failure", "non_failure")
 
@@ -134,7 +136,11 @@ def _by_factor(members: Sequence[Member], factor: Factor, rule: str, quantities:
             found.append(weights @ factor.mean(zip(means, others, others, strict=True)))
         else:  # the mean is the integral, over levels of loss, of the chance that the combined loss is above them
             levels = np.unique(np.concatenate([[0], *(part.loss[part.p > 0] for part in parts)]))
-            levels = levels[np.unique(np.linspace(0, len(levels) - 1, max(2000, *map(len, masses))).astype(int))]
+            if len(levels) > _LEVELS:  # thin them by rank, but keep any that stand apart
+                apart = np.argsort(levels[:-1] / levels[1:])[: _LEVELS // 10]
+                levels = levels[
+                    np.unique(np.r_[np.linspace(0, len(levels) - 1, _LEVELS).astype(int), apart, apart + 1])
+                ]
             above = (_above(part, mass, levels) for part, mass in zip(parts, masses, strict=True))
             if rule == "maximum":
                 terms = ((each, one - each, one) for each in above)

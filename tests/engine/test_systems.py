@@ -97,3 +97,17 @@ def test_an_empty_study_has_no_risk():
     assert (result.failure_probability, *result.risk) == (0,) * 6
     assert result.fn_curve().empty
     assert dr.simulate(result.study, 10).risk.total.tolist() == [0] * 10
+
+
+def test_a_few_large_losses_keep_their_levels_among_many_small_ones():
+    small = dam(normal(100, 10), [1e-9] * 5, [table([50, 150], [1, n]) for n in range(2, 7)], "Small")
+    large = [dam(dr.Loads(x=[1], p=[0.3]), [1], loss, f"Large {loss}") for loss in (100, 200, 400)]
+    expected = sum(p * max(np.array([100, 200, 400])[failed]) for failed, p in subsets((0.3, 0.3, 0.3), 0.5))
+    assert dr.analyze(system([small, *large], 0.5, "maximum"), warn=False).risk.incremental == close(expected, 1e-5)
+
+
+def test_the_least_of_the_losses_is_exactly_zero_where_one_always_is():
+    hazard = table([10, 40, 60, 90], [0.9, 0.5, 0.18, 0.03])
+    dams = [dam(hazard, [table([10, 90], [0, 0.5])], 50, f"Dam {loss}", non_failure=loss) for loss in (0, 7, 9)]
+    result = dr.analyze(system(dams, rule="minimum"), warn=False)
+    assert result.risk.background == 0 and result.converged
