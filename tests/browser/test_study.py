@@ -129,3 +129,20 @@ def test_an_alternative_through_the_tree_builder_and_the_uncertainty(page, voila
     type_in(page, "Realizations", "300")
     page.get_by_role("button", name="Run uncertainty").click()
     expect(page.get_by_role("status").filter(has_text="Of 300 realizations")).to_be_visible()
+
+
+def test_in_jupyterlab_the_results_stay_in_view_and_a_mode_moves_by_keyboard(lab):
+    page = lab("from damrisk_nb import widgets\nwidgets.StudyBuilder()")
+    outline = page.get_by_role("navigation", name="Parts of the study")
+    outline.get_by_role("button", name="Spillway erosion").click()
+    expect(outline.get_by_role("button", name="Move up")).to_be_visible()
+    for key in ("Home", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(outline).to_contain_text(re.compile("Spillway erosion.*Overtopping"))
+
+    outline.get_by_role("button", name="Flood", exact=True).click()
+    table, curve = page.get_by_role("table", name="Hazard", exact=True), page.get_by_role("figure", name="Hazard curve")
+    expect(curve).to_contain_text("Annual exceedance probability")
+    assert curve.bounding_box()["x"] > table.bounding_box()["x"] + table.bounding_box()["width"]
+    page.get_by_label("AEP scale").scroll_into_view_if_needed()
+    expect(page.get_by_role("group", name="Annualized life loss")).to_be_in_viewport(ratio=1)

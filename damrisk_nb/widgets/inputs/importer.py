@@ -102,6 +102,6 @@ class Importer(Slot):
 def _day_and_night(readings: Sequence[Any]) -> tuple[Table | Mixture, tuple[str, ...]]:
     """Day comes first whatever the table's order, since a component's scenarios are paired by their order."""
     parts = [reading.function.replace(name=time) for time, reading in zip(_TIMES, readings, strict=True)]
-    notes = dict.fromkeys(note for reading in readings for note in reading.notes)
-    weights = "Day and night start with equal weights. Give each its share of the time."
+    notes = dict.fromkeys(note for reading in readings for note in reading.notes if not note.startswith("Not used"))
+    weights = "No other column is used. Day and night start with equal weights. Give each its share of the time."
     return Mixture(functions=parts, weights=[0.5, 0.5]), (*notes, weights)

@@ -58,7 +58,7 @@ def test_day_and_night_columns_become_scenarios_with_day_first(headings):
     find(builder, "Both day and night").click()
     day, night = (dr.Table(name=name, x=[200, 220], y=y) for name, y in (("Day", [10, 20]), ("Night", [30, 60])))
     assert builder.value.get("Flood/Piping/consequence") == dr.Mixture(functions=[day, night], weights=[0.5, 0.5])
-    assert "equal weights" in text(builder)
+    assert "equal weights" in text(builder) and "Not used" not in text(builder)
 
 
 def test_a_mode_moves_with_its_page_but_not_in_an_alternative():
