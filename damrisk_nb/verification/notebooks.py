@@ -17,7 +17,8 @@ _INDEX = f"""\
 
 These are the tests of {REPORT}, run on this engine as the page opens. Each links to a notebook that builds its \
 model in plain code and lets you change it. The verdict rests on the largest difference from the report's reference \
-column (an exact solution, R, or simulation), allowing for its printed digits. \
+column (an exact solution, R, or simulation), allowing for its printed digits. The ratings are those of the report's \
+Table 1, by which a numerical method is very good only if it shows no difference at all. \
 `damrisk verify` prints the same scoreboard."""
 
 

@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 
 import damrisk_nb as dr
@@ -92,3 +94,16 @@ def test_a_page_without_its_data_says_what_to_install(monkeypatch):
 def test_an_unknown_name_suggests_the_nearest():
     with pytest.raises(dr.InputError, match="risk_09"):
         widgets.VerificationTest("risk_009")
+
+
+def test_a_served_page_shows_its_verdict_before_its_f_n_curves(monkeypatch):
+    from damrisk_nb.charts import verification
+
+    released, plot = threading.Event(), verification.plot
+    monkeypatch.setenv("VOILA_BASE_URL", "/")
+    monkeypatch.setattr(verification, "plot", lambda case: released.wait(60) and plot(case))
+    page = widgets.VerificationTest("risk_01")
+    assert "Passed" in page.verdict.value and page.chart.chart is None
+    released.set()
+    page.drawing.wait()
+    assert page.chart.chart is not None and not page._picture.stale

@@ -172,7 +172,7 @@ class VerificationTest(Panel):
 
         years = self.brute_force.years if self.brute_force else None
         case = Case(self.check, self.value, self.figures, self._values, years)
-        if not self.brute_force or self.chart.chart is None:
+        if not self.brute_force or (self.chart.chart is None and not under_voila()):  # a saved notebook keeps it
             self.chart.show(plot(case))
             return
 
