@@ -202,9 +202,10 @@ class Brief:
         # At their means, losses of 40 to 150 would never reach 100. So the realizations' curves are averaged.
         counts = 10.0 ** np.arange(_LARGEST_LOSS + 1)
         curves: list[np.ndarray] = []
-        for solution in self.runs._solutions() if self.uncertain else [self.result._solution]:
+        risk = "incremental"
+        for loss, p in self.runs._curves(risk) if self.uncertain else [self.result._solution.annual_losses(risk)]:
             self._progress(len(curves), CURVES)
-            curves.append(solution.exceedance("incremental", counts))
+            curves.append((loss >= counts[:, None] * (1 - 1e-12)) @ p)
         chances = np.mean(curves, axis=0)
         if self.uncertain and (sampled := self.runs.failure_probability[: len(curves)].mean()):
             chances *= self.result.failure_probability / sampled  # so few realizations miss the mean a little

@@ -116,6 +116,7 @@ class Simulation:
     modes: tuple[ModeRisk[Array], ...]
     warnings: tuple[str, ...]
     _plan: Plan = field(repr=False)
+    _kept: dict[str, list[tuple[Array, Array]]] = field(default_factory=dict, repr=False)
 
     @property
     def conditional_mean(self) -> Array:
@@ -190,7 +191,7 @@ class Simulation:
 
         check_percentiles(low, high)
         one_of("risk", risk, Risk._fields)
-        curves = [each.annual_losses(risk) for each in self._solutions()]
+        curves = list(self._curves(risk))
         losses, p = (np.concatenate(arrays) for arrays in zip(*curves, strict=True))
         n = np.empty(0)
         if len(losses):
@@ -204,6 +205,17 @@ class Simulation:
         """``"realizations"`` is what ``damrisk run --json`` prints under that key."""
         run = {"count": self.realizations, "seed": self.seed, "sampling": self.sampling}
         return {**run, "realizations": self._summary(), "warnings": list(self.warnings)}
+
+    def _curves(self, risk: str) -> Iterator[tuple[Array, Array]]:
+        """The first realizations' annual losses. Each takes a solution of its own, so a whole set is kept."""
+        if risk in self._kept:
+            yield from self._kept[risk]
+            return
+        curves = []
+        for each in self._solutions():
+            curves.append(each.annual_losses(risk))
+            yield curves[-1]
+        self._kept[risk] = curves
 
     def _solutions(self) -> Iterator[Solution]:
         streams = self._plan.streams()
