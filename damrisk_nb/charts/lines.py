@@ -187,7 +187,7 @@ def _lost(one: Series, x: Axis, y: Axis) -> str:
     if not lost:
         return ""
     why = "at zero" if all(0 in point for point in lost) else "off the chart or at zero"
-    ends = dict.fromkeys(format_number(pick(a for a, _ in lost)) for pick in (min, max))
+    ends = dict.fromkeys(format_number(pick(a for a, _ in lost), 5) for pick in (min, max))
     return f"{one.name or 'The curve'} is {why} at {len(lost):,} of {len(one.line):,} points ({' to '.join(ends)})."
 
 

@@ -155,8 +155,9 @@ class Ranking:
 
 
 def _main_mode(dam: Standing) -> str:
-    _, name, probability, _ = max(dam.modes, key=lambda mode: (mode[3], mode[2]), default=("", "", 0.0, 0.0))
-    return name if probability else ""
+    component, name, probability, _ = max(dam.modes, key=lambda mode: (mode[3], mode[2]), default=("", "", 0.0, 0.0))
+    shared = sum(mode[1] == name for mode in dam.modes) > 1
+    return "" if not probability else f"{name} ({component})" if shared else name
 
 
 def _labels(dams: list[Standing]) -> list[str]:

@@ -112,3 +112,11 @@ def test_an_executor_gives_the_serial_numbers(executor, folder):
     assert np.ptp(serial.risk.incremental) > 0
     np.testing.assert_array_equal(spread.failure_probability, serial.failure_probability)
     np.testing.assert_array_equal(spread.risk, serial.risk)
+
+
+def test_a_main_mode_that_shares_its_name_is_told_apart():
+    first = dam(1e-3, 5).components[0]
+    study = dr.Study(
+        name="Two", components=[first, first.replace(name="Dike", modes=[first.modes[0].replace(consequence=50)])]
+    )
+    assert dr.rank([study]).dams["main_mode"].tolist() == [f"{first.modes[0].name} (Dike)"]
