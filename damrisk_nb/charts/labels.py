@@ -101,7 +101,10 @@ class Labels:
         left, top, right, bottom = box
         if left < 1 or top < 1 or right > self.width - 1 or bottom > self.height - 1:
             return False
-        return not any(a < right and left < c and b < bottom and top < d for a, b, c, d in obstacles)
+        for a, b, c, d in obstacles:  # noqa: SIM110  # a slider waits on this, and the loop is twice as quick
+            if a < right and left < c and b < bottom and top < d:
+                return False
+        return True
 
     def _write(
         self,

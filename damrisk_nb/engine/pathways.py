@@ -42,7 +42,7 @@ class Pathways:
         self.addresses = [step.place.address[len(place.address) :].lstrip("/") for step in steps]
         rows = {step.names: row for row, step in enumerate(steps)}
         self._parents = np.array([rows.get(step.names[:-1], -1) for step in steps], dtype=int)
-        outcomes = {at.address: iter(curves) for _, at, curves in built.levels()}
+        outcomes = {at.address: iter(curves) for _, at, curves in built.levels}
         given = [next(outcomes[(built.place if row < 0 else steps[row].place).address]) for row in self._parents]
         self._reach = _reader([reach[step.names] for step in steps], built, averaging)
         self._given = _reader(given, built, averaging)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -155,7 +155,7 @@ class Tree:
         return (
             place.at(address)
             if place.key.startswith("link/")
-            else replace(place, address=address, key=address, shared=False)
+            else Place(address, address, place.axis, place.shift, place.mode, moved=place.moved)
         ).linked(branch.link)
 
     def given(self, parent: Any, place: Place, row: int) -> Curve:
@@ -183,7 +183,7 @@ class Tree:
         if len(rows) == 1:
             return constant(rows, keys)
         curve = curves.table(np.array(self.tree.x)[:, None], rows, self.tree.x_scale, self.tree.y_scale, keys)
-        return self.context.on_load(replace(curve, rows=rows, grid=self.grid, inverse=None), self.place)
+        return self.context.on_load(Curve(curve.at, curve.knots, keys, rows, self.grid), self.place)
 
     def _fits(self, curve: Curve) -> bool:
         return curve.rows is not None and curve.grid in (None, self.grid)
@@ -206,19 +206,22 @@ class Tree:
         inner = self.branch_curves()
         return np.concatenate([np.unique(curves.knots_of(inner)), *(curve.span for curve in inner), [1.0]])[:1, None]
 
-    def levels(self) -> Iterator[tuple[Any, Place, list[Curve]]]:
+    @cached_property
+    def levels(self) -> list[tuple[Any, Place, list[Curve]]]:
         """Each node that has branches, with their given probabilities."""
         stack: list[tuple[Any, Place]] = [(self.tree, self.place)]
+        found = []
         while stack:
             node, place = stack.pop()
             rows = range(len(node.branches))
-            yield node, place, [self.given(node, place, row) for row in rows]
+            found.append((node, place, [self.given(node, place, row) for row in rows]))
             stack += [
                 (node.branches[row], self.place_of(node, place, row)) for row in rows if node.branches[row].branches
             ]
+        return found
 
     def branch_curves(self) -> list[Curve]:
-        return [curve for _, _, given in self.levels() for curve in given]
+        return [curve for _, _, given in self.levels for curve in given]
 
     def steps(self, x: Array | None) -> Iterator[Step]:
         """Every branch, parents first, at loads x; or at the tree's own loads, if x is None."""
@@ -302,7 +305,7 @@ class Tree:
         """The keys that more than one node depends on."""
         nodes = [
             Curve(curve[0].at, keys=frozenset().union(*(each.keys for each in curve)))
-            for _, _, curve in self.levels()
+            for _, _, curve in self.levels
             if curve
         ]
         return _repeated(nodes)
