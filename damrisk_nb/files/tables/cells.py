@@ -50,8 +50,8 @@ class CellReader:
             return readings[next(iter(self._marks_shown))]
         if self._commas and "," not in cell and not self._marks_shown:
             return readings["."]
-        if not self._marks_shown and (mark := self._mark_of_a_step):
-            return readings[mark]
+        if not self._marks_shown and self._mark_of_a_step:
+            return readings[self._mark_of_a_step]
         raise TableQuestion(
             f'{column.place(index)} holds "{cell}", which could be {readings["."]:.10g} or {readings[","]:.10g}. '
             "Which is the decimal mark?",

@@ -142,7 +142,6 @@ def test_the_reader_can_be_told_what_it_did_not_ask():
 def test_close_loads_and_an_exact_zero_are_kept_and_shown():
     editor, table = editor_of(RESPONSE.replace(y_scale="log"), "response")
     table().paste(0, 0, "200\t0\n200.001\t1/3")
-    find(editor, "a point (200.001)").click()
     table().enter(1, 1, "2/3")
     assert editor.value == dr.Table(x=[200, 200.001], y=[0, 2 / 3], y_scale="log")
     assert [row[0] for row in table()._state["cells"]] == ["200", "200.001"]
