@@ -185,9 +185,15 @@ def _sampled(case: Case) -> Any:
     return _chart(x, y, [line], Marks(f"{rows[0].source} percentiles, as published", points))
 
 
+@lru_cache(maxsize=1)
+def _result(study: Any) -> Any:
+    """The five curves share most of their work."""
+    return dr.analyze(study, warn=False)
+
+
 @lru_cache(maxsize=40)
 def _fn_curve(study: Any, kind: Any) -> Any:
-    return dr.analyze(study, warn=False).fn_curve(kind)
+    return _result(study).fn_curve(kind)
 
 
 def _risk(case: Case) -> Any:
