@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Literal, get_args
 
 from damrisk_nb import model
+from damrisk_nb.model.components import placeholders_in
 from damrisk_nb.model.errors import RiskWarning, one_of
 from damrisk_nb.model.study import Method
 
@@ -74,6 +75,7 @@ def raise_warnings(notes: Iterable[str]) -> None:
 def _warnings(solution: Solution, method: str, error: float) -> Iterable[str]:
     for solved in solution.solved:
         component = solved.component
+        yield from filter(None, map(placeholders_in, component.model.modes))
         for event, (low, high) in component.oddities.items():
             loads = f"a load of {low:.6g}" if f"{low:.6g}" == f"{high:.6g}" else f"loads from {low:.6g} to {high:.6g}"
             yield f"At {loads}, {component.oddity(event)}."

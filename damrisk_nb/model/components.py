@@ -12,6 +12,7 @@ from .errors import FieldError, shown, suggest
 from .functions import Function, LoadFunction, Reference, check_loads
 from .references import References
 from .roles import Path, Role, check_role, nested
+from .trees import PLACEHOLDER, EventTree, descend
 
 Rule = Literal["additive", "average", "maximum", "minimum"]
 
@@ -29,6 +30,15 @@ class Mode(Model):
             check_role(self.response, "response")
         with inside(self, "consequence"):
             check_role(self.consequence, "consequence")
+
+
+def placeholders_in(mode: Mode) -> str:
+    """A warning if the mode still has a template's numbers, and otherwise nothing."""
+    functions = [*nested(mode.response, "response"), *nested(mode.consequence, "consequence")]
+    trees = [function for _, function, _ in functions if isinstance(function, EventTree)]
+    count = sum(branch.notes.startswith(PLACEHOLDER) for tree in trees for _, branch in descend(tree))
+    branches = "1 branch" if count == 1 else f"{count:,} branches"
+    return f"{shown(mode.name)} still has a template's invented numbers on {branches}." if count else ""
 
 
 class Transform(Model):

@@ -4,10 +4,9 @@ from typing import Any
 
 from .roles import Role
 from .tree_edits import Edit, branch_at, leads_to_breach, starter, update
-from .trees import REMAINDER, Branch, EventTree, descend
+from .trees import PLACEHOLDER, REMAINDER, Branch, EventTree, descend
 from .values import Triangular
 
-PLACEHOLDER = "Invented placeholder."  # starts a branch's rationale until its probability is changed
 _DEPTH = "the reservoir's depth, in percent of the dam's height"
 
 

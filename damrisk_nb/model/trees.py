@@ -12,6 +12,7 @@ from .functions import SUM_TOLERANCE, Function, LoadFunction, as_function, check
 from .values import VERBAL, Distribution, Scale, as_value, stated
 
 REMAINDER = "remainder"
+PLACEHOLDER = "Invented placeholder."  # starts a branch's rationale until its probability is changed
 
 
 def _as_probability(value: Any) -> Any:

@@ -118,3 +118,9 @@ def test_series_parallel_and_the_length_effect():
 def test_a_tree_without_a_breach_warns():
     with pytest.warns(dr.RiskWarning, match="never fails"):
         assert dr.analyze(dam(one_load(), [EventTree(branches=[Branch(name="A", p=0.5)])])).failure_probability == 0
+
+
+def test_a_templates_invented_numbers_warn():
+    tree = chain({"p": 0.1, "notes": "Invented placeholder. How likely is a flaw?"}, 0.5)
+    with pytest.warns(dr.RiskWarning, match="invented numbers on 1 branch"):
+        dr.analyze(dam(one_load(), [tree]))

@@ -7,8 +7,7 @@ import numpy as np
 
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.tree_edits import Rows, branch_at, leads_to_breach
-from damrisk_nb.model.tree_templates import PLACEHOLDER
-from damrisk_nb.model.trees import REMAINDER, Branch, EventTree
+from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, EventTree
 from damrisk_nb.model.values import Distribution, stated
 
 _ROUNDING = 1e-9

@@ -4,20 +4,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from damrisk_nb.model.addresses import path_of, walk
-from damrisk_nb.model.components import Cascade, Component, Mode
+from damrisk_nb.model.addresses import path_of
+from damrisk_nb.model.components import Cascade, Component, Mode, placeholders_in
 from damrisk_nb.model.editing import at
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import Composite, Table
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.study import Study
-from damrisk_nb.model.tree_templates import PLACEHOLDER
 from damrisk_nb.model.trees import Branch, EventTree
 from damrisk_nb.model.values import stated
 
 from ..inputs import Context
 from ..inputs.starters import HAZARD, starter
-from ..inputs.words import counted
 from .page import readable
 
 
@@ -42,9 +40,8 @@ def unfinished(study: Study) -> Iterator[str]:
         for mode in component.modes:
             if missing := [field for field in ("response", "consequence") if _is_blank(getattr(mode, field))]:
                 yield f"{shown(mode.name)} still has a {' and a '.join(missing)} of 0 at every load."
-            if count := sum(part.notes.startswith(PLACEHOLDER) for _, part in walk(mode) if isinstance(part, Branch)):
-                branches = counted(count, "branch", "branches")
-                yield f"{shown(mode.name)} still has a template's invented numbers on {branches}."
+            if invented := placeholders_in(mode):
+                yield invented
 
 
 def off_the_hazard(study: Study) -> Iterator[str]:
