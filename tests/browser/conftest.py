@@ -104,9 +104,11 @@ def lab(page, start_server, tmp_path):
         folder.mkdir()
         config.mkdir()
         write_notebook(folder / "scratch.ipynb", *map(textwrap.dedent, cells))
-        settings = {"ServerApp": {"allow_root": True, "ip": "127.0.0.1"}, "LabApp": {"expose_app_in_browser": True}}
+        settings = {"ServerApp": {"ip": "127.0.0.1"}, "LabApp": {"expose_app_in_browser": True}}
         (config / "jupyter_server_config.json").write_text(json.dumps(settings))
-        server = start_server("lab", folder, env={"JUPYTER_CONFIG_DIR": config, "JUPYTER_TOKEN": "test"})
+        server = start_server(
+            "lab", folder, "--allow-root", env={"JUPYTER_CONFIG_DIR": config, "JUPYTER_TOKEN": "test"}
+        )
         page.goto(f"{server.url()}lab/tree/scratch.ipynb?token=test")
         expect(page.locator(".jp-Notebook .jp-Cell").first).to_be_visible()
         page.wait_for_function(
