@@ -118,6 +118,7 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
     chair.get_by_role("button", name="Reveal").click()
     expect(chair.get_by_text("Likely values span 1.3 orders")).to_be_visible()
     expect(phone.get_by_role("table", name="Ranges")).to_contain_text("0.229")
+    expect(people[1].page.get_by_role("table", name="Ranges")).to_contain_text("0.229")
     assert people[1].has_heard("Seen at the toe")
 
     # The server dies in the middle of round 2.
