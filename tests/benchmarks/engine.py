@@ -65,7 +65,7 @@ def uncertain_dam(modes=5, kind=dr.Triangular):
 
 
 def with_response(response):
-    return risk_test(3).with_changes({"Dam/PFM-1/response": response})
+    return risk_test(3).with_changes({"Dam 1/PFM-1/response": response})
 
 
 def wide_tree(nodes):
@@ -81,6 +81,7 @@ def long_table(rows):
 
 
 def main():
+    subprocess.run([sys.executable, __file__, "memory"], check=True)  # first, since a child inherits its parent's peak
     unit = seconds(lambda _: yardstick(), repeats=3)
     print(f"Yardstick: {unit:.2f} s")
     tests = range(1, 50)
@@ -107,7 +108,6 @@ def main():
                 f"analyze, {size:6,} {name:29}{taken * 1e3:9.1f} ms   {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
             )
             tracemalloc.stop()
-    subprocess.run([sys.executable, __file__, "memory"], check=True)
 
 
 def memory():

@@ -35,8 +35,9 @@ def visit(browser, server, notebook):
     drawn = time.perf_counter() - start
     kernels = set(server.kernels()) - others
     memory = sum(kernel.memory_full_info().uss for kernel in kernels) / 1e6
+    visitor.context.unroute_all()  # or the page's farewell to its kernel is lost
     visitor.page.goto("about:blank")
-    psutil.wait_procs(kernels, timeout=10)
+    psutil.wait_procs(kernels, timeout=3)
     visitor.context.close()
     return first, drawn, memory
 
