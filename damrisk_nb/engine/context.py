@@ -185,6 +185,8 @@ def _formula(function: Any, place: Place, context: Context, low: float) -> Curve
         return x[np.isfinite(x)]
 
     if averaging:
+        if len(keys) > 1:
+            context.noise.append(context.on_load(averaging.noise(Curve(at)), place))
         return averaging.mean_curve(Curve(at, keys=keys))
     if keys and context.draws.size > 1:
         return Curve(at, keys=keys)

@@ -178,3 +178,13 @@ class Averaging(Draws):
         if curve.rows is not None and curve.grid is None:
             return constant(self.mean(curve.rows), curve.keys)
         return Curve(at, curve.knots, curve.keys, span=curve.span)
+
+    def noise(self, curve: Curve) -> Curve:
+        """Half the gap between the means of the two halves of the Sobol points, relative to their mean."""
+
+        def at(x: Array) -> Array:
+            values = (np.broadcast_to(curve.at(load[None]), (1, self.size)) for load in x)
+            halves = np.array([each.reshape(2, -1).mean(axis=1) for each in values])
+            return np.abs(np.diff(halves)) / (halves.sum(axis=1, keepdims=True) + 1e-300)
+
+        return Curve(at)

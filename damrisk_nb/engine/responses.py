@@ -73,15 +73,8 @@ def _averaged(function: Any, place: Place, context: Context, keys: frozenset[str
     """The mean of a product of inputs that share a percentile is not the product of their means."""
     draws = Averaging(keys)
     sampled = _response(function, place.enter(function), context.with_draws(draws))[0]
-
-    def noise(x: Array) -> Array:
-        """Half the gap between the means of the two halves of the Sobol points, relative to their mean."""
-        values = (np.broadcast_to(sampled.curve.at(load[None]), (1, draws.size)) for load in x)
-        halves = np.array([each.reshape(2, -1).mean(axis=1) for each in values])
-        return np.abs(np.diff(halves)) / (halves.sum(axis=1, keepdims=True) + 1e-300)
-
     if len(keys) > 1:
-        context.noise.append(Curve(noise))
+        context.noise.append(draws.noise(sampled.curve))
     return Response(
         draws.mean_curve(sampled.curve), [(draws.mean_curve(weight), loss) for weight, loss in sampled.ends]
     )

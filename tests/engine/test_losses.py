@@ -89,3 +89,10 @@ def test_several_measures():
     assert dr.analyze(study.components[0]).annualized_life_loss == close(1)
     with pytest.raises(dr.InputError, match='Did you mean "Damage"'):
         dr.analyze(study, measure="damages")
+
+
+def test_a_formula_averaged_on_sobol_points_carries_its_error():
+    loss = dr.Power(coefficient=dr.Uniform(min=1, max=3), exponent=dr.Uniform(min=1, max=2))
+    result = dr.analyze(dam(dr.Loads(x=[10], p=[1]), [1.0], loss))
+    assert result.risk.failure == close(2 * 90 / np.log(10), 1e-4)
+    assert 0 < result.error < 1e-3

@@ -10,7 +10,7 @@ import traitlets
 from ipywidgets import Widget as Widget
 from markupsafe import escape
 
-from .control import Control, close_tree, script
+from .control import Control, script
 from .html import Markup, frame_html, join, markup
 from .page import page
 
@@ -189,14 +189,6 @@ class Tabs(Stack):
         elif name in self._outdated:
             getattr(self.views[name], "refresh", lambda: None)()
             self._outdated.discard(name)
-
-    def rebuild(self) -> None:
-        """Throw the views away, so that each is built anew."""
-        old = list(self._frames.values())
-        self.views, self._frames, self.children = {}, {}, (self._strip,)
-        for frame in old:
-            close_tree(frame)
-        self.refresh()
 
 
 class Disclosure(Tabs):

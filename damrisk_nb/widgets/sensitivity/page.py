@@ -93,7 +93,7 @@ class SensitivitySliders(Editor):
             Row(self._more, self._count),
             Row(self.alternative_name, self._keep),
         )
-        columns = Columns(inputs, Results(self.totals, self._views, self._warnings), min_width=420)
+        columns = Columns(inputs, Results(self.totals, self._views, self._warnings), min_width=380)
         columns.children[1].add_class("dr-follows")
         self.set_body(Html(markup("<style>{}</style>", _STYLE)).add_class("dr-unseen"), columns)
         self.render()
