@@ -11,7 +11,7 @@ import numpy as np
 
 from damrisk_nb import model
 from damrisk_nb.model import limits
-from damrisk_nb.model.errors import InputError, one_of, shown
+from damrisk_nb.model.errors import InputError, check_aep, one_of, shown
 from damrisk_nb.model.guidelines import guideline_of
 from damrisk_nb.model.numbers import format_number
 
@@ -181,8 +181,7 @@ class Simulation:
 
     def assurance(self, aep: float = 0.01) -> float:
         """The share of realizations whose annual probability of inundation is at most this."""
-        if not 0 < aep < 1:
-            raise InputError(f"The AEP of {shown(aep)} is not between 0 and 1. Give one such as 0.01.")
+        check_aep(aep)
         return float(np.mean(self.inundation_probability <= aep * (1 + 1e-12)))
 
     def fn_band(self, risk: RiskType = "incremental", low: float = 5, high: float = 95) -> "DataFrame":

@@ -6,7 +6,7 @@ import numpy as np
 from pandas import DataFrame
 
 from damrisk_nb.model.addresses import split
-from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.errors import check_aep
 
 from . import copula
 from .components import FAILURE, INCREMENTAL
@@ -217,8 +217,7 @@ def fn_curve(solution: Solution, risk: str) -> DataFrame:
 
 def statistics(result: "Result", solution: Solution, aep: float) -> DataFrame:
     """Years without a loss count as 0. The conditional mean is over the years in which that kind of loss can occur."""
-    if not 0 < aep < 1:
-        raise InputError(f"The AEP of {shown(aep)} is not between 0 and 1. Give one such as 0.01.")
+    check_aep(aep)
     failing = result.failure_probability
     rows = {}
     for (risk, mean), chance in zip(result.risk._asdict().items(), [failing, 1, 1, failing, 1 - failing], strict=True):

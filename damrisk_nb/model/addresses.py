@@ -50,11 +50,15 @@ def walk(model: Any, address: str = "") -> Iterator[tuple[str, Any]]:
                 yield from walk(value, join(address, field))
 
 
+def at(model: Any, path: Path) -> Any:
+    """The part at a path of fields and rows."""
+    for step in path:
+        model = model[step] if isinstance(step, int) else getattr(model, step)
+    return model
+
+
 def get(model: Model, address: str) -> Any:
-    value: Any = model
-    for step in path_of(model, address):
-        value = _child(value, step)
-    return value
+    return at(model, path_of(model, address))
 
 
 def path_of(model: Model, address: str, may_add: bool = False) -> Path:
@@ -85,7 +89,7 @@ def path_of(model: Model, address: str, may_add: bool = False) -> Path:
             path.append(step)
         else:
             raise _unknown(address, step, known)
-        value = _child(value, path[-1])
+        value = at(value, (path[-1],))
     return tuple(path)
 
 
@@ -133,10 +137,6 @@ def _rebuild(value: Any, changes: list[tuple[Path, str, Any]]) -> Any:
 
 class _InRow(Exception):
     """Carries a row and its error up to the list's owner, who can name the row."""
-
-
-def _child(value: Any, step: str | int) -> Any:
-    return value[step] if isinstance(step, int) else getattr(value, step)
 
 
 def _unknown(address: str, step: str, known: list[str]) -> InputError:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from .addresses import Path, _rebuild, item_address, join, path_of, split
+from .addresses import Path, _rebuild, at, item_address, join, path_of, split
 from .base import Model, plain
 from .components import Cascade, Component, Mode, Transform
 from .differences import differences
@@ -14,13 +14,6 @@ from .references import References
 from .roles import nested
 from .study import Measure, Study
 from .trees import Branch, EventTree
-
-
-def at(model: Any, path: Path) -> Any:
-    """The part at a path of fields and rows."""
-    for step in path:
-        model = model[step] if isinstance(step, int) else getattr(model, step)
-    return model
 
 
 def address_of(model: Model, path: Path) -> str:

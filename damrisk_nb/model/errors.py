@@ -60,3 +60,8 @@ def one_of(what: str, value: Any, known: Iterable[str]) -> Any:
     if not isinstance(value, str) or value not in names:
         raise InputError(f"The {what} {shown(value)} is not known. {suggest(value, names)}")
     return value
+
+
+def check_aep(aep: float) -> None:
+    if not 0 < aep < 1:
+        raise InputError(f"The AEP of {shown(aep)} is not between 0 and 1. Give one such as 0.01.")

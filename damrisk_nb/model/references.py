@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from .addresses import split
+from .addresses import at, split
 from .errors import FieldError, shown, suggest
 from .functions import Reference
 from .roles import Path, nested
@@ -70,7 +70,7 @@ class References:
         mode, path = target
         cut = len(path)
         own = [(m, p) for m, p in sources if m == mode and (not path or p[: cut + 1] == (*path, "p"))]
-        if not path or self._at(mode, path).p != REMAINDER:
+        if not path or at(self._responses[mode], path).p != REMAINDER:
             return own
         return [(m, p) for m, p in sources if m == mode and p[: cut - 1] == path[:-1] and p[cut : cut + 1] == ("p",)]
 
@@ -85,11 +85,5 @@ class References:
                         named.setdefault(branch.name, []).append((names[path], start + path))
         return self._branches[mode]
 
-    def _at(self, mode: str, path: Path) -> Any:
-        value = self._responses[mode]
-        for step in path:
-            value = value[step] if isinstance(step, int) else getattr(value, step)
-        return value
-
     def _label(self, mode: str, path: Path) -> str:
-        return self._at(mode, path[:-1]).name if path[-1:] == ("p",) else mode
+        return at(self._responses[mode], path[:-1]).name if path[-1:] == ("p",) else mode

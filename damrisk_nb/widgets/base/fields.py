@@ -222,3 +222,11 @@ class Choice(Field):
 def _by_name(options: Iterable[str] | Mapping[str, Any]) -> dict[str, Any]:
     pairs = options.items() if isinstance(options, Mapping) else ((option, option) for option in options)
     return {str(name): value for name, value in pairs}
+
+
+class Menu(Choice):
+    """A list of actions. It springs back to its first option, the prompt, so that one can be chosen again."""
+
+    def _take(self, entry: Any) -> None:
+        super()._take(entry)
+        self.value = next(iter(self.options.values()))

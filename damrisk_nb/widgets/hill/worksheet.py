@@ -24,14 +24,6 @@ _LOADINGS = {"Not stated": None, "Static": "static", "Flood": "hydrologic", "Ear
 _BY_LOAD = ("Working", "Shares", "Permutations")  # the tabs that show one load
 
 
-class _Menu(Choice):
-    """Springs back to its prompt, so that the same entry can be chosen again."""
-
-    def _take(self, entry: Any) -> None:
-        super()._take(entry)
-        self.value = None
-
-
 class HillWorksheet(Editor):
     """The common cause adjustment for a table of modes by load ranges.
 
@@ -46,7 +38,7 @@ class HillWorksheet(Editor):
         self._calculate()
         self._wants_loss_by_load = False
 
-        self._start = _Menu("Start from", self._starts(), None, self._start_from, hide_label=True, width="13em")
+        self._start = base.Menu("Start from", self._starts(), None, self._start_from, hide_label=True, width="13em")
         self._inputs = Inputs(self._sheet, lambda sheet: self.edit(sheet.component(self.value)))
         self._freeze = Check(
             "Freeze once a breach is certain", on_change=lambda on: self._set(freeze=on, freeze_consequences=False)

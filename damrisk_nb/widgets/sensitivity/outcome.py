@@ -2,7 +2,7 @@
 
 from damrisk_nb.charts.points import FnPlot, fn
 from damrisk_nb.engine.result import Result
-from damrisk_nb.engine.verdict import verdict
+from damrisk_nb.engine.verdict import limits_of, verdict
 from damrisk_nb.model.numbers import format_number
 
 from ..base import ChartView, Tile, tiles
@@ -18,7 +18,7 @@ def totals(result: Result, base: Result) -> Markup:
         return Tile(label, format_number(value), "Base case" + f" {format_number(before)}" * (result is not base))
 
     judged = verdict(result)
-    note = judged.guideline.name + " (indicative)" * (judged.guideline.indicative and not _has_limits(judged.guideline))
+    note = judged.guideline.name + " (indicative)" * (judged.guideline.indicative and not limits_of(judged.guideline))
     measure = result.measure.name
     return tiles(
         tile("Annual failure probability", result.failure_probability, base.failure_probability),
@@ -30,10 +30,6 @@ def totals(result: Result, base: Result) -> Markup:
             "error" if judged.exceeds else "good",
         ),
     )
-
-
-def _has_limits(guideline: object) -> bool:
-    return any(getattr(guideline, limit) for limit in ("annualized_life_loss", "failure_probability"))
 
 
 def _times(ratio: float) -> str:

@@ -15,7 +15,7 @@ from damrisk_nb.model.tree_site import Clip, Site, trees_of
 from damrisk_nb.model.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.model.trees import descend
 
-from ..base import Choice, Columns, Editor, Html, Row, Stack, markup, say
+from ..base import Choice, Columns, Editor, Html, Menu, Row, Stack, markup, say
 from ..inputs import Context, Slot
 from . import commands
 from .canvas import Canvas
@@ -25,15 +25,8 @@ from .kinds import Selection
 from .results import TreeResults
 
 FULL_TREE = "The full tree of the study"
+
 _CHOOSE, _BACK = "Choose…", "Back to the study"
-
-
-class _Menu(Choice):
-    """A list of actions, which springs back to its heading."""
-
-    def _take(self, entry: Any) -> None:
-        super()._take(entry)
-        self.value = _CHOOSE
 
 
 def _first_to_show(model: Any, paths: list[Path], top: Path) -> Path:
@@ -68,7 +61,7 @@ class EventTreeBuilder(Editor):
         self._study: Study | None = None
         self._places: dict[int, tuple[Any, Path, Rows]] = {}  # where each recent value was edited, for undo
         self._picker = Choice("Tree", [""], on_change=self._pick, hide_label=True, width="27em")
-        self._templates = _Menu("Start a new tree", [_CHOOSE], on_change=self._start, hide_label=True, width="15em")
+        self._templates = Menu("Start a new tree", [_CHOOSE], on_change=self._start, hide_label=True, width="15em")
         buttons = [[command._asdict() for command in group] for group in commands.GROUPS]
         self._canvas = Canvas(self._sheets, self._select, self._command, commands=buttons, height=350)
         self._inspector, self._results = Inspector(self._commit, self._open_inner), TreeResults(self._set_load)
