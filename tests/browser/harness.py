@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -45,13 +46,21 @@ class Server:
                 env={**os.environ, **{key: str(value) for key, value in (env or {}).items()}},
             )
         deadline = time.monotonic() + PATIENCE
-        while not (found := next((m for m in LINK.finditer(self.log) if m[1] != "0"), None)):
+        while not (found := self._answering()):
             if self.process.poll() is not None or time.monotonic() > deadline:
                 log = self.log
                 self.stop()
                 raise RuntimeError(f"The server did not start:\n{log}")
             time.sleep(0.05)
         self.link, self.port = found[0], int(found[1])
+
+    def _answering(self):
+        """The printed link, once its port is listening: JupyterLab prints it a moment before."""
+        found = next((m for m in LINK.finditer(self.log) if m[1] != "0"), None)
+        if found:
+            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", int(found[1])), timeout=1):
+                return found
+        return None
 
     @property
     def log(self):
