@@ -1,5 +1,7 @@
 """Columns of statistics become uncertainty. The tables are made from known distributions."""
 
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -114,3 +116,45 @@ def test_mean_risk_rests_on_the_stated_mean_curve():
     mode = dr.Mode(name="Overtopping", response=dr.Table(x=[135, 135], y=[0, 1]), consequence=1)
     result = dr.analyze(dr.Component(name="Flood", hazard=hazard, modes=[mode]), warn=False)
     assert result.failure_probability == pytest.approx(norm.sf(135, 100, 109**0.5), rel=1e-6, abs=0)
+
+
+def in_every_order(columns):
+    return [pd.DataFrame(dict(order)) for order in permutations(columns.items())]
+
+
+@pytest.mark.parametrize(
+    ("as_", "mean", "sd", "reason"),
+    [
+        ("hazard", {"Return period": [10, 100]}, {"Return period SD": [2, 30]}, "only for an AEP"),
+        ("hazard", {"Mean non-exceedance": [0.9, 0.99]}, {"SD non-exceedance": [0.02, 0.003]}, "only for an AEP"),
+        (
+            "hazard",
+            {"Exceedance in 50 years": [0.9, 0.5]},
+            {"SD exceedance in 50 years": [0.05] * 2},
+            "only for an AEP",
+        ),
+        ("hazard", {"Mean AEP": [0.1, 0.01]}, {"SD AEP (%)": [0.9, 0.3]}, "unit of the mean"),
+        ("consequence", {"Life loss": [10, 100]}, {"Life loss SD (%)": [20, 30]}, "unit of the mean"),
+        ("consequence", {"Life loss": [10, 100]}, {"Life loss SD": ["20%", "30%"]}, "unit of the mean"),
+        ("consequence", {"Life loss": [10, 100]}, {"Life loss SD (log)": [0.2, 0.3]}, "unit of the mean"),
+    ],
+)
+def test_a_standard_deviation_that_would_be_misread_is_refused_in_any_column_order(as_, mean, sd, reason):
+    for table in in_every_order({"Stage": [100, 110], **mean, **sd}):
+        with pytest.raises(InputError, match=reason):
+            read_table(table, as_)
+        number = 1 + list(table).index(*mean)
+        assert read_table(table, as_, value=number).function == read_table(table.drop(columns=[*sd]), as_).function
+
+
+@pytest.mark.parametrize("spread", [{"SD AEP": [0.1, 0.02]}, {"AEP 5%": [0.3, 0.05], "AEP 95%": [0.8, 0.2]}])
+def test_a_percent_sign_in_one_heading_holds_in_any_column_order(spread):
+    for table in in_every_order({"Stage": [100, 110], "Mean AEP (%)": [0.5, 0.1], **spread}):
+        assert [value.mean for value in read_table(table).function.y] == [0.005, 0.001]
+
+
+def test_a_mean_in_another_unit_than_its_percentiles_is_refused():
+    columns = {"Stage": [100, 110], "Mean AEP": [0.005, 0.001], "AEP 5% (%)": [0.3, 0.05], "AEP 95% (%)": [0.8, 0.2]}
+    for table in in_every_order(columns):
+        with pytest.raises(InputError, match=r'"Mean AEP" gives .* too far below .* "AEP 5% \(%\)"'):
+            read_table(table)

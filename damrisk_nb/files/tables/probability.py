@@ -26,17 +26,21 @@ _WRITTEN_AS_PROBABILITY = re.compile(r"%|/|:|in", re.IGNORECASE)  # 1%, 1/100 an
 
 def probabilities(series: Series, as_: str, form: str | None, cells: CellReader) -> tuple[dict[int, list[float]], str]:
     """The probabilities in each column of the series, by column number, and how they were written in plain words."""
-    meaning = series.lead.meaning
+    meaning = series.meaning
     if meaning.scaled:
-        raise InputError(f"{series.lead.name} seems to be scaled or a logarithm. Give the probabilities themselves.")
+        raise InputError(f"{series.name} seems to be scaled or a logarithm. Give the probabilities themselves.")
     form = form or _form(series, as_, cells)
     if as_ == "response" and form not in ("aep", "percent"):
         raise InputError(f'A response is a probability or a percent, not "{form}". Read this table as a hazard.')
-    if form not in ("aep", "percent") and any(column.meaning.statistic == "sd" for column in series.columns[1:]):
-        raise InputError(f"{series.name}: a standard deviation can be given only for a probability. Use percentiles.")
+    over_years = as_ == "hazard" and meaning.years > 1 and form in ("aep", "percent")
+    if series.deviation and (over_years or form not in ("aep", "percent")):  # it does not convert as its mean does
+        raise InputError(
+            f"{series.deviation.name}: a standard deviation can be given only for an AEP or a response. "
+            "Give percentiles, or the mean's column number as the value option."
+        )
     words = FORMS[form][0]
     found = {column.number: _converted(column, form, meaning.percent, cells) for column in series.columns}
-    if as_ == "hazard" and meaning.years > 1 and form in ("aep", "percent"):
+    if over_years:
         words += f" over {meaning.years} years, so AEP = 1 − (1 − P)^(1/{meaning.years})"
         for values in found.values():
             values[:] = [-math.expm1(math.log1p(-p) / meaning.years) if p < 1 else 1.0 for p in values]
@@ -49,8 +53,7 @@ def _is_explicit(column: Column, index: int) -> bool:
 
 
 def _form(series: Series, as_: str, cells: CellReader) -> str:
-    column = series.lead
-    meaning = column.meaning
+    column, meaning = series.lead, series.meaning
     if meaning.form in FORMS and meaning.form != "aep":
         return meaning.form
     if meaning.percent:

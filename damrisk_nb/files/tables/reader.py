@@ -14,7 +14,7 @@ from .layout import Column, find_columns
 from .probability import FORMS, probabilities
 from .roles import VALUE_WORDS, assign
 from .source import Source, read_grid
-from .spread import read_spread
+from .spread import check_deviation, read_spread
 
 _IN_THOUSANDS = re.compile(r"000|thousand|[mb]illion|\$ ?[kmb]\b|\b[kmb] ?\$", re.IGNORECASE)
 _GROUND_MOTION = re.compile(r"\b(?:pga|pgv|ground motion|acceleration)\b|\(g\)", re.IGNORECASE)
@@ -69,6 +69,8 @@ def read_table(
     columns = find_columns(grid, site, commas, notes)
     cells = CellReader(columns, decimal, commas, notes)
     loads, values = assign(columns, as_, load, value, cells, notes)
+    for series in (loads, values):
+        check_deviation(series)
     if is_probability:
         numbers, written = probabilities(values, as_, probability, cells)
         written = f", written as {written}"
@@ -77,7 +79,7 @@ def read_table(
     numbers |= {column.number: cells.numbers(column) for column in loads.columns}
     notes += [f"Load: {loads.name}.", f"{VALUE_WORDS[as_].capitalize()}: {values.name}{written}."]
 
-    if as_ == "consequence" and _IN_THOUSANDS.search(values.lead.heading):
+    if as_ == "consequence" and (values.meaning.scaled or _IN_THOUSANDS.search(values.name)):
         notes.append("The losses are kept in the heading's unit, and are not multiplied out.")
 
     # Only a hazard can have uncertain loads, and then its probabilities must be certain.

@@ -1,10 +1,11 @@
 """Decides which columns hold the loads and which the values, or asks."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...model.errors import InputError
 from .cells import CellReader
+from .headings import Meaning
 from .layout import Column
 from .question import TableQuestion
 
@@ -27,6 +28,22 @@ class Series:
     def lead(self) -> Column:
         """The column whose heading best says what the quantity is."""
         return min(self.columns, key=lambda column: (bool(column.meaning.statistic), not column.meaning.quantity))
+
+    @property
+    def meaning(self) -> Meaning:
+        """The lead's, with the unit from whichever heading states it."""
+        said = [column.meaning for column in self.columns]
+        return replace(
+            self.lead.meaning,
+            percent=any(each.percent for each in said),
+            scaled=any(each.scaled for each in said),
+            years=max(each.years for each in said),
+        )
+
+    @property
+    def deviation(self) -> Column | None:
+        """The column of standard deviations. One that stands alone is the quantity itself."""
+        return next((c for c in self.columns if c.meaning.statistic == "sd"), None) if len(self.columns) > 1 else None
 
     @property
     def name(self) -> str:

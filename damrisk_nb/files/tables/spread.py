@@ -49,6 +49,21 @@ def _words(key: Key) -> str:
     return "median" if key == 50 else f"{key:g}{ending} percentile"
 
 
+def check_deviation(series: Series) -> None:
+    """Refuse a standard deviation that is not in its mean's unit: a percentage of the mean, or that of a logarithm."""
+
+    def written(column: Column) -> tuple[bool, bool]:
+        return column.meaning.percent or any("%" in str(cell) for cell in column.cells), column.meaning.scaled
+
+    if sd := series.deviation:
+        others = [written(column) for column in series.columns if column is not sd]
+        if any(written(sd)) and written(sd) not in others:
+            raise InputError(
+                f"{sd.name} seems to be a percentage, a logarithm or scaled, and its mean does not. "
+                "Give the standard deviation in the unit of the mean, or give percentiles."
+            )
+
+
 def read_spread(
     series: Series,
     numbers: dict[int, list[float]],
@@ -152,6 +167,15 @@ def _put_in_order(spread: Spread, numbers: dict[int, list[float]], notes: list[s
             raise InputError(
                 f"{spread.columns[low].place(index)} gives {first}, which is above the {second} of "
                 f"{spread.columns[high].name}. Correct the number or the headings."
+            )
+    if levels and "mean" in spread.columns:
+        # A skewed mean can pass the highest percentile, but by Markov's inequality it cannot fall far below the lowest.
+        lowest, mean = spread.numbers[levels[0]], spread.numbers["mean"]
+        for index in np.flatnonzero((lowest > 0) & (mean < lowest * (1 - levels[0] / 100) / 2))[:1]:
+            raise InputError(
+                f"{spread.columns['mean'].place(index)} gives {format_exact(mean[index])}, too far below the "
+                f"{format_exact(lowest[index])} of {spread.columns[levels[0]].name} to be its mean. "
+                "Write all the columns in one unit."
             )
     for index in np.flatnonzero(spread.numbers.get("sd", np.zeros(1)) < 0)[:1]:
         raise InputError(f"{spread.columns['sd'].place(index)} is negative. A standard deviation is 0 or more.")
