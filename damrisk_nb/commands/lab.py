@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from damrisk_nb import quick_jsonschema  # noqa: F401
+from damrisk_nb.serving.launcher import check_port
 from damrisk_nb.serving.notebooks import copy_notebooks
 
 
@@ -15,6 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    check_port(args.port)
     folder = Path(args.folder).resolve()
     kept = copy_notebooks(folder)
     print(f"The notebooks are in {folder}", flush=True)

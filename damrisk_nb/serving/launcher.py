@@ -17,6 +17,11 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
+def check_port(port: int | None) -> None:
+    if port is not None and not 0 <= port <= 65535:
+        raise InputError(f"There is no port {port}. Choose one from 1024 to 65535.")
+
+
 def serve(
     root: Path,
     start: str = "index.ipynb",
@@ -32,8 +37,7 @@ def serve(
     """
     if not root.exists():
         raise InputError(f"There is no notebook or folder {root}. Check the name.")
-    if port is not None and not 0 <= port <= 65535:
-        raise InputError(f"There is no port {port}. Choose one from 1024 to 65535.")
+    check_port(port)
     if study:
         from damrisk_nb import load
 

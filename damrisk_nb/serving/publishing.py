@@ -1,6 +1,5 @@
 """A folder that serves one page: on this machine, on another, or on Binder."""
 
-import hashlib
 import json
 from importlib.metadata import version
 from pathlib import Path
@@ -12,11 +11,11 @@ from damrisk_nb.files.text import decode, read_bytes, write_atomic
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study
 
+from .record import digest, read_record, write_record
 from .wheel import own_wheel
 
 PAGE, STUDY = "index.ipynb", "study.json"
 RECORD = ".damrisk-published.json"  # what was written, so that publishing again replaces that and nothing else
-RECORD_FORMAT = 1
 RUNTIME = "python-3.12\n"
 
 _BRIEFING = f'import damrisk_nb as dr\nfrom damrisk_nb import widgets\n\nwidgets.Briefing(dr.load("{STUDY}"))'
@@ -106,11 +105,11 @@ def _own_page(path: Path, with_study: bool) -> Any:
 def _write(folder: Path, files: dict[str, bytes]) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a new folder.")
-    before = _read_record(folder)
+    before = read_record(folder / RECORD)
     if not before and folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
         raise InputError(f"{folder} holds other files, which would be published too. Name a new or empty folder.")
-    now = {name: _digest(content) for name, content in files.items()}
-    found = {name: _digest((folder / name).read_bytes()) for name in now | before if (folder / name).is_file()}
+    now = {name: digest(content) for name, content in files.items()}
+    found = {name: digest((folder / name).read_bytes()) for name in now | before if (folder / name).is_file()}
     for name in sorted(now.keys() & found.keys()):
         # The user's change may stay in a file that has nothing new to say, but never in the page or its study.
         may_stay = now[name] == before.get(name) and name not in (PAGE, STUDY)
@@ -123,20 +122,4 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
     for name in found.keys() - now.keys():
         if found[name] == before[name]:
             (folder / name).unlink()
-    write_atomic(folder / RECORD, json.dumps({"format": RECORD_FORMAT, "sha256": now}, indent=1).encode())
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _read_record(folder: Path) -> dict[str, str]:
-    try:
-        record = json.loads((folder / RECORD).read_bytes())
-        newer, written = record["format"] > RECORD_FORMAT, dict(record.get("sha256", {}))
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
-    if newer:
-        raise InputError(f"{folder} was published by a newer damrisk-nb. Upgrade, or name another folder.")
-    inside = folder.resolve()
-    return {name: digest for name, digest in written.items() if (inside / name).resolve().is_relative_to(inside)}
+    write_record(folder / RECORD, now)

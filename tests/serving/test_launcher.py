@@ -83,5 +83,11 @@ def test_a_record_of_the_first_format_is_read_and_a_newer_one_says_so(originals,
     shutil.copy(Path(__file__).parents[1] / "fixtures" / "notebook_copies_1.json", tmp_path / notebooks.RECORD)
     assert notebooks.copy_notebooks(tmp_path) == []
     (tmp_path / notebooks.RECORD).write_text('{"format": 2, "sha256": {}}')
-    with pytest.raises(InputError, match="newer version"):
+    with pytest.raises(InputError, match="newer damrisk-nb"):
         notebooks.copy_notebooks(tmp_path)
+
+
+def test_lab_refuses_a_port_that_does_not_exist_before_it_copies(tmp_path, capsys):
+    assert main(["lab", str(tmp_path / "copies"), "--port", "70000"]) == 2
+    assert "no port 70000" in capsys.readouterr().err
+    assert not (tmp_path / "copies").exists()
