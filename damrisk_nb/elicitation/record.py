@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from damrisk_nb.files.text import check_size, decode, read_bytes, write_atomic
+from damrisk_nb.files.documents import read_document, write_document
+from damrisk_nb.files.text import read_bytes
 from damrisk_nb.model.errors import InputError
 
 from .effect import Disagreement, Effect, find_disagreements, meeting_effects
@@ -31,11 +32,7 @@ _SOURCES = {"facilitator": "Typed by the facilitator", "form": "Form", "browser"
 
 def save(meeting: Meeting, path: str | os.PathLike[str]) -> None:
     """Write a meeting file: the study and the whole history, blind rounds too, but no code or key."""
-    if not isinstance(meeting, Meeting):
-        raise InputError(f"save takes a Meeting and then a path, but was given a {type(meeting).__name__} first.")
-    data = meeting.to_json().encode()
-    check_size(len(data), "The meeting")
-    write_atomic(path, data)
+    write_document(Meeting, meeting, path)
 
 
 def load(path: str | os.PathLike[str]) -> Meeting:
@@ -44,13 +41,11 @@ def load(path: str | os.PathLike[str]) -> Meeting:
 
 
 def read_meeting(data: bytes, name: str) -> Meeting:
-    check_size(len(data), name)
-    try:
-        if data.startswith(b"PK") or data.lstrip().startswith(b"<"):
-            raise InputError("This is a form or a record for reading. Choose the meeting file, which ends in .json.")
-        return Meeting.from_json(decode(data))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    if data.startswith(b"PK") or data.lstrip().startswith(b"<"):
+        raise InputError(
+            f"{name}: This is a form or a record for reading. Choose the meeting file, which ends in .json."
+        )
+    return read_document(Meeting, data, name)
 
 
 def record_excel(meeting: Meeting, names: bool = True) -> bytes:

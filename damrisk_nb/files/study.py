@@ -4,10 +4,10 @@ import json
 import os
 from importlib.resources import files
 
-from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study
 
-from .text import check_size, decode, read_bytes, write_atomic
+from .documents import read_document, write_document
+from .text import read_bytes
 
 
 def load(path: str | os.PathLike[str]) -> Study:
@@ -19,11 +19,7 @@ def load(path: str | os.PathLike[str]) -> Study:
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
     """Write a study file. If that fails, the old file stays whole."""
-    if not isinstance(study, Study):
-        raise InputError(f"save takes a Study and then a path, but was given a {type(study).__name__} first.")
-    data = study.to_json().encode()
-    check_size(len(data), "The study")  # never write a file that cannot be opened
-    write_atomic(path, data)
+    write_document(Study, study, path)
 
 
 def example() -> Study:
@@ -32,14 +28,7 @@ def example() -> Study:
 
 
 def read_study(data: bytes, name: str = "") -> Study:
-    """The study in a file's bytes, in any of Notepad's encodings. Errors start with the file's name."""
-    check_size(len(data), name or "The file")
-    try:
-        return Study.from_json(decode(data))
-    except InputError as error:
-        if not name:
-            raise
-        raise InputError(f"{name}: {error}") from None
+    return read_document(Study, data, name)
 
 
 def is_study(text: str) -> bool:

@@ -3,7 +3,8 @@
 import os
 from pathlib import Path
 
-from ..files.text import decode, read_bytes, write_atomic
+from ..files.documents import read_document, write_document
+from ..files.text import read_bytes, write_atomic
 from ..model.errors import InputError
 from .drawing import page_html
 from .register import Register
@@ -12,18 +13,14 @@ from .tables import matrix_table, reach_table, register_table
 
 def load(path: str | os.PathLike[str]) -> Register:
     """Open a saved register."""
-    data = read_bytes(path)
-    try:
-        return Register.from_json(decode(data))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    return read_document(Register, read_bytes(path), os.fspath(path))
 
 
 def save(register: Register, path: str | os.PathLike[str]) -> None:
     """Save a register as JSON. A failed save leaves the old file whole."""
-    if Path(path).suffix.lower() in (".xlsx", ".csv", ".html"):
+    if isinstance(register, Register) and Path(path).suffix.lower() in (".xlsx", ".csv", ".html"):
         raise InputError(f"{path} would hold JSON. Save to a .json file, or use export.")
-    write_atomic(path, register.to_json().encode())
+    write_document(Register, register, path)
 
 
 def export(register: Register, path: str | os.PathLike[str]) -> None:
