@@ -1,10 +1,10 @@
 """Dam and levee safety risk. Charts are in ``damrisk_nb.charts``, and widgets in ``damrisk_nb.widgets``."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from . import model
 from .files.study import example, load, save
+from .lazy import lazy_names
 from .model import *  # noqa: F403
 
 if TYPE_CHECKING:
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from .engine.simulation import Simulation as Simulation
     from .engine.simulation import simulate as simulate
 
-# Imported when first named, so that a page or a command loads only what it uses.
 _HOMES = {
     "Result": "engine.result",
     "Sensitivity": "engine.sensitivity",
@@ -44,12 +43,7 @@ _HOMES = {
 __all__ = ["example", "load", "save"]
 __all__ += model.__all__
 __all__ += _HOMES
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

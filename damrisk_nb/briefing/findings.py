@@ -220,6 +220,7 @@ def _loads(component: Component, ranges: Any, quantity: str) -> str:
     amount = "It all" if part > 1 - 1e-9 else f"Of that, {percent(part)}"
     load, unit = component.load_name or "load", f" {component.load_unit}".rstrip()
     load = load if load[1:2].isupper() else load[0].lower() + load[1:]  # PGA stays PGA
+    load = f"{'an' if load[0] in 'aeiou' else 'a'} {load}"
     if isinstance(component.hazard, Loads):
         loads = [format_number(x, 6) for x in chosen["index"]]
         span = listed(loads, "or") if len(loads) < 4 else f"{loads[0]} to {loads[-1]}"
@@ -232,7 +233,7 @@ def _loads(component: Component, ranges: Any, quantity: str) -> str:
         span = " to ".join(ends) if has_low and has_high else f"over {ends[0]}" if has_low else f"under {ends[1]}"
     when = {"static": "in normal operation, ", "hydrologic": "in floods ", "seismic": "in earthquakes "}
     often = f"in {percent(chance)} of years" if chance > 0.2 else f"about once in {about(1 / chance)} years"
-    return f"{amount} arises {when.get(component.loading or '', '')}with a {load} of {span}{unit}, as happens {often}."
+    return f"{amount} arises {when.get(component.loading or '', '')}with {load} of {span}{unit}, as happens {often}."
 
 
 def _narrowest(parts: np.ndarray) -> tuple[int, int]:

@@ -6,6 +6,14 @@ from decimal import Decimal
 
 from damrisk_nb.model.numbers import format_number
 
+RISKS = {
+    "incremental": "Incremental risk",
+    "background": "Background risk",
+    "total": "Total risk",
+    "failure": "Failure risk",
+    "non_failure": "Non-failure risk",
+}
+QUANTITIES = {"failure_probability": "Annual failure probability", **RISKS}
 _LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 

@@ -4,18 +4,11 @@ import pandas as pd
 
 from damrisk_nb.files.exports import to_excel
 
-from . import assumptions, choices
+from . import assumptions, choices, words
 from .brief import Brief
 from .html import TITLES
 
-QUANTITIES = {
-    "failure_probability": "Annual failure probability",
-    "incremental": "Incremental risk (annualized life loss)",
-    "background": "Background risk",
-    "total": "Total risk",
-    "failure": "Failure risk",
-    "non_failure": "Non-failure risk",
-}
+QUANTITIES = words.QUANTITIES | {"incremental": "Incremental risk (annualized life loss)"}
 _HEADINGS = {
     **QUANTITIES,
     "incremental": "Annualized life loss",
@@ -90,7 +83,7 @@ def _risks(brief: Brief) -> pd.DataFrame:
     table: dict[str, list[object]] = {"Quantity": list(QUANTITIES.values())}
     for case in filter(None, [brief.result, brief.other_case]):
         name = ("With intervention" if case.intervention else "Without intervention") if brief.other_case else "Mean"
-        table[name] = [case.failure_probability, *(getattr(case.risk, key) for key in list(QUANTITIES)[1:])]
+        table[name] = [case.failure_probability, *(getattr(case.risk, key) for key in words.RISKS)]
     limits = [brief.guideline.failure_probability, brief.guideline.annualized_life_loss]
     return pd.DataFrame({**table, "Guideline": [*limits, None, None, None, None]})
 

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from damrisk_nb.briefing.words import QUANTITIES, RISKS
 from damrisk_nb.engine.alternatives import has_intervention
 from damrisk_nb.engine.analysis import analyze
 from damrisk_nb.engine.portfolio import Ranking
@@ -18,14 +19,6 @@ from damrisk_nb.model.numbers import format_number
 
 from .options import add_sampling, check_sampling
 
-RISKS = {
-    "incremental": "Incremental risk",
-    "background": "Background risk",
-    "total": "Total risk",
-    "failure": "Failure risk",
-    "non_failure": "Non-failure risk",
-}
-QUANTITIES = {"failure_probability": "Annual failure probability", **RISKS}
 MODES_LISTED = 20  # of a portfolio
 LONGEST_NAME = 48  # in a table; --json has each in full
 

@@ -1,12 +1,6 @@
 """The facilitator's page and a participant's. Each is imported when named, so that a phone's page loads less."""
 
-from importlib import import_module
-from typing import Any
+from ...lazy import lazy_names
 
 _HOMES = {"Elicitation": "facilitator", "Participant": "participant"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)
