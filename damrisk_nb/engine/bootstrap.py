@@ -6,6 +6,7 @@ from scipy import special
 from ..model.errors import InputError, shown
 from ..model.values import Distribution
 from .bootstrap_fits import fit, standard_law
+from .stopping import checkpoint
 
 _VALUES_AT_ONCE = 2**16  # bounds the memory, and keeps a batch in the processor's cache
 _Z = np.linspace(-7, 7, 2**14 + 1)  # records are read off the quantiles at these deviates, to about 1e-7
@@ -104,6 +105,7 @@ def _simulated_fits(
     kept: list[np.ndarray] = []
     found = failed = 0
     while found < count and failed <= max(count, 200) * _MOST_FAILED / (1 - _MOST_FAILED):
+        checkpoint()
         z = np.sort(rng.standard_normal((min(batch, count - found + 16), n)))
         position = np.clip((z - _Z[0]) / (_Z[1] - _Z[0]), 0, len(rises) - 1e-6)
         cell = position.astype(np.intp)

@@ -13,6 +13,7 @@ from scipy.interpolate import CubicSpline
 
 from ..model.values import DISTRIBUTIONS
 from .distributions import law_of
+from .stopping import checkpoint
 
 _FROM_ZERO = ("gamma", "weibull")  # these have no location
 
@@ -120,6 +121,7 @@ def _kappa(mean: np.ndarray, spread: np.ndarray, skew: np.ndarray, kurtosis: np.
 
     off, reach = miss(shapes), np.ones(len(mean))
     for _ in range(40):
+        checkpoint()
         (a, c), (b, d) = ((miss(shapes + 1e-4 * unit[:, None]) - off) / 1e-4 for unit in np.eye(2))
         trial = shapes - reach * np.array([d * off[0] - b * off[1], a * off[1] - c * off[0]]) / (a * d - b * c)
         trial[1] = np.maximum(trial[1], -1)
@@ -179,6 +181,7 @@ def _by_likelihood(family: str, records: np.ndarray) -> np.ndarray:
     inverse = np.linalg.pinv(each @ each.transpose(0, 2, 1), hermitian=True)  # of the information in the record
     rows, reach, done = np.flatnonzero(np.isfinite(height)), np.ones(len(point)), np.zeros(len(point), bool)
     for _ in range(80):
+        checkpoint()
         step = np.einsum("rij,rj->ri", inverse[rows], slope[rows])
         done[rows] = np.abs((step * slope[rows]).sum(axis=1)) < 1e-6  # within 0.001 standard errors of the top
         rows, step = rows[~done[rows]], (step * reach[rows, None])[~done[rows]]

@@ -1,7 +1,6 @@
 """The load on a dam below another: integrated over the upstream load, with and without the upstream breach."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from .hazards import Hazard, Nodes
 from .laws import Array
 from .parametric import spread
 from .quadrature import distinct
+from .stopping import cached_property
 
 
 class Cascade(Hazard):

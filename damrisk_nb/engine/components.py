@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +23,7 @@ from .laws import Array
 from .losses import Loss, loss, loss_place, pair
 from .quadrature import GAUSS, Panels, Rule, adapt, nudge
 from .responses import response
+from .stopping import cached_property, checkpoint
 
 _CELLS = 2**21  # modes times loads times realizations in one evaluation
 CERTAIN_FAILURE = 1 - 1e-12
@@ -189,6 +189,7 @@ class Component:
         return in_proportion(union, p)
 
     def at(self, x: Array) -> Outcome:
+        checkpoint()
         combination = self.model.combination
         p = frozen = self.probabilities(x)
         held = np.minimum(x, self.freezing_load) if combination.freeze else x

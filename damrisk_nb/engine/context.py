@@ -1,7 +1,6 @@
 """What a function needs to know about its surroundings, and the kinds of function that several roles share."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from . import curves
 from .curves import IDENTITY, Curve
 from .draws import Averaging, Draws
 from .laws import Array, quiet
+from .stopping import cached_property, checkpoint
 
 ANY, LOSS, PROBABILITY = (-np.inf, np.inf), (0.0, np.inf), (0.0, 1.0)
 
@@ -89,6 +89,7 @@ class Context:
 
     def values(self, rows: Any, place: Place, bounds: tuple[float, float] = ANY) -> tuple[Array, frozenset[str]]:
         """Ordinates, and the key of their percentile if any is uncertain."""
+        checkpoint()
         if all(type(value) is float for value in rows):
             return np.array(rows)[:, None], frozenset()
         keys = frozenset([place.key] if any(isinstance(value, Distribution) for value in rows) else [])

@@ -12,6 +12,7 @@ from scipy.special import ndtr, ndtri
 from .factor import Factor, spacing
 from .integrators import sobol
 from .laws import Array
+from .stopping import checkpoint
 
 Correlation = float | Array
 _CHUNK = 2**19  # array elements worked on at once
@@ -42,18 +43,21 @@ def states(p: Array, rho: Correlation, seed: int = 0, points: int = MATRIX_POINT
         levels = np.sort(p, axis=0)
         weights = np.diff(levels, axis=0, prepend=0)
         for at in range(0, count, step):
+            checkpoint()
             yield weights[at : at + step], (p[:, None] >= levels[at : at + step]).astype(float)
     elif isinstance(rho, float) and (rho > 0 or (count == 2 and rho > -1)):  # independent, given one common factor
         loading = np.sqrt(abs(rho)) * np.where(np.arange(count) > 0, np.sign(rho), 1).reshape(-1, *[1] * (p.ndim - 1))
         z, rest = deviates(p), np.sqrt(1 - abs(rho))
         factor, weights = _factor_nodes(z / loading, rest / np.sqrt(abs(rho)))
         for at in range(0, len(factor), step):
+            checkpoint()
             yield weights[at : at + step], ndtr((z[:, None] - loading[:, None] * factor[at : at + step]) / rest)
     else:
         flat = p.reshape(count, -1)
         weights = _negative(flat, rho, True) if isinstance(rho, float) else _sequential(flat, rho, True, seed, points)
         failed = (np.arange(2**count) >> np.arange(count)[:, None] & 1).astype(float)
         for at in range(1, 2**count, step):
+            checkpoint()
             yield (
                 weights[at : at + step].reshape(-1, *p.shape[1:]),
                 failed[:, at : at + step].reshape(count, -1, *[1] * (p.ndim - 1)),
@@ -118,6 +122,7 @@ def _negative(p: Array, rho: float, subsets: bool) -> Array:
     factor = Factor(rho, count)
 
     def piece(part: Array) -> Array:
+        checkpoint()
         fail = factor.below(deviates(part))
         if not subsets:
             return factor.union(fail)
@@ -157,6 +162,7 @@ def _sequential(p: Array, matrix: Array, subsets: bool, seed: int, points: int) 
             root = np.linalg.cholesky((matrix[np.ix_(order, order)] + 1e-8 * np.eye(len(order))) / (1 + 1e-8))
             stack: list[tuple[int, int, Any, Array]] = [(0, 0, 1.0, z[order][..., None])]
             while stack:
+                checkpoint()
                 depth, code, weight, room = stack.pop()
                 mode = order[depth]
                 for sign in (1,) if mode == first else (-1,) if mode < first else (1, -1):  # 1 fails, -1 survives
@@ -196,6 +202,7 @@ def survival_given(p: Array, rho: Correlation, seed: int = 0, points: int = MATR
     count, z = len(p), deviates(p)
     result = np.empty_like(p)
     for mode in range(count):
+        checkpoint()
         others = np.arange(count) != mode
         link = np.full(count - 1, rho) if isinstance(rho, float) else rho[mode, others]
         rest = np.sqrt(np.maximum(1 - link**2, 1e-14))

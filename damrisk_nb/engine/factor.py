@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtr, wofz
 
 from .laws import Array
+from .stopping import checkpoint
 
 
 def spacing(rho: float, count: int) -> float:
@@ -39,6 +40,7 @@ class Factor:
 
     def below(self, z: Array) -> Array:
         """The probability of a deviate below z, given each value of the factor (a new last axis)."""
+        checkpoint()
         a, b = (z / np.sqrt(1 - self.rho))[..., None], self.shift
         if self.rho > 0:
             return ndtr(a - b)

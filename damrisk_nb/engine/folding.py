@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .laws import Array
+from .stopping import checkpoint
 
 BUDGET = 1_000_000  # outcomes at once
 _FINEST = 1e-3
@@ -45,6 +46,7 @@ class Outcomes:
             resolution *= max(min(len(merged.p) / most, 4) ** (1 / len(self.loss)), 1.25)
 
     def _merged(self, resolution: float) -> "Outcomes":
+        checkpoint()
         key = self.group.astype(np.int64)
         for loss, count in zip(self.loss, self.count, strict=True):
             small = 1e-2 * (self.p @ loss) / (self.p @ (loss > 0) + 1e-300) + 1e-300  # below this, bins stop narrowing

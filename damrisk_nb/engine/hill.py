@@ -7,7 +7,6 @@ Appendix P of Reclamation's Risk Analysis Methodology. Given the load, the modes
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -21,6 +20,7 @@ from . import combining
 from .analysis import analyze
 from .components import CERTAIN_FAILURE
 from .rules import NARROW
+from .stopping import cached_property
 from .worksheet import Sheet, read_sheet, tabulate
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
 """A component as a member of a system: a list of loads, and the losses that each can bring."""
 
-from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +7,7 @@ from . import copula
 from .components import Component, Outcome
 from .folding import BUDGET, Part, fold, joined, outcomes
 from .laws import Array
+from .stopping import cached_property
 
 
 class Member:

@@ -13,6 +13,7 @@ from .context import Context, Place
 from .curves import Curve
 from .distributions import law, law_of
 from .laws import Array, Law
+from .stopping import checkpoint
 
 POOL = 8192  # bootstrap fits. The mean curve and every simulation use the same ones.
 LARGEST = 1e30  # loads beyond this only overflow
@@ -80,6 +81,7 @@ def _mean_curve(distribution: Distribution, record_length: int, estimator: str, 
     new = span = np.unique(_usable(np.r_[reach[:7:2, 0], reach[:, POOL // 2], reach[11::2, -1]]))
     found = np.empty((3, 0))
     for _ in range(40):  # halve the gaps over which the mean's deviate moves much
+        checkpoint()
         p = fits.sf(new[:, None]) if hazard else fits.cdf(new[:, None])
         found = np.concatenate([found, [new, p.mean(axis=1), p.std(axis=1)]], axis=1)
         loads, mean, sd = found = found[:, np.argsort(found[0])]

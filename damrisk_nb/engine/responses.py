@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from .curves import Curve, combine, constant
 from .draws import Averaging
 from .laws import Array, quiet
 from .parametric import parametric
+from .stopping import cached_property, checkpoint
 
 OwnLoss = tuple[Any, str] | None  # the consequence of some ends, with its address; None for the mode's
 
@@ -226,6 +227,7 @@ class Tree:
                 stack += self._children(step.branch, step.place, step, x)
 
     def _children(self, node: Any, place: Place, parent: Step | None, x: Array | None) -> list[Step]:
+        checkpoint()
         given = [self.given(node, place, row) for row in range(len(node.branches))]
         p: list[Any] = [curve.rows if x is None else curve.at(x) for curve in given]
         if len(p) > 1 and (over := (total := reduce(np.add, p)) > 1 + SUM_TOLERANCE).any():

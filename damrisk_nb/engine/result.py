@@ -1,7 +1,6 @@
 """The risk of a study. Tables are made when they are first asked for."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
@@ -12,6 +11,7 @@ from damrisk_nb.model.study import Method
 
 from .draws import Draws
 from .solution import Solution, settings_of
+from .stopping import cached_property
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from .laws import Array
 from .realizations import Batch, Plan, plan
 from .result import ModeRisk, Risk, RiskType, html_summary, risk_of, words
 from .solution import Solution, as_study, components_of, settings_of
+from .stopping import cached_property
 from .verdict import LIFE_LOSS, against_line, limits_of
 
 if TYPE_CHECKING:

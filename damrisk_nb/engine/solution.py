@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from .folding import BUDGET, work
 from .laws import Array
 from .members import Member
 from .solving import MAIN, Solved, relative
+from .stopping import cached_property
 
 
 def as_study(study: model.Study | model.Component) -> model.Study:

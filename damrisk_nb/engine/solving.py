@@ -1,7 +1,6 @@
 """A component's totals by each method of integration. Every method is a choice of nodes for the same integrand."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from .hazards import Nodes
 from .laws import Array
 from .quadrature import SIMPSON, Panels, adapt, distinct, lobatto
 from .ranges import Ranges, ranges_of
+from .stopping import cached_property
 
 MAIN = [FAILURE, INCREMENTAL, BACKGROUND]
 PARTITIONED = ("ranges", "trapezoid")

@@ -16,6 +16,7 @@ from .laws import Array, normal_between
 from .members import Member
 from .quadrature import nudge
 from .solving import PARTITIONED, Solved, divided
+from .stopping import checkpoint
 
 _LEVELS = 2000  # of loss, at which the largest or the least is worked out
 
@@ -152,6 +153,7 @@ def _by_factor(members: Sequence[Member], factor: Factor, rule: str, quantities:
 
 def _above(part: Part, mass: Array, levels: Array) -> Array:
     """The chance of a loss above a level, averaged between each level and the next."""
+    checkpoint()
     from scipy.sparse import csr_array
 
     way, load = np.nonzero(part.p * part.loss)
@@ -167,6 +169,7 @@ def _at(part: Part, rows: Array) -> Part:
 
 
 def _combined(quantity: str, rule: str, parts: Sequence[Part]) -> Array:
+    checkpoint()
     if quantity.endswith("probability"):
         return copula.independent_union(np.array([part.p.sum(axis=0) for part in parts]))
     owner = np.repeat(np.arange(len(parts)), [len(part.p) for part in parts])

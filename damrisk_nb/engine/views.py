@@ -8,7 +8,6 @@ loads are on the function's own axis. ``intervention`` and ``measure`` are as in
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 import numpy as np
@@ -30,6 +29,7 @@ from .losses import loss, loss_place
 from .quadrature import nudge
 from .responses import response
 from .simulation import check_percentiles, inputs_of
+from .stopping import cached_property, checkpoint
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -222,6 +222,7 @@ def _sample(values: Callable[[Draws], Array], rows: int, streams: Streams) -> Sa
         )
     found, batches = np.empty((rows, streams.realizations)), list(streams.batches(500_000 // max(rows, 1)))
     for draws in batches:
+        checkpoint()
         found[:, draws.start : draws.start + draws.size] = values(draws)
     events = sum((draws.counts() for draws in batches), Counter[str]())
     return Sample(

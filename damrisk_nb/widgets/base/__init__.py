@@ -5,6 +5,7 @@ from .callbacks import caught_warnings, guarded
 from .chart import ChartView
 from .control import Control, close_tree, script
 from .editor import Editor
+from .errand import Errand
 from .fields import Check, Choice, Menu, NumberField, TextField
 from .html import Markup, Tile, code_block, frame_html, join, markup, notice, table_html, tiles, warning_notices
 from .layout import Columns, Disclosure, FrameView, Html, Live, Results, Row, Section, Stack, Tabs
@@ -17,9 +18,9 @@ from .task import Task
 
 __all__ = [
     "Button", "CellError", "ChartView", "Check", "Choice", "Column", "Columns", "Control", "Disclosure", "Download",
-    "Editor", "Fixed", "FrameView", "Html", "Live", "Markup", "Menu",
-    "NumberField", "Panel", "Results", "Row", "Section",
-    "Slider", "Stack", "Table", "Tabs", "Task", "TextField", "Tile", "Upload", "caught_warnings", "close_tree",
+    "Editor", "Errand", "Fixed", "FrameView", "Html", "Live", "Markup", "Menu", "NumberField", "Panel", "Results",
+    "Row", "Section", "Slider",
+    "Stack", "Table", "Tabs", "Task", "TextField", "Tile", "Upload", "caught_warnings", "close_tree",
     "code_block", "frame_html", "guarded", "join", "markup", "messages", "notice", "say", "script", "served_study",
     "table_html", "tiles", "warning_notices",
 ]  # fmt: skip

@@ -11,6 +11,7 @@ from ipywidgets import Widget as Widget
 from markupsafe import escape
 
 from .control import Control, script
+from .errand import errands_in
 from .html import Markup, frame_html, join, markup
 from .page import page
 
@@ -175,10 +176,19 @@ class Tabs(Stack):
 
     def refresh(self) -> None:
         self._outdated = set(self.views)
+        for name in self._outdated - {self.selected}:
+            for errand in errands_in(self.views[name]):
+                errand.pause()
         self._show()
 
     @traitlets.observe("selected")
-    def _show(self, _change: Any = None) -> None:
+    def _select(self, _change: Any) -> None:
+        self._show()
+        if self.selected in self.views:
+            for errand in errands_in(self.views[self.selected]):
+                errand.resume()
+
+    def _show(self) -> None:
         name = self._switch.selected = self.selected
         for other, frame in self._frames.items():
             frame.layout.display = None if other == name else "none"

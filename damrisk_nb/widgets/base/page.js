@@ -23,8 +23,9 @@ export default {
   initialize({ model }) {
     model.on("msg:custom", ({ text, kind }) => toast(text, kind));
   },
-  render({ el }) {
+  render({ model, el }) {
     el.style.display = "none";
+    model.send({ type: "seen" });
   },
 };
 

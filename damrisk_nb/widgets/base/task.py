@@ -4,22 +4,27 @@ import asyncio
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import traitlets
 
+from damrisk_nb.engine.stopping import watched_by
+
 from .callbacks import explain
 from .control import Control, script
+from .page import note_seen, when_seen
 
 Progress = Callable[[float], None]
 
 
 class Cancelled(BaseException):
-    """Ends cancelled work from inside its ``progress`` call. Like an interrupt, it passes ``except Exception``."""
+    """Ends work from inside. Like an interrupt, it passes ``except Exception``."""
 
 
 @dataclass
 class _Run:
+    work: Callable[[Progress], Any]
     on_done: Callable[[Any], Any]
     result: Any = None
     failure: Exception | None = None
@@ -27,49 +32,80 @@ class _Run:
 
 
 class Task(Control):
-    """A progress bar with a Cancel button, seen only while work is running or after it has failed."""
+    """A progress bar with a Cancel button, seen only while work is running or after it has failed.
+
+    Work that is cancelled, replaced or closed ends at its next report of progress, or the engine's next checkpoint.
+    """
 
     _esm = script("task.js")
+    _resumable = False  # whether Cancel leaves an offer to go on, for work that no other button starts
 
     label = traitlets.Unicode().tag(sync=True)
     running = traitlets.Bool().tag(sync=True)
+    paused = traitlets.Bool().tag(sync=True)
     progress = traitlets.Float().tag(sync=True)
     error = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, label: str = "Working") -> None:
-        super().__init__(label=label)
         self._run: _Run | None = None
+        self._again: Callable[[], None] | None = None
         self._lock = threading.RLock()
-        self._on_cancel = self.cancel
+        super().__init__(label=label)
+        self._on_resume, self._on_seen = self.resume, note_seen
 
     def start(self, work: Callable[[Progress], Any], on_done: Callable[[Any], Any]) -> None:
         """Run ``work(progress)``, then ``on_done(result)`` among the page's other callbacks. Cancels earlier work."""
-        run = _Run(on_done)
+        run = _Run(work, on_done)
         with self._lock, self.hold_sync():
-            self._run, self.running, self.progress, self.error = run, True, 0.0, ""
+            self._run, self._again = run, None
+            self.running, self.paused, self.progress, self.error = True, False, 0.0, ""
         try:
             loop = asyncio.get_running_loop()
         except RuntimeError:
             loop = None
-        threading.Thread(target=self._work, args=(run, work, loop), daemon=True).start()
+        threading.Thread(target=self._work, args=(run, loop), daemon=True).start()
 
     def cancel(self) -> None:
-        with self._lock:
-            self._run, self.running = None, False
+        with self._lock, self.hold_sync():
+            self._run = self._again = None
+            self.running = self.paused = False
+
+    def pause(self) -> None:
+        """Stop the work, and offer to start it again."""
+        with self._lock, self.hold_sync():
+            if run := self._run:
+                self._run, self._again = None, partial(self.start, run.work, run.on_done)
+                self.paused, self.running = True, False
+
+    def resume(self) -> None:
+        if self._again:
+            self._again()
 
     def wait(self, timeout: float | None = None) -> None:
         """Block until the work and its ``on_done`` have finished."""
         while (run := self._run) and run.ended.wait(timeout):
             self._finish(run)
 
-    def _work(self, run: _Run, work: Callable[[Progress], Any], loop: asyncio.AbstractEventLoop | None) -> None:
-        def progress(fraction: float) -> None:
+    def close(self) -> None:
+        self._run = self._again = None
+        super().close()
+
+    def _on_cancel(self) -> None:
+        (self.pause if self._resumable else self.cancel)()
+
+    def _work(self, run: _Run, loop: asyncio.AbstractEventLoop | None) -> None:
+        def check() -> None:
             if self._run is not run:
                 raise Cancelled
-            self.progress = round(fraction, 2)
+
+        def progress(fraction: float) -> None:
+            with self._lock:
+                check()
+                self.progress = round(fraction, 2)
 
         try:
-            run.result = work(progress)
+            with watched_by(check):
+                run.result = run.work(progress)
         except Cancelled:
             pass
         except Exception as error:
@@ -78,7 +114,7 @@ class Task(Control):
         if loop is None or loop.is_closed():
             self._finish(run)
         else:
-            loop.call_soon_threadsafe(self._finish, run)
+            loop.call_soon_threadsafe(when_seen, partial(self._finish, run))
 
     def _finish(self, run: _Run) -> None:
         with self._lock:
