@@ -65,17 +65,25 @@ def add(study: Study, path: Path, item: Any) -> Study:
 
 def remove(study: Study, path: Path) -> Study:
     """Remove the item at a path, its row and column of a correlation matrix, and the addresses that lead into it."""
+    matrix, gone = _matrix_over(study, path[:-1]), split(address_of(study, path))
 
-    def stays(address: str) -> bool:
-        gone = split(address_of(study, path))
-        with suppress(InputError):
-            return path_of(study, address)[: len(path)] != path
-        return split(address)[: len(gone)] != gone
+    def after(address: str) -> str | None:
+        """None if it leads into the item. A cell of the matrix stays with its pair."""
+        try:
+            steps = path_of(study, address)
+        except InputError:
+            return None if split(address)[: len(gone)] == gone else address
+        cell = steps[len(matrix) :] if matrix and steps[: len(matrix)] == matrix else ()
+        if steps[: len(path)] == path or path[-1] in cell:
+            return None
+        rows = [int(row) - (int(row) > int(path[-1])) for row in cell]
+        return address_of(study, (*matrix, *rows)) if cell else address
 
-    changes: dict[Path, Any] = {path: None, ("what_if",): list(filter(stays, study.what_if))}
+    changes: dict[Path, Any] = {path: None, ("what_if",): [a for a in map(after, study.what_if) if a is not None]}
     for row, alternative in enumerate(study.alternatives if path[0] != "alternatives" else ()):
-        changes["alternatives", row, "changes"] = {a: value for a, value in alternative.changes.items() if stays(a)}
-    if matrix := _matrix_over(study, path[:-1]):
+        moved = {after(address): value for address, value in alternative.changes.items()}
+        changes["alternatives", row, "changes"] = {a: value for a, value in moved.items() if a is not None}
+    if matrix:
         kept = [row for row in range(len(at(study, matrix))) if row != path[-1]]
         rows = [[at(study, matrix)[i][j] for j in kept] for i in kept]
         changes[matrix] = rows if len(rows) > 1 else "independent"

@@ -70,6 +70,12 @@ def test_a_matrix_grows_and_shrinks_with_its_list():
     assert editing.remove(study, SLIDING).get("Dam/combination/dependence") == ((1, 0.2), (0.2, 1))
     grown = editing.add(study, (*DAM, "modes"), modes[0].replace(name="D")).get("Dam/combination/dependence")
     assert grown == ((1, 0.1, 0.2, 0), (0.1, 1, 0.3, 0), (0.2, 0.3, 1, 0), (0, 0, 0, 1))
+    cell = "Dam/combination/dependence/{}/{}".format
+    changes = {cell(1, 3): 0.5, cell(3, 1): 0.5, cell(1, 2): 0, cell(2, 1): 0}
+    study = study.replace(what_if=[cell(1, 2), cell(1, 3)], alternatives=[{"name": "Closer", "changes": changes}])
+    fewer = editing.remove(study, SLIDING)
+    assert [fewer.get(address) for address in fewer.what_if] == [0.2]
+    assert fewer.alternative("Closer").get("Dam/combination/dependence") == ((1, 0.5), (0.5, 1))
 
 
 def test_removing_takes_its_addresses_along_and_spares_what_is_in_use():
