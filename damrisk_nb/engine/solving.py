@@ -1,11 +1,12 @@
 """A component's totals by each method of integration. Every method is a choice of nodes for the same integrand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .components import BACKGROUND, BLOCKS, FAILURE, INCREMENTAL, Component
 from .curves import NO_KNOTS
+from .draws import Draws
 from .hazards import Nodes
 from .laws import Array
 from .quadrature import SIMPSON, Panels, adapt, distinct, lobatto
@@ -45,6 +46,18 @@ class Solved:
         panels = self._simpson() if simpson else self.panels
         totals = panels.values.sum(axis=-1)[:, 0]
         return np.maximum(totals, 0), relative(panels.errors[MAIN].sum(axis=-1)[:, 0], totals[MAIN])
+
+    @cached_property
+    def copula_error(self) -> float:
+        """A correlation matrix is integrated on Sobol points, so try others."""
+        component = self.component
+        if isinstance(component.rho, float) or component.method == "exclusive":
+            return 0.0
+        settings = replace(component.settings, seed=1)
+        again = Component(component.model, component.address, Draws(component.draws.best), settings)
+        again.candidates = component.candidates
+        totals = self.integral[0][MAIN]
+        return relative(again.totals(self.nodes())[MAIN, 0, 0] - totals, totals)
 
     def _simpson(self) -> Panels:
         """Adaptive Simpson's rule over probability, as in the verification report, from a panel a decade of AEP."""
