@@ -5,17 +5,20 @@ from collections.abc import Iterable
 from typing import Literal, get_args
 
 from damrisk_nb import model
+from damrisk_nb.model.addresses import item_address
 from damrisk_nb.model.components import placeholders_in
 from damrisk_nb.model.errors import RiskWarning, one_of
 from damrisk_nb.model.study import Method
 
+from .components import Component, Settings
 from .draws import Draws
+from .means import overlooked, refuse_endless
 from .result import ModeRisk, Result, risk_of
 from .solution import Solution, as_study, settings_of
-from .solving import PARTITIONED, relative
+from .solving import PARTITIONED, Solved, relative
 
 CONVERGED = 1e-3  # the largest relative error that passes without a word
-_ROUGH_PARTITION = 0.05
+_ROUGH = 0.05  # the same, for load ranges and for sampled means
 _HEAVY_ENDS = (0.6, 0.2)  # shares of the risk, below and beyond a hazard curve, that are worth a warning
 
 
@@ -36,13 +39,37 @@ def analyze(
     study = as_study(study)
     settings = settings_of(study, measure, intervention)
     method = study.method if method is None else one_of("method", method, get_args(Method))
-    best = one_of("estimate", estimate, ("mean", "best")) == "best"
-    solution = Solution(study, Draws(best), settings, method)
+    one_of("estimate", estimate, ("mean", "best"))
+    result = _result(study, estimate, settings, method, ())
+    if warn:
+        raise_warnings(result.warnings)
+    return result
+
+
+def reanalyze(study: model.Study | model.Component, earlier: Result) -> Result:
+    """The risk of a changed study, with the choices of an earlier result, whose unchanged components are not redone."""
+    before = earlier._solution
+    return _result(as_study(study), earlier.estimate, before.settings, earlier.method, before.solved)
+
+
+def _result(
+    study: model.Study, estimate: Literal["mean", "best"], settings: Settings, method: Method, earlier: Iterable[Solved]
+) -> Result:
+    best, kept = estimate == "best", {id(solved.component.model): solved for solved in earlier}
+    parts = [  # each has draws of its own, which hold its warnings
+        kept.get(id(component))
+        or Solved(Component(component, item_address("", study, "components", row), Draws(best), settings), method)
+        for row, component in enumerate(study.components)
+    ]
+    solution = Solution(study, Draws(best), settings, method, solved=parts)
     totals, error = solution.integral
     if method in PARTITIONED:
         converged, error = Solution(study, Draws(best), settings, "gauss").integral
         error = max(error, relative((totals - converged)[[0, 2]], converged[[0, 2]]))
-    notes = (*solution.draws.warnings.values(), *_warnings(solution, method, error))
+    drawn = {key: note for solved in parts for key, note in solved.component.draws.warnings.items()}
+    notes = (*drawn.values(), *_warnings(solution, method, error))
+    if (noise := solution.sampling_error()) > _ROUGH:
+        notes += (f"Some mean curves are sampled, which leaves a standard error of about {noise:.0%} in the risk.",)
     result = Result(
         study=study,
         estimate=estimate,
@@ -57,13 +84,11 @@ def analyze(
             for solved in solution.solved
             for mode, row in zip(solved.component.model.modes, solved.modes().T.tolist(), strict=True)
         ),
-        error=max(error, solution.sampling_error()),
+        error=max(error, noise),
         converged=error <= CONVERGED,
         warnings=notes,
     )
     result.__dict__["_solution"] = solution
-    if warn:
-        raise_warnings(notes)
     return result
 
 
@@ -75,6 +100,8 @@ def raise_warnings(notes: Iterable[str]) -> None:
 def _warnings(solution: Solution, method: str, error: float) -> Iterable[str]:
     for solved in solution.solved:
         component = solved.component
+        refuse_endless(solved)
+        yield from overlooked(solved)
         yield from filter(None, map(placeholders_in, component.model.modes))
         for event, (low, high) in component.oddities.items():
             loads = f"a load of {low:.6g}" if f"{low:.6g}" == f"{high:.6g}" else f"loads from {low:.6g} to {high:.6g}"
@@ -86,7 +113,7 @@ def _warnings(solution: Solution, method: str, error: float) -> Iterable[str]:
                     f'{share:.0%} of the risk of "{component.model.name}" comes from loads {where} of its hazard '
                     f"curve, which are all taken as {component.hazard.loads[end]:.6g}. Extend the curve."
                 )
-    if method in PARTITIONED and error > _ROUGH_PARTITION:
+    if method in PARTITIONED and error > _ROUGH:
         yield f"These load ranges are {min(error, 99.99):.0%} away from the converged answer. Use more of them."
     elif method not in PARTITIONED and error > CONVERGED:
         yield f"The integration did not converge: its relative error is about {error:.1g}."

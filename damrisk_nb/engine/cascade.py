@@ -30,8 +30,10 @@ class Cascade(Hazard):
         for name in ("no_breach", "breach"):
             at = join(place.address, name)
             route = transform(getattr(function, name), Place(at, at).linked(function.link), self.upstream.context)
-            self.routes.append(curves.through(route, curves.shifted(-function.shift)))
-        self.curve = Curve(self.aep)
+            self.routes.append(replace(curves.through(route, curves.shifted(-function.shift)), keys=route.keys))
+        failing = [self.upstream.hazard.curve, *(its.curve for its in self.upstream.responses)]
+        self.curve = Curve(self.aep, keys=curves.keys_of(failing))
+        context.capped |= self.upstream.context.capped
 
     def edges(self, knots: Array) -> Array:
         """Panels of the upstream load."""

@@ -99,23 +99,20 @@ class Component:
                 if not self.losses[-1].stated:
                     draws.warn(f'"{at}" gives no loss under the measure "{settings.measure}", so it counts as 0.')
         self.owner = np.array(owners, dtype=int)
-        self.response_knots = knots_of(
-            curve for its in self.responses for curve in [its.curve, *(w for w, _ in its.ends)]
-        )
+        self.response_knots = knots_of(curve for its in self.responses for curve in its.curves)
         self.top = None if component.top is None else context.axis(component.top_axis)
         self.candidates: Array | None = None  # the loads at which freezing can start, where not all loads can
         self.guide = NO_KNOTS  # edges that suit competing modes, where this component's own are not refined
 
     @property
     def precision(self) -> Rule:
-        """Asking for more than the copula's own accuracy would only chase its noise."""
-        if self.method == "exclusive" or (isinstance(self.rho, float) and (self.rho >= 0 or len(self.responses) == 2)):
-            return GAUSS
-        return (
-            replace(GAUSS, tolerance=1e-7)
-            if isinstance(self.rho, float)
-            else Rule(points=5, tolerance=1e-5, added_panels=200)
-        )
+        """Asking for more than the accuracy of the copula, or of a mean, would only chase its noise."""
+        if self.method != "exclusive" and not isinstance(self.rho, float):
+            return Rule(points=5, tolerance=1e-5, added_panels=200)
+        if self.context.capped:
+            return replace(GAUSS, tolerance=1e-6)
+        exact = self.method == "exclusive" or self.rho >= 0 or len(self.responses) == 2
+        return GAUSS if exact else replace(GAUSS, tolerance=1e-7)
 
     def edges(self, more: Array = NO_KNOTS) -> Array:
         knots = [more, self.response_knots, knots_of([self.non_failure, *self.losses])]

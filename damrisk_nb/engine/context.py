@@ -14,6 +14,7 @@ from damrisk_nb.model.values import Distribution
 
 from . import curves
 from .curves import IDENTITY, Curve
+from .distributions import best, law
 from .draws import Averaging, Draws
 from .laws import Array, quiet
 from .stopping import cached_property, checkpoint
@@ -77,7 +78,11 @@ class Context:
     measure: str = ""
     first_measure: bool = True
     load_axis: str = ""  # the axis on which loads are given
+    one_year: bool = False  # whether a realization takes one part of a mixture of losses, as a year does
     noise: list[Curve] = field(default_factory=list)  # relative standard errors of mean curves that were sampled
+    nonlinear: frozenset[str] = frozenset()  # keys that a response's mean has been averaged over
+    capped: bool = False  # whether a mean has a slight kink wherever one of its points reaches 1
+    unbounded: dict[str, Curve] = field(default_factory=dict)  # losses with no upper limit, by address
     cache: dict[Any, Any] = field(default_factory=dict)
 
     @cached_property
@@ -85,7 +90,7 @@ class Context:
         return References({name: response for name, (response, _) in self.responses.items()})
 
     def with_draws(self, draws: Draws) -> "Context":
-        return replace(self, draws=draws, cache={}, noise=[])
+        return replace(self, draws=draws, cache={}, noise=[], unbounded={})
 
     def values(self, rows: Any, place: Place, bounds: tuple[float, float] = ANY) -> tuple[Array, frozenset[str]]:
         """Ordinates, and the key of their percentile if any is uncertain."""
@@ -109,7 +114,7 @@ class Context:
 
     def on_load(self, curve: Curve, place: Place) -> Curve:
         """A curve that is given on the place's axis, as a curve of the load."""
-        if curve.rows is not None and curve.grid is None:
+        if curve.constant:
             return curve
         return curves.through(self.axis(place.axis), curves.through(curves.shifted(place.shift + place.moved), curve))
 
@@ -124,12 +129,11 @@ def transform(function: Any, place: Place, context: Context) -> Curve:
     return scaled(curve, function)
 
 
-def scaled(curve: Curve, function: Any, top: float = np.inf) -> Curve:
-    """The curve times the function's factor, held at `top`."""
+def scaled(curve: Curve, function: Any) -> Curve:
     factor = function.factor if isinstance(function, LoadFunction) else 1.0
     if factor == 1:
         return curve
-    result = curves.combine(lambda y: np.minimum(factor * y, top), [curve])
+    result = curves.combine(lambda y: factor * y, [curve])
     if (inverse := curve.inverse) and factor:
         result.inverse = lambda y: inverse(y / factor)
     return result
@@ -154,7 +158,9 @@ def _formula(function: Any, place: Place, context: Context, low: float) -> Curve
     uncertain = [name for name, value in function.__dict__.items() if isinstance(value, Distribution)]
     places = {name: place.at(join(place.address, name), name if row else "") for row, name in enumerate(uncertain)}
     keys = frozenset(each.key for each in places.values())
-    averaging = Averaging(keys) if keys and low == 0 and context.draws.at_means else None
+    is_loss = low == 0
+    width = 1.5 if "exponent" in uncertain else 1  # which draws its mean from far out
+    averaging = Averaging(keys, width=width) if keys and is_loss and context.draws.at_means else None
 
     def parameter(name: str, bounds: tuple[float, float] = ANY) -> Array:
         value, its_place = [getattr(function, name)], places.get(name, place)
@@ -188,8 +194,24 @@ def _formula(function: Any, place: Place, context: Context, low: float) -> Curve
     if averaging:
         if len(keys) > 1:
             context.noise.append(context.on_load(averaging.noise(Curve(at)), place))
-        return averaging.mean_curve(Curve(at, keys=keys))
-    if keys and context.draws.size > 1:
+        curve = averaging.mean_curve(Curve(at, keys=keys))
+    elif keys and context.draws.size > 1:
         return Curve(at, keys=keys)
-    knots = np.concatenate([inverse(np.array([low, high])), [] if start is None else start[0]])
-    return Curve(at, knots, keys, inverse=inverse)
+    else:
+        knots = np.concatenate([inverse(np.array([low, high])), [] if start is None else start[0]])
+        curve = Curve(at, knots, keys, inverse=inverse)
+    if is_loss and high == np.inf:
+        tested = _or_endless(curve, function) if averaging and "exponent" in uncertain else curve
+        context.unbounded[place.address] = context.on_load(tested, place)
+    return curve
+
+
+def _or_endless(mean: Curve, power: model.Power) -> Curve:
+    """The mean of a power, but infinite at loads where it still rests on the furthest draw of the exponent."""
+
+    def at(x: Array) -> Array:
+        z = np.array([7.5, 8.5])
+        rise = np.diff(law(power.exponent).quantile(z)) * np.log(np.maximum(x - best(power.threshold), 1))
+        return np.where(rise > 5.5, np.inf, mean.at(x))  # the density falls by exp(8) between them
+
+    return Curve(at)

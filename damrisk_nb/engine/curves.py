@@ -21,6 +21,10 @@ class Curve:
     inverse: Callable[[Array], Array] | None = None
     span: Array = field(default_factory=lambda: NO_KNOTS)  # loads between which a smooth curve is worth drawing
 
+    @property
+    def constant(self) -> bool:
+        return self.rows is not None and self.grid is None
+
 
 IDENTITY = Curve(lambda x: x, inverse=lambda y: y)
 
@@ -34,10 +38,14 @@ def knots_of(curves: Iterable[Any]) -> Array:
     return np.concatenate([NO_KNOTS, *(curve.knots for curve in curves)])
 
 
+def keys_of(curves: Iterable[Any]) -> frozenset[str]:
+    return frozenset().union(*(curve.keys for curve in curves))
+
+
 def combine(function: Callable[..., Array], curves: Sequence[Curve]) -> Curve:
     """A function of several curves at the same load."""
-    keys = frozenset().union(*(curve.keys for curve in curves))
-    if all(curve.rows is not None and curve.grid is None for curve in curves):
+    keys = keys_of(curves)
+    if all(curve.constant for curve in curves):
         return constant(function(*(curve.rows for curve in curves)), keys)
     span = np.concatenate([curve.span for curve in curves])
     return Curve(lambda x: function(*(curve.at(x) for curve in curves)), knots_of(curves), keys, span=span)
@@ -45,7 +53,7 @@ def combine(function: Callable[..., Array], curves: Sequence[Curve]) -> Curve:
 
 def through(axis: Curve, curve: Curve) -> Curve:
     """A curve that is read on a transform of the load, as a curve of the load."""
-    if axis is IDENTITY or (curve.rows is not None and curve.grid is None):
+    if axis is IDENTITY or curve.constant:
         return curve
     back, forward = axis.inverse, curve.inverse
 

@@ -100,6 +100,11 @@ class Draws:
         return clipped
 
 
+def counted(events: Counter[str], realizations: int) -> tuple[str, ...]:
+    """Warnings from the sum of some batches' ``counts``."""
+    return tuple(f"In {times:,} of {realizations:,} realizations, {event}." for event, times in events.items())
+
+
 def _range(low: float, high: float) -> str:
     return f"the range {low:g} to {high:g}" if high < np.inf else f"the range from {low:g} up"
 
@@ -153,16 +158,26 @@ class Streams:
 class Averaging(Draws):
     """Quadrature points for some keys, with the others at their means: for a mean that is not linear in those keys."""
 
-    def __init__(self, keys: Collection[str]) -> None:
+    def __init__(self, keys: Collection[str], points: int = 4096, width: float = 1) -> None:
+        """Several keys take that many Sobol points, drawn `width` times as wide; one takes a quarter, evenly spaced."""
         super().__init__()
         if len(keys) == 1:
-            z = np.linspace(-8.5, 8.5, 1025)[None]
-            self.weights = np.exp(-(z[0] ** 2) / 2)
+            z, width = np.linspace(-8.5, 8.5, points // 4 + 1)[None], np.inf
         else:
-            z = ndtri(sobol(len(keys), 4096, 0, 1)[0])
-            self.weights = np.ones(z.shape[1])
+            z = width * ndtri(sobol(len(keys), points, 0, 1)[0]) if keys else np.empty((0, 1))
+        exponents = (z * z).sum(axis=0) * (width**-2 - 1) / 2
+        self.weights = np.exp(exponents - exponents.max())
         self.weights /= self.weights.sum()
         self.size, self._z = z.shape[1], dict(zip(sorted(keys), z, strict=True))
+
+    @classmethod
+    def extremes(cls, keys: Collection[str]) -> "Averaging":
+        """A few points, not for a mean but to find how far a function reaches: all keys together, and some apart."""
+        draws = cls(())
+        apart = np.random.default_rng(0).choice([-6.0, 6], (len(keys), 12 * (len(keys) > 1)))
+        z = np.hstack([np.tile([-6.0, -1, 1, 6], (len(keys), 1)), apart])
+        draws.size, draws._z = z.shape[1], dict(zip(sorted(keys), z, strict=True))
+        return draws
 
     def deviates(self, key: str) -> Array | None:
         return self._z.get(key)
@@ -184,7 +199,8 @@ class Averaging(Draws):
 
         def at(x: Array) -> Array:
             values = (np.broadcast_to(curve.at(load[None]), (1, self.size)) for load in x)
-            halves = np.array([each.reshape(2, -1).mean(axis=1) for each in values])
+            weights = self.weights.reshape(2, -1)
+            halves = np.array([np.average(each.reshape(2, -1), 1, weights) for each in values])
             return np.abs(np.diff(halves)) / (halves.sum(axis=1, keepdims=True) + 1e-300)
 
         return Curve(at)

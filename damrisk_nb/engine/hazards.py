@@ -1,5 +1,6 @@
 """Hazards: the distribution of the annual peak load, as nodes and weights to integrate over."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.values import Distribution
 
 from . import curves
+from .capping import capped
 from .context import LOSS, PROBABILITY, Context, Place
 from .curves import Curve
 from .draws import Averaging
@@ -68,10 +70,10 @@ class SeparateLoads(Hazard):
 
     discrete = True
 
-    def __init__(self, loads: Array, p: Array) -> None:
+    def __init__(self, loads: Array, p: Array, keys: frozenset[str]) -> None:
         self.loads, self.p = loads, p
         beyond = np.concatenate([np.cumsum(p[::-1], axis=0)[::-1], np.zeros_like(p[:1])])
-        self.curve = Curve(lambda x: np.take_along_axis(beyond, np.searchsorted(loads, x), axis=0), loads)
+        self.curve = Curve(lambda x: np.take_along_axis(beyond, np.searchsorted(loads, x), axis=0), loads, keys)
 
     def aep(self, x: Array) -> Array:
         return self.curve.at(x)
@@ -85,14 +87,7 @@ class SeparateLoads(Hazard):
 
 def hazard(function: Any, place: Place, context: Context) -> Hazard:
     if isinstance(function, model.Loads):
-        p = function.factor * context.values(function.p, place.enter(function), PROBABILITY)[0]
-        total = p.sum(axis=0, keepdims=True)
-        context.draws.note(
-            total > 1 + 1e-9,
-            f'the load probabilities of "{place.address}" summed past 1 and were rescaled',
-            f'The load probabilities of "{place.address}" sum to {total.max():.4g}, and were rescaled to 1.',
-        )
-        return SeparateLoads(np.array(function.x) + function.shift, p / np.maximum(total, 1))
+        return SeparateLoads(np.array(function.x) + function.shift, *_chances(function, place.enter(function), context))
     if isinstance(function, model.Cascade):
         from .cascade import Cascade
 
@@ -100,25 +95,46 @@ def hazard(function: Any, place: Place, context: Context) -> Hazard:
     return Hazard(_curve(function, place, context))
 
 
+def _chances(function: model.Loads, place: Place, context: Context) -> tuple[Array, frozenset[str]]:
+    p, keys = context.values(function.p, place, PROBABILITY)
+    total = function.factor * p.sum(axis=0, keepdims=True)
+    context.draws.note(
+        total > 1 + 1e-9,
+        f'the load probabilities of "{place.address}" summed past 1 and were rescaled',
+        f'The load probabilities of "{place.address}" sum to {total.max():.4g}, and were rescaled to 1.',
+    )
+    if keys and context.draws.at_means:
+        draws = Averaging(keys)
+        drawn = function.factor * draws.values(function.p, place.key, place.address, *PROBABILITY)
+        if (sums := drawn.sum(axis=0)).max() > 1 + 1e-9:
+            return draws.mean(drawn / np.maximum(sums, 1)), keys
+    return function.factor * p / np.maximum(total, 1), keys
+
+
 def _curve(function: Any, place: Place, context: Context) -> Curve:
-    place = place.enter(function)
+    def build(other: Context) -> list[Curve]:
+        return [_unscaled(function, place.enter(function), other)]
+
+    return build(context)[0] if function.factor == 1 else capped(build(context), build, function.factor, context)[0]
+
+
+def _unscaled(function: Any, place: Place, context: Context) -> Curve:
     if isinstance(function, model.Mixture):
         parts = [Hazard(_curve(part, its_place, context)) for part, its_place in place.parts(function)]
         weights = np.array(function.weights) / sum(function.weights)
-        curve = Curve(
+        return Curve(
             lambda x: sum(weight * part.aep(x) for weight, part in zip(weights, parts, strict=True)),  # type: ignore[arg-type,return-value]
             np.concatenate([part.loads for part in parts]),
+            curves.keys_of(part.curve for part in parts),
         )
+    if isinstance(function, model.Parametric):
+        own = parametric(function, place, context, hazard=True)
     else:
-        if isinstance(function, model.Parametric):
-            own = parametric(function, place, context, hazard=True)
-        else:
-            own = _table(as_table(function) if isinstance(function, model.Nonparametric) else function, place, context)
-        curve = curves.through(curves.shifted(place.shift), own)
-        curve.inverse = None if place.shift else own.inverse
-    if function.factor == 1:
-        return curve
-    return Curve(lambda x: np.minimum(function.factor * curve.at(x), 1), curve.knots, span=curve.span)
+        table = as_table(function) if isinstance(function, model.Nonparametric) else function
+        own = _table(table, place, context)
+        if any(isinstance(value, Distribution) for value in (*table.x, *table.y)):
+            own = replace(own, keys=frozenset([place.key]))
+    return replace(curves.through(curves.shifted(place.shift), own), inverse=None) if place.shift else own
 
 
 def _table(function: model.Table, place: Place, context: Context) -> Curve:

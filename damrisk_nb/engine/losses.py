@@ -12,7 +12,7 @@ from damrisk_nb.model.addresses import join
 from damrisk_nb.model.functions import Composite, LoadFunction
 
 from .context import LOSS, Context, Place, simple
-from .curves import Curve, constant, knots_of, stack
+from .curves import Curve, constant, keys_of, knots_of, stack
 from .laws import Array
 from .responses import Step, Tree
 
@@ -26,6 +26,7 @@ class Loss:
     knots: Array
     labels: Sequence[str] = ("",)
     stated: bool = True  # whether it says anything about the measure being worked out
+    keys: frozenset[str] = frozenset()
 
     def mean(self, x: Array) -> Array:
         weights, losses = self.at(x)
@@ -67,7 +68,7 @@ def loss(function: Any, place: Place, context: Context, measured: bool = False) 
 
 
 def _certain(curve: Curve, stated: bool = True) -> Loss:
-    return Loss(lambda x: (CERTAIN, curve.at(x)[None]), curve.knots, stated=stated)
+    return Loss(lambda x: (CERTAIN, curve.at(x)[None]), curve.knots, stated=stated, keys=curve.keys)
 
 
 def _sum(weights: Array, parts: Sequence[Loss]) -> Loss:
@@ -75,14 +76,16 @@ def _sum(weights: Array, parts: Sequence[Loss]) -> Loss:
         shared, losses = pair([part.at(x) for part in parts])
         return shared, sum(weight * each for weight, each in zip(weights, losses, strict=True))  # type: ignore[return-value]
 
-    return Loss(at, knots_of(parts), max((part.labels for part in parts), key=len), any(part.stated for part in parts))
+    labels = max((part.labels for part in parts), key=len)
+    return Loss(at, knots_of(parts), labels, any(part.stated for part in parts), keys_of(parts))
 
 
 def _mixture(function: model.Mixture, place: Place, context: Context, measured: bool) -> Loss:
-    """A realization takes one part. One chance picks it in all of a component's mixtures, as in ``pair``."""
+    """The part that holds varies by year, so every realization keeps them all. Only a sample of one year's loss takes
+    one part; one chance then picks it in all its mixtures, as in ``pair``."""
     weights, (key, low, high) = np.array(function.weights) / sum(function.weights), place.chance
     edges = low + (high - low) * np.r_[0, np.cumsum(weights)]
-    z = context.draws.deviates(key) if context.draws.sampled else None
+    z = context.draws.deviates(key) if context.one_year and context.draws.sampled else None
     chosen: Any = weights[:, None]
     if z is not None:
         pick = np.searchsorted(edges[1:-1], ndtr(z), side="right")
@@ -120,7 +123,9 @@ def _scenarios(weights: Sequence[Curve], parts: Sequence[Loss], names: Sequence[
     labels = [
         f"{name}, {label}" if label else name for name, part in zip(names, parts, strict=True) for label in part.labels
     ]
-    return Loss(at, knots_of([*weights, *parts]), labels, any(part.stated for part in parts))
+    return Loss(
+        at, knots_of([*weights, *parts]), labels, any(part.stated for part in parts), keys_of([*weights, *parts])
+    )
 
 
 def pair(lists: Sequence[Scenarios]) -> tuple[Array, list[Array]]:

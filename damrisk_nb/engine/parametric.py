@@ -50,9 +50,17 @@ def _of_law(its: Law, hazard: bool) -> Curve:
             its.sf,
             knots,
             inverse=lambda aep: its.quantile(-ndtri(aep)),
-            span=_usable(its.quantile(HAZARD_DEVIATES)),
+            span=_with_doublings(_usable(its.quantile(HAZARD_DEVIATES))),
         )
     return Curve(its.cdf, knots, span=its.quantile(np.array([-4.0, 4])))
+
+
+def _with_doublings(loads: Array) -> Array:
+    """A very heavy tail leaves decades between its deviates, which are more than one panel can span."""
+    high = np.abs(loads[-8:])
+    if not (high[1:] > 10 * high[:-1]).any() or loads[-8] <= 0:
+        return loads
+    return np.union1d(loads, 2.0 ** np.arange(np.ceil(np.log2(high[0])), np.log2(high[-1])))
 
 
 def _usable(loads: Array) -> Array:

@@ -35,7 +35,7 @@ class Pathways:
         built, averaging = Tree(tree, place.enter(tree), context), None
         self.by_load = any(each.rows is None or each.grid for each in built.branch_curves())
         if estimate == "mean" and (repeated := built.repeated_keys()):
-            built = Tree(tree, built.place, context.with_draws(averaging := Averaging(repeated)))
+            built = Tree(tree, built.place, context.with_draws(averaging := Averaging(repeated | context.nonlinear)))
         reach = built.sums(lambda step: step.names)
         self.steps = steps = list(built.steps(built.any_load()))
         self.names = [" > ".join(step.names) for step in steps]

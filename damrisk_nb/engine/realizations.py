@@ -14,6 +14,7 @@ from .components import BLOCKS, INUNDATION, Component, Settings
 from .draws import Draws, Sampled, Sampling, Streams
 from .hazards import Hazard, Nodes
 from .laws import Array
+from .means import refuse_endless
 from .members import Member
 from .parametric import spread
 from .quadrature import Panels, Rule, distinct
@@ -107,6 +108,7 @@ def plan(study: model.Study, settings: Settings, streams: Streams) -> Plan:
     error, means = 0.0, Draws()
     for mean in components_of(study, means, settings):
         solved = Solved(mean, study.method)  # load ranges also set where freezing can start
+        refuse_endless(solved)
         if mean.method == "competing":
             mean.at(mean.hazard.loads[:1, None])  # refuses a response that falls
         grid, its_error = (solved.ranges, 0.0) if study.method in PARTITIONED else _grid(mean, simple)

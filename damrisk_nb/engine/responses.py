@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -15,7 +15,8 @@ from damrisk_nb.model.functions import SUM_TOLERANCE, LoadFunction
 from damrisk_nb.model.trees import REMAINDER
 
 from . import curves
-from .context import PROBABILITY, Context, Place, scaled, simple
+from .capping import capped
+from .context import PROBABILITY, Context, Place, simple
 from .curves import Curve, combine, constant
 from .draws import Averaging
 from .laws import Array, quiet
@@ -32,15 +33,27 @@ class Response:
     curve: Curve
     ends: Sequence[tuple[Curve, OwnLoss]] = ()
 
+    @property
+    def curves(self) -> list[Curve]:
+        return [self.curve, *(weight for weight, _ in self.ends)]
+
 
 def response(function: Any, place: Place, context: Context) -> Response:
     key = "response", place.address, place.moved
     if key not in context.cache:
         result, repeated = _response(function, place.enter(function), context)
         if repeated and context.draws.at_means:
-            nonlinear = context.cache["nonlinear"] = context.cache.get("nonlinear", frozenset()) | repeated
-            result = _averaged(function, place, context, nonlinear & result.curve.keys)
-        context.cache[key] = replace(result, curve=scaled(result.curve, function, 1.0))
+            context.nonlinear |= repeated
+            result = _averaged(function, place, context, context.nonlinear & result.curve.keys)
+        if isinstance(function, LoadFunction) and function.factor != 1:
+            curve, *weights = capped(
+                result.curves,
+                lambda other: _response(function, place.enter(function), other)[0].curves,
+                function.factor,
+                context,
+            )
+            result = Response(curve, [(weight, loss) for weight, (_, loss) in zip(weights, result.ends, strict=True)])
+        context.cache[key] = result
     return context.cache[key]
 
 
@@ -184,8 +197,7 @@ class Tree:
 
     def _lift(self, function: Callable[..., Array], inner: Sequence[Curve]) -> Curve:
         if all(map(self._fits, inner)):
-            keys = frozenset().union(*(curve.keys for curve in inner))
-            return self._tabulated(function(*(curve.rows for curve in inner)), keys)
+            return self._tabulated(function(*(curve.rows for curve in inner)), curves.keys_of(inner))
         return combine(function, inner)
 
     def side_by_side(self, inner: Sequence[Curve]) -> Curve | None:
@@ -264,7 +276,7 @@ class Tree:
             return found
 
         inner = self.branch_curves()
-        keys = frozenset().union(*(curve.keys for curve in inner))
+        keys = curves.keys_of(inner)
         if all(map(self._fits, inner)):
             return {name: self._tabulated(rows, keys) for name, rows in totals(None).items()}
         knots, span = np.unique(curves.knots_of(inner)), np.concatenate([curve.span for curve in inner])
@@ -298,9 +310,4 @@ class Tree:
 
     def repeated_keys(self) -> frozenset[str]:
         """The keys that more than one node depends on."""
-        nodes = [
-            Curve(curve[0].at, keys=frozenset().union(*(each.keys for each in curve)))
-            for _, _, curve in self.levels
-            if curve
-        ]
-        return _repeated(nodes)
+        return _repeated([Curve(given[0].at, keys=curves.keys_of(given)) for _, _, given in self.levels if given])

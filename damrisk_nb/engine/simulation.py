@@ -15,11 +15,12 @@ from damrisk_nb.model.guidelines import guideline_of
 from damrisk_nb.model.numbers import format_number
 
 from .analysis import raise_warnings
-from .draws import TASK, Sampled, Sampling, Streams
+from .draws import TASK, Draws, Sampled, Sampling, Streams, counted
 from .laws import Array
+from .means import COMPARED, MATTERS
 from .realizations import Batch, Plan, plan
 from .result import ModeRisk, Risk, RiskType, html_summary, risk_of, words
-from .solution import Solution, as_study, components_of, settings_of
+from .solution import Solution, as_study, components_of, exceedance, settings_of
 from .stopping import cached_property
 from .verdict import LIFE_LOSS, against_line, limits_of
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 CURVES = 200  # realizations whose F-N curves are worked out
+_FEW = 100  # realizations, below which their standard error says too little
 _ROUGH = 0.02  # an error of integration that is worth a warning, beside the spread of the realizations
 
 
@@ -63,12 +65,12 @@ def simulate(
         events += batch.events
         if progress:
             progress(done, total)
-    notes = list(its_plan.warnings)
-    notes += [f"In {times:,} of {total:,} realizations, {event}." for event, times in events.items()]
+    notes = [*its_plan.warnings, *counted(events, total)]
     if its_plan.error > _ROUGH:
         notes.append(
             f"The integration did not converge in some realizations: its error reaches about {its_plan.error:.0%}."
         )
+    notes += _against_analysis(its_plan, totals)
     names = [(component.name, mode.name) for component in study.components for mode in component.modes]
     if warn:
         raise_warnings(notes)
@@ -85,6 +87,25 @@ def simulate(
         warnings=tuple(notes),
         _plan=its_plan,
     )
+
+
+def _against_analysis(its_plan: Plan, totals: Array) -> list[str]:
+    """A warning where the realizations' mean is clearly not that of ``analyze``."""
+    count, drawn = totals.shape[1], totals[[0, 2, 3]]
+    if count < _FEW or not np.ptp(drawn, axis=1).any():
+        return []
+    study = its_plan.study
+    means, at_means = (
+        drawn.mean(axis=1),
+        Solution(study, Draws(), its_plan.settings, study.method).integral[0][[0, 2, 3]],
+    )
+    gaps, noise = np.abs(means - at_means), 4 * drawn.std(axis=1) / np.sqrt(count)
+    row = int(np.argmax(apart := (gaps > noise) * gaps / (np.minimum(means, at_means) + 1e-30)))
+    return [
+        f"The mean {list(COMPARED.values())[row]} of the realizations is {format_number(means[row])}, against "
+        f"{format_number(at_means[row])} with each function at its mean. Risk is not linear in these inputs. "
+        "Take the realizations' mean, once more of them no longer move it."
+    ] * bool(apart[row] > MATTERS)
 
 
 def _batches(its_plan: Plan, executor: Executor | None) -> Iterator[Batch]:
@@ -196,7 +217,7 @@ class Simulation:
         if len(losses):
             ends = np.quantile(losses, [1e-4, 1 - 1e-7], weights=losses * p, method="inverted_cdf")
             n = np.geomspace(ends[0] / 1.1, ends[1] * 1.1, 120)
-        f = np.array([np.append(np.cumsum(p[::-1])[::-1], 0)[np.searchsorted(loss, n)] for loss, p in curves])
+        f = np.array([exceedance(*each, n) for each in curves])
         spread = np.percentile(f, [low, 50, high], axis=0).reshape(3, -1)
         return DataFrame({"n": n, "mean": f.mean(axis=0), "low": spread[0], "median": spread[1], "high": spread[2]})
 

@@ -1,7 +1,6 @@
 """A whole study at one set of inputs."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from .draws import Draws
 from .folding import BUDGET, work
 from .laws import Array
 from .members import Member
-from .solving import MAIN, Solved, relative
+from .solving import Solved, relative
 from .stopping import cached_property
 
 
@@ -64,9 +63,19 @@ def _cost(component: Component, with_losses: bool) -> int:
 
 
 class Solution:
-    def __init__(self, study: model.Study, draws: Draws, settings: Settings, method: str, budget: int = BUDGET) -> None:
-        self.study, self.draws, self.settings, self.budget = study, draws, settings, budget
-        self.solved = [Solved(component, method) for component in components_of(study, draws, settings)]
+    """``solved`` are the study's components, where some have been solved before."""
+
+    def __init__(
+        self,
+        study: model.Study,
+        draws: Draws,
+        settings: Settings,
+        method: str,
+        budget: int = BUDGET,
+        solved: list[Solved] | None = None,
+    ) -> None:
+        self.study, self.settings, self.budget = study, settings, budget
+        self.solved = solved or [Solved(component, method) for component in components_of(study, draws, settings)]
         self.rho = correlation(study.system.dependence, len(self.solved))
         self._losses: dict[str, tuple[Array, Array]] = {}
 
@@ -74,7 +83,7 @@ class Solution:
     def integral(self) -> tuple[Array, float]:
         """The system's totals (``system.QUANTITIES``), and the relative error of integration."""
         own = np.array([system.own_totals(solved.integral[0]) for solved in self.solved]).reshape(-1, 6)
-        error = max((max(solved.integral[1], self._copula_error(solved)) for solved in self.solved), default=0.0)
+        error = max((max(solved.integral[1], solved.copula_error) for solved in self.solved), default=0.0)
         totals, rule = system.simple_totals(own), self.study.system.consequences
         if not system.is_simple(len(own), self.rho, rule):
             count = 1200 if isinstance(self.rho, float) and 0 < abs(self.rho) < 1 else max(20_000 // len(own), 1200)
@@ -85,27 +94,18 @@ class Solution:
             error = max(error, relative(errors, found))
         return totals, error
 
-    def _copula_error(self, solved: Solved) -> float:
-        """A correlation matrix is integrated on Sobol points, so try others."""
-        component = solved.component
-        if isinstance(component.rho, float) or component.method == "exclusive":
-            return 0.0
-        again = Component(component.model, component.address, Draws(self.draws.best), replace(self.settings, seed=1))
-        again.candidates = component.candidates
-        totals = solved.integral[0][MAIN]
-        return relative(again.totals(solved.nodes())[MAIN, 0, 0] - totals, totals)
-
     def sampling_error(self) -> float:
         """The relative standard error that is left by mean curves that were sampled, as a bootstrap's is."""
         worst = 0.0
         for solved in self.solved:
             if noise := solved.component.context.noise:
                 x, weights = solved.nodes()
-                failing = np.abs(weights * solved.component.at(x).adjusted.sum(axis=0))
-                worst = max(
-                    worst,
-                    float(np.hypot.reduce([(failing * each.at(x)).sum() for each in noise]) / (failing.sum() + 1e-300)),
-                )
+                at = solved.component.at(x)
+                for rows in (at.adjusted, at.incremental):  # at loads that each stand for an equal part of the total
+                    total = np.cumsum(np.abs(weights * rows.sum(axis=0)))
+                    loads = x[np.searchsorted(total, total[-1] * (np.arange(16) + 0.5) / 16)]
+                    errors = [each.at(loads).mean() for each in noise if total[-1]]
+                    worst = max(worst, float(np.hypot.reduce(errors)))
         return worst
 
     def members(self, count: int, with_losses: bool = True, thinning: int = 1) -> list[Member]:
@@ -140,7 +140,7 @@ class Solution:
             self._losses[risk] = loss[loss > 0], p[loss > 0]
         return self._losses[risk]
 
-    def exceedance(self, risk: str, n: Array) -> Array:
-        """The annual probability of a loss of n or more."""
-        loss, p = self.annual_losses(risk)
-        return np.append(np.minimum(np.cumsum(p[::-1])[::-1], 1), 0)[np.searchsorted(loss, n * (1 - 1e-12))]
+
+def exceedance(loss: Array, p: Array, n: Array) -> Array:
+    """The annual probability of a loss of n or more, from ``annual_losses``. A loss within rounding of n reaches it."""
+    return np.append(np.minimum(np.cumsum(p[::-1])[::-1], 1), 0)[np.searchsorted(loss, n * (1 - 1e-12))]

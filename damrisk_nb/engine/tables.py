@@ -12,7 +12,8 @@ from . import copula
 from .components import FAILURE, INCREMENTAL
 from .laws import Array
 from .losses import pair
-from .solution import Solution
+from .means import BEYOND_BELIEF
+from .solution import Solution, exceedance
 
 if TYPE_CHECKING:
     from .result import Result
@@ -202,7 +203,7 @@ def partition_error(partitioned: Solution, converged: Solution) -> DataFrame:
 
 def fn_curve(solution: Solution, risk: str) -> DataFrame:
     n, p = solution.annual_losses(risk)
-    f = solution.exceedance(risk, n)
+    f = exceedance(n, p, n)
     if len(n):  # losses that carry under a billionth of the risk would only stretch the chart
         tail = np.cumsum((n * p)[::-1])[::-1]
         wanted = (tail > 1e-9 * tail[0]) & ((np.cumsum(p) > 1e-4 * f[0]) | (tail[0] - tail + n * p > 1e-9 * tail[0]))
@@ -224,7 +225,9 @@ def statistics(result: "Result", solution: Solution, aep: float) -> DataFrame:
         n, p = solution.annual_losses(risk)
         centre = p @ n
         variance = p @ (n - centre) ** 2 + max(1 - p.sum(), 0) * centre**2
-        beyond: Array = n[solution.exceedance(risk, n) > aep * (1 + 1e-12)]
+        if p @ (n * n * (n > BEYOND_BELIEF)) > 1e-2 * variance:  # a tail too heavy to have one
+            variance = np.inf
+        beyond: Array = n[exceedance(n, p, n) > aep * (1 + 1e-12)]
         at_risk = beyond[-1] if len(beyond) else 0.0
         rows[risk] = (
             mean,

@@ -7,7 +7,7 @@ import numpy as np
 from damrisk_nb.model.guidelines import Guideline, Line, guideline_of
 
 from .result import Result
-from .solution import Solution
+from .solution import Solution, exceedance
 
 LIFE_LOSS, FAILURE_PROBABILITY = "Annualized life loss", "Annual failure probability"
 
@@ -59,8 +59,8 @@ def limits_of(guideline: Guideline) -> dict[str, float]:
 
 
 def against_line(solution: Solution, line: Line) -> Check:
-    n = solution.annual_losses("incremental")[0]
-    n = np.concatenate([line.n, n[(n > line.n[0]) & (n < line.n[-1])]])
-    f, limit = solution.exceedance("incremental", n), np.exp(np.interp(np.log(n), np.log(line.n), np.log(line.f)))
+    loss, p = solution.annual_losses("incremental")
+    n = np.concatenate([line.n, loss[(loss > line.n[0]) & (loss < line.n[-1])]])
+    f, limit = exceedance(loss, p, n), np.exp(np.interp(np.log(n), np.log(line.n), np.log(line.f)))
     worst = np.argmax(f / limit)
     return Check(line.name, float(f[worst]), float(limit[worst]))

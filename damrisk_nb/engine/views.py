@@ -22,7 +22,7 @@ from damrisk_nb.model.roles import KINDS, Role, check_role, nested
 from .components import Settings, context_of
 from .context import Context, Place, transform
 from .curves import Curve
-from .draws import Draws, Sampled, Sampling, Streams
+from .draws import Draws, Sampled, Sampling, Streams, counted
 from .hazards import hazard
 from .laws import Array
 from .losses import loss, loss_place
@@ -79,7 +79,7 @@ def sample(
     sampling: Sampling = "latin_hypercube",
     **where: Unpack[Surroundings],
 ) -> Sample:
-    """Realizations of a function at some loads."""
+    """Realizations of a function at some loads. Each takes one part of a ``Mixture`` of losses."""
     build, x = builder(function, role, where), finite_loads(loads).reshape(-1, 1)
     return _sample(lambda draws: build(draws).at(x), len(x), Streams(realizations, seed, sampling))
 
@@ -160,7 +160,7 @@ def surroundings(function: Any, role: Role, where: Surroundings, draws: Draws) -
         if component
         else Context(draws, intervention=settings.intervention, measure=settings.measure)
     )
-    context.load_axis = where.get("axis", "")
+    context.load_axis, context.one_year = where.get("axis", ""), True
     whole = context.responses.get(mode, (None,))[0]
     if role == "response" and not any(path and part == function for path, part, _ in nested(whole, role)):
         context.responses[mode] = function, ""
@@ -225,11 +225,7 @@ def _sample(values: Callable[[Draws], Array], rows: int, streams: Streams) -> Sa
         checkpoint()
         found[:, draws.start : draws.start + draws.size] = values(draws)
     events = sum((draws.counts() for draws in batches), Counter[str]())
-    return Sample(
-        found,
-        tuple(f"In {times:,} of {streams.realizations:,} realizations, {event}." for event, times in events.items()),
-        batches,
-    )
+    return Sample(found, counted(events, streams.realizations), batches)
 
 
 def _banded(

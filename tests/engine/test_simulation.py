@@ -161,3 +161,21 @@ def test_mixtures_pair_off_however_they_are_nested(loss, non_failure):
     component = dam(one_load(), [1], loss, non_failure=non_failure)
     assert dr.analyze(component).risk.incremental == close(1)
     assert dr.simulate(component, 100).risk.incremental == close(np.ones(100))
+    difference = dr.Additive(functions=[loss, non_failure])  # a sample takes one year's scenario, the same in both
+    assert not (abs(dr.sample(difference, "consequence", [0], 100).values - 100) < 50).any()
+
+
+def day_and_night(day, night):
+    branches = [dr.Branch(name="Day", p=0.5, consequence=day), dr.Branch(name="Night", p=0.5, consequence=night)]
+    return dr.EventTree(branches=branches)
+
+
+@pytest.mark.parametrize("failing", [halves, day_and_night])
+@pytest.mark.parametrize("holding", [halves, day_and_night])
+def test_day_and_night_are_chance_and_not_uncertainty(failing, holding):
+    p = dr.Uniform(min=0, max=1)
+    runs = dr.simulate(dam(one_load(1e-4), [p], failing(12, 130), non_failure=holding(2, 30)), 20)
+    assert runs.risk.incremental == close(1e-4 * drawn(runs) * 55)
+    assert not runs.warnings
+    band = runs.fn_band()
+    assert band["median"].to_numpy() == close(1e-4 * np.median(drawn(runs)) * np.mean([band.n <= 10, band.n <= 100], 0))

@@ -1,0 +1,90 @@
+"""Where a mean risk would mislead: it does not exist, or an input's mean does not stand for the input."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.numbers import format_number
+
+from .cascade import Cascade
+from .components import BACKGROUND, FAILURE, INCREMENTAL, Component
+from .curves import keys_of
+from .draws import Averaging
+from .laws import Array
+from .parametric import LARGEST
+from .quadrature import Rule, adapt
+from .solving import PARTITIONED, Solved
+
+MATTERS = 0.02  # a relative difference between two means that is worth a warning
+BEYOND_BELIEF = 1e20  # a loss, in any unit
+COMPARED = {FAILURE: "annual failure probability", INCREMENTAL: "incremental risk", BACKGROUND: "background risk"}
+_RULE = Rule(points=5, tolerance=1e-3, split=4, added_panels=150)
+
+
+def refuse_endless(solved: Solved) -> None:
+    """Refuse a loss without a limit, where the risk rests on its far tail: the sum would only show where it was cut."""
+    component = solved.component
+    if not component.context.unbounded:
+        return
+    x, weights = component.hazard.nodes(solved.panels.low, solved.panels.high, 5)
+    risks = np.abs([weights * row for row in component.integrand(component.at(x))[INCREMENTAL : BACKGROUND + 1]])
+    for address, curve in component.context.unbounded.items():
+        far = (curve.at(x) > BEYOND_BELIEF) | ((x >= LARGEST / 2) & (curve.at(x) > curve.at(x / 2)))
+        if ((risks * far).sum(axis=1) > 1e-3 * risks.sum(axis=1)).any():
+            raise InputError(
+                f'The loss "{address}" has no mean that can be worked out: it grows without limit, and the tail of '
+                "the hazard or of its own parameters is too heavy. Give it a limit (a line's max, or a table), or "
+                "use a lighter tail."
+            )
+
+
+def overlooked(solved: Solved) -> Iterator[str]:
+    """A warning if the mean risk moves when averaged over uncertain transforms and links, as ``simulate`` does."""
+    component = solved.component
+    if not component.draws.at_means or not (inputs := _curved(component)):
+        return
+    plain, averaged = (_mean_over(keys, solved) for keys in ((), inputs))
+    totals = solved.integral[0]
+    found = np.where(plain > 0, averaged * totals[: len(plain)] / np.where(plain > 0, plain, 1), averaged)
+    gaps = {row: abs(found[row] - totals[row]) / (min(found[row], totals[row]) + 1e-30) for row in COMPARED}
+    if gaps[row := max(gaps, key=gaps.__getitem__)] > MATTERS:
+        yield (
+            f'The {COMPARED[row]} of "{component.model.name}" is {format_number(totals[row])} with each function '
+            f"at its mean, but about {format_number(found[row])} when it is averaged over "
+            f"{' and '.join(dict.fromkeys(inputs.values()))}. Take the mean from a simulation."
+        )
+
+
+def _curved(component: Component) -> dict[str, str]:
+    """The keys of uncertain transforms, and those that join a hazard, a response and a loss; each with its words."""
+    hazard, found = component.hazard, {}
+    transforms = [(key[1], curve) for key, curve in component.context.cache.items() if key[0] == "axis"]
+    responses, losses = (its.curve for its in component.responses), (component.non_failure, *component.losses)
+    for key, uses in Counter([*hazard.curve.keys, *keys_of(responses), *keys_of(losses)]).items():
+        if uses > 1:
+            found[key] = f'the link "{key.split("/")[1]}"'
+    if isinstance(hazard, Cascade):
+        found |= _curved(hazard.upstream)
+        transforms += zip(("no_breach", "breach"), hazard.routes, strict=True)
+    found |= {key: f'the uncertain transform "{name}"' for name, curve in transforms for key in curve.keys}
+    return dict(sorted(found.items()))
+
+
+def _mean_over(keys: Collection[str], solved: Solved) -> Array:
+    """The first totals, to about 1%, averaged over some keys."""
+    mean, draws = solved.component, Averaging(keys, 256, 1 + min(0.5, 1.5 / max(len(keys), 1)))
+    draws.sampled = True  # so that, as in a simulation, copulas and competing modes are worked out more roughly
+    component = Component(mean.model, mean.address, draws, mean.settings)
+    component.candidates = mean.candidates
+    if solved.method in PARTITIONED:
+        return draws.mean(component.totals(solved.ranges.nodes(component.hazard, solved.method))[:3, :, 0])[:, 0]
+    edges = mean.edges()
+    component.guide = edges[:-1]
+
+    def estimate(low: Array, high: Array) -> Array:
+        return draws.weights @ component.totals(component.hazard.nodes(low, high, _RULE.points), len(low))[:3]
+
+    found = estimate(edges[:-1], edges[1:]) if mean.hazard.discrete else adapt(estimate, edges, _RULE).values
+    return found.sum(axis=-1)
