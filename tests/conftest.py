@@ -22,3 +22,11 @@ settings.load_profile("quick")
 def meetings_file(tmp_path_factory):
     """No test touches the meetings of whoever runs it."""
     os.environ["DAMRISK_MEETINGS"] = str(tmp_path_factory.mktemp("meetings") / "meetings.sqlite")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def patience():
+    """However slow the machine, a widget answers before a test looks. Tests of slow work set this to 0."""
+    from damrisk_nb.widgets.base import errand
+
+    errand.PATIENCE = float("inf")

@@ -10,6 +10,7 @@ from damrisk_nb.model.dependence import as_dependence, check_size, correlation
 
 from . import copula
 from .laws import Array
+from .stopping import checkpoint
 
 
 def union(p: ArrayLike, dependence: Any = "independent") -> Array:
@@ -52,6 +53,7 @@ def sole_share(p: Array) -> Array:
     of the product of (1 - t p) over the others."""
     total = np.zeros(p.shape)
     for t, weight in zip(*gauss(len(p)), strict=True):
+        checkpoint()
         factors = 1 - t * p
         total += weight * factors.prod(axis=0) / factors
     return total
@@ -65,6 +67,7 @@ def gauss(count: int) -> tuple[Array, Array]:
 
 
 def expected(rule: str, p: Array, loss: Array, owner: Array) -> Array:
+    checkpoint()
     """The mean loss, when the rule combines the losses of all that happens, and nothing happening costs nothing.
 
     Each row is a way in which its owner can fail. Owners are independent, and rows with one owner exclude each other

@@ -5,10 +5,9 @@ from briefing.dams import dam, uniform
 
 import damrisk_nb as dr
 from damrisk_nb import widgets
-from damrisk_nb.widgets.base import Choice, Slider, Upload
+from damrisk_nb.widgets.base import Choice, Slider, Stage, Stages, Upload
 from damrisk_nb.widgets.base.control import walk
 from damrisk_nb.widgets.base.layout import Html
-from damrisk_nb.widgets.briefing.stages import Stage, Stages
 
 
 def parts(page, kind):
@@ -16,7 +15,7 @@ def parts(page, kind):
 
 
 def text(page):
-    page._stages.task.wait()
+    page._stages.wait()
     return " ".join(widget.value for widget in parts(page, Html))
 
 
@@ -61,13 +60,13 @@ def test_a_broken_slider_address_spoils_only_its_own_part():
 def test_cancelled_stages_can_be_taken_up_again():
     release, shown = threading.Event(), []
     stages = Stages()
-    stages.start(Stage("Work", lambda _, n=n: release.wait() and n, shown.append, shown.append) for n in (1, 2))
-    stages.task.cancel()
-    assert stages.resume.layout.display is None and shown == []
+    stages.run(Stage("Work", lambda _, n=n: release.wait() and n, shown.append, shown.append) for n in (1, 2))
+    stages._on_cancel()
+    assert (stages.paused, shown) == (True, [])
     release.set()
-    stages.resume.click()
-    stages.task.wait()
-    assert stages.resume.layout.display == "none" and shown == [1, 2]
+    stages.resume()
+    stages.wait()
+    assert (stages.paused, stages.running, shown) == (False, False, [1, 2])
 
 
 def test_a_portfolio_gains_replaces_and_reports_files():

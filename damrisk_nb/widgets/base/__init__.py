@@ -13,6 +13,7 @@ from .page import messages, say
 from .panel import Panel
 from .served import served_study
 from .slider import Slider
+from .stages import Stage, Stages
 from .table import CellError, Column, Fixed, Table
 from .task import Task
 
@@ -20,7 +21,7 @@ __all__ = [
     "Button", "CellError", "ChartView", "Check", "Choice", "Column", "Columns", "Control", "Disclosure", "Download",
     "Editor", "Errand", "Fixed", "FrameView", "Html", "Live", "Markup", "Menu", "NumberField", "Panel", "Results",
     "Row", "Section", "Slider",
-    "Stack", "Table", "Tabs", "Task", "TextField", "Tile", "Upload", "caught_warnings", "close_tree",
+    "Stack", "Stage", "Stages", "Table", "Tabs", "Task", "TextField", "Tile", "Upload", "caught_warnings", "close_tree",
     "code_block", "frame_html", "guarded", "join", "markup", "messages", "notice", "say", "script", "served_study",
     "table_html", "tiles", "warning_notices",
 ]  # fmt: skip

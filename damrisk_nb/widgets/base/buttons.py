@@ -3,6 +3,7 @@
 import mimetypes
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import ipywidgets
@@ -12,6 +13,7 @@ from damrisk_nb.model.errors import InputError
 
 from .callbacks import caught_warnings, explain, guarded
 from .control import Control, script
+from .errand import Errand
 from .page import page, say
 
 UPLOAD_LIMIT = 25_000_000  # bytes
@@ -83,23 +85,39 @@ class Upload(Control):
 
 
 class Download(Control):
-    """Calls ``make()`` on a click and saves what it returns through the browser."""
+    """Calls ``make()`` on a click, on ``errand`` if it may be slow, and saves what it returns through the browser."""
 
     _esm = script("download.js")
 
     label = traitlets.Unicode().tag(sync=True)
     disabled = traitlets.Bool().tag(sync=True)
 
-    def __init__(self, label: str, make: Callable[[], bytes | str], file_name: str | Callable[[], str]) -> None:
+    def __init__(
+        self,
+        label: str,
+        make: Callable[[], bytes | str],
+        file_name: str | Callable[[], str],
+        errand: Errand | None = None,
+    ) -> None:
         super().__init__(label=label)
-        self.make, self._file_name = make, file_name
+        self.make, self._file_name, self._errand = make, file_name, errand
+        if errand:  # a file that is still being made is dropped with the results that it is made from
+            self.observe(lambda change: errand.cancel() if change.new else None, "disabled")
 
     @property
     def file_name(self) -> str:
         return safe_file_name(self._file_name() if callable(self._file_name) else self._file_name)
 
     def _on_make(self, request: str) -> None:
-        content, name = self.make(), self.file_name
+        if self.disabled:
+            return
+        save = partial(self._save, request, self.file_name)
+        if self._errand:
+            self._errand.ask(self.make, save)
+        else:
+            save(self.make())
+
+    def _save(self, request: str, name: str, content: bytes | str) -> None:
         data = content.encode("utf-8") if isinstance(content, str) else content
         mime = mimetypes.guess_type(name)[0] or "application/octet-stream"
         self.send({"type": "file", "request": request, "name": name, "mime": mime}, [data])

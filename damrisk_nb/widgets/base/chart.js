@@ -67,6 +67,7 @@ export default {
       }
       [embedded, drawn] = [spec, data];
       exports.hidden = !result || !model.get("exports");
+      el.dispatchEvent(new CustomEvent("dr-drawn", { detail: result?.view }));
       canvas.dataset.paints = Number(canvas.dataset.paints ?? 0) + 1;
     }
 

@@ -26,9 +26,10 @@ function listenForKeys(el, ask, signal) {
     const key = event.key.toLowerCase();
     const type = key === "y" || (key === "z" && event.shiftKey) ? "redo" : key === "z" ? "undo" : null;
     const root = el.closest(".dr-editor");
-    if (!type || !root) return;
+    const inner = [...(root?.querySelectorAll(".dr-editor > .dr-keeper") ?? [])].find((keeper) => keeper !== el);
+    if (!type || !root || inner) return; // an editor that has opened within this one keeps a history of its own
     // With the focus nowhere, the keys go to the page's only editor; in JupyterLab they belong to the notebook.
-    const alone = document.body.dataset.voila && document.querySelectorAll(".dr-keeper").length === 1;
+    const alone = document.body.dataset.voila && document.querySelectorAll(".dr-keeper:not(.dr-editor .dr-editor *)").length === 1;
     if (!root.contains(event.target) && !(alone && !event.target.matches("input, textarea"))) return;
     event.preventDefault();
     event.stopImmediatePropagation();

@@ -12,6 +12,7 @@ from damrisk_nb.briefing.findings import Finding, moved_figures
 from damrisk_nb.briefing.html import STYLE, TITLES, part, report
 from damrisk_nb.engine.result import Result
 from damrisk_nb.files.study import read_study
+from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.guidelines import PRESETS, Guideline, guideline_of
 from damrisk_nb.model.study import Study
 from damrisk_nb.widgets.base import (
@@ -19,11 +20,14 @@ from damrisk_nb.widgets.base import (
     Choice,
     Columns,
     Download,
+    Errand,
     Html,
     Markup,
     Panel,
     Row,
     Stack,
+    Stage,
+    Stages,
     Upload,
     close_tree,
     markup,
@@ -33,12 +37,10 @@ from damrisk_nb.widgets.base import (
 from damrisk_nb.widgets.base.served import under_voila
 from damrisk_nb.widgets.base.task import Progress
 
-from .stages import Lookout, Stage, Stages
-
 _STATIC_PATIENCE = 2  # seconds that showing the page in a notebook waits for each part, for the saved form's sake
 
 
-class _Styled(Lookout):
+class _StyledStages(Stages):
     _css = "\n".join(path.read_text(encoding="utf-8") for path in (STYLE, Path(__file__).with_suffix(".css")))
 
 
@@ -58,43 +60,67 @@ class Briefing(Panel):
         self._sampling = (realizations, seed)
         self._answer, self._sureness, self._drivers, self._guide = Html(), Html(), Html(), Html()
         self._chart = ChartView(name="f-N chart").add_class("brief-chart")
-        self._below, self._stages = Stack(), Stages(_Styled)
+        self._below, self._stages = Stack(), _StyledStages()
+        self._opening, writing = Errand("Working out the risk"), Errand("Writing the report")
+        self._brief: Any = None  # of the study in hand, once its risk is known
         self._parts: dict[str, Html | Stack] = {}
-        self._report = Download("Download report", lambda: report(self._brief), lambda: f"{self.value.name}.html")
+        self._report = Download(
+            "Download report", lambda: report(self._brief), lambda: f"{self.value.name}.html", writing
+        )
         self._guideline = Choice("Guideline", ["Reclamation"], on_change=self._judge_by) if upload else None
         self._upload = Upload("Open a study", self._open_file) if upload else None
         words = Stack(self._answer, self._sureness, self._drivers, self._stages).add_class("brief-words")
         first = Columns(words, Stack(self._chart, self._guide), weights=(21, 20), min_width=420)
-        super().__init__(first.add_class("brief-first"), self._below)
+        super().__init__(self._opening, writing, first.add_class("brief-first"), self._below)
         self._set_top(Row(*filter(None, [self._guideline, self._upload, self._report])))
         self.value = served_study() if study is None else study
 
     @traitlets.validate("value")
     def _analyze(self, proposal: Any) -> Study:
-        """A study that cannot be analysed is refused here, and the page keeps the last one."""
-        if self.value is None or proposal.value != self.value:
-            self._brief = Brief(proposal.value, *self._sampling)
-        return proposal.value
+        """A study that is soon found to have no answer is refused here, and the page keeps the last one."""
+        study = proposal.value
+        if not isinstance(study, Study):
+            raise InputError(f"A briefing takes a Study, but was given {shown(study)}. Open a file with load first.")
+        if study != self.value:
+            try:
+                self._open(study)
+            except InputError:
+                if self.value is not None and self._brief is None:  # it was still being worked out
+                    self._open(self.value)
+                raise
+        return study
 
-    @traitlets.observe("value")
-    def _render(self, _change: Any) -> None:
-        brief = self._brief
+    def _open(self, study: Study) -> None:
+        self._opening.ask(partial(Brief, study, *self._sampling), self._show)
+        if self._opening.running:
+            self._clear(study)
+
+    def _clear(self, study: Study) -> None:
+        """Leave nothing of the last study."""
+        self._brief, self._report.disabled = None, True
+        self._stages.run(())
+        self.set_title(study.name)
+        for view in (self._answer, self._sureness, self._drivers, self._guide):
+            view.show("")
+        self._chart.show(None)
+        old, self._below.children, self._parts = self._below.children, (), {}
+        for section in old:
+            close_tree(section)
+        if self._guideline:
+            own = [choice for choice in self._guideline.options.values() if isinstance(choice, Guideline)]
+            choices = [*PRESETS, *([study.guideline] if study.guideline not in PRESETS else own)]
+            names = [guideline_of(c).name + ("" if c in PRESETS else " (the study's own)") for c in choices]
+            self._guideline.set_options(dict(zip(names, choices, strict=True)), study.guideline)
+
+    def _show(self, brief: Brief) -> None:
+        self._clear(brief.study)
+        self._brief = brief
         self.set_title(brief.study.name, brief.case)
         self._answer.show(part("answer", brief))
         self._sureness.show(part("sureness", Finding("", "Trying the inputs across their ranges…")))
         self._drivers.show(part("drivers", brief))
         self._guide.show(part("cautions", brief.result.warnings))
-        self._chart.show(None)
-        self._report.disabled = True
-        if self._guideline:
-            own = [choice for choice in self._guideline.options.values() if isinstance(choice, Guideline)]
-            choices = [*PRESETS, *([brief.study.guideline] if brief.study.guideline not in PRESETS else own)]
-            names = [guideline_of(c).name + ("" if c in PRESETS else " (the study's own)") for c in choices]
-            self._guideline.set_options(dict(zip(names, choices, strict=True)), brief.study.guideline)
-        old, self._below.children, self._parts = self._below.children, (), {}
-        for section in old:
-            close_tree(section)
-        self._stages.start(self._plan(brief))
+        self._stages.run(self._plan(brief))
 
     def _open_file(self, name: str, data: bytes) -> None:
         self.value = read_study(data, name)
@@ -121,15 +147,18 @@ class Briefing(Panel):
             warnings = brief.warnings if bars else brief.result.warnings
             self._guide.show(part("chart_guide", brief, bars) + part("cautions", warnings))
 
-        def show_trials(chart: Any) -> None:
-            self._sureness.show(part("sureness", *brief.sureness))
-            show_chart(chart, bars=brief.uncertain)
+        def trials() -> tuple[Markup, Any]:
+            return part("sureness", *brief.sureness), brief.points_chart(True)
+
+        def show_trials(made: tuple[Markup, Any]) -> None:
+            self._sureness.show(made[0])
+            show_chart(made[1], bars=brief.uncertain)
 
         def failed(slot: Html) -> Callable[[str], None]:
             return lambda reason: slot.show(notice(reason, "error"))
 
         yield stage("Drawing the chart", lambda: brief.points_chart(False), show_chart, failed(self._guide))
-        yield stage("Running the trials", lambda: brief.points_chart(True), show_trials, failed(self._sureness))
+        yield stage("Running the trials", trials, show_trials, failed(self._sureness))
         compared, can_fail = bool(brief.study.alternatives), bool(brief.result.failure_probability)
         if compared:
             yield section("alternatives", "Comparing", lambda: part("alternatives", brief, brief.compared(0)))
@@ -165,7 +194,8 @@ class Briefing(Panel):
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         if under_voila():
             return super()._repr_mimebundle_(**kwargs)
-        self._stages.task.wait(_STATIC_PATIENCE)
+        self._opening.wait(_STATIC_PATIENCE)
+        self._stages.wait(_STATIC_PATIENCE)
         bundle = super()._repr_mimebundle_(**kwargs)
         if "text/html" in bundle:
             bundle["text/html"] = (

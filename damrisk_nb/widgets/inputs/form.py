@@ -11,8 +11,8 @@ from damrisk_nb.model.components import Component
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.study import Measure
 
-from ..base import Check, Choice, Html, NumberField, Stack, TextField, close_tree, notice
-from ..base.callbacks import explain
+from ..base import Check, Choice, Html, NumberField, Stack, TextField, close_tree
+from ..base.errand import errands_in
 from ..base.layout import Widget
 from .words import with_unit
 
@@ -82,6 +82,8 @@ class Slot(Stack):
 
 def _discard(view: Widget) -> None:
     """Close a view once the entry in hand, which may have come from inside it, has been answered."""
+    for errand in errands_in(view):
+        errand.cancel()
     try:
         asyncio.get_running_loop().call_soon(close_tree, view)
     except RuntimeError:
@@ -106,15 +108,6 @@ def reason_alone() -> Iterator[None]:
         yield
     except FieldError as error:
         raise InputError(error.reason) from None
-
-
-@contextmanager
-def shielded(view: Html, words: str) -> Iterator[None]:
-    """Say in a view why something cannot be shown, so that a valid model can always be opened and edited."""
-    try:
-        yield
-    except Exception as error:
-        view.show(notice(f"{words} {explain(error)}", "warning"))
 
 
 class Form(Stack):

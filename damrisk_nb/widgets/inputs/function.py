@@ -1,6 +1,7 @@
 """The editor of one function of load, of any kind that its role allows."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import Any
 
@@ -11,11 +12,12 @@ from damrisk_nb.model.roles import KINDS, Path, Role, check_role
 from ..base import Choice, Columns, Disclosure, Upload, markup
 from ..base.layout import Widget
 from .curves import LoadsForm, NonparametricForm, TableForm
+from .drawing import Drawing
 from .form import Context, Form, KindChoice, OnChange, Slot
 from .importer import ACCEPTED, Importer
 from .kinds import Body, CascadeForm, ConstantForm, LinearForm, ParametricForm, PowerForm, ReferenceForm, TreeForm
 from .parts import PartsForm
-from .preview import Preview, has_curve
+from .preview import has_curve, preview
 from .starters import kind_of, starter, with_curve
 from .value import KindEditor, fields
 from .words import CONSTANT, FUNCTION_NAMES, ORDINATES, with_unit
@@ -58,7 +60,7 @@ class FunctionEditor(KindEditor):
         self.importer, self._details = Importer(self.role, self._take_curve), Slot()
         self._axis = Choice("Read against", [], None, self._entry("axis"))
         upload = Upload("Upload a table", self.importer.read, accept=ACCEPTED).add_class("dr-beside-fields")
-        self.preview = Preview(self) if self._chart else None
+        self.preview = Drawing(f"{self.label} curve", "The curve cannot be drawn.") if self._chart else None
         self._beside = Columns(self._body, self.preview, weights=(6, 5), min_width=290) if self.preview else self._body
         self._before = self.value
         self.follow(self._show_kind)
@@ -101,7 +103,7 @@ class FunctionEditor(KindEditor):
         (self._beside.remove_class if has_curve(self.value) else self._beside.add_class)("dr-undrawn")
         self._show_details(kind)
         if self.preview:
-            self.preview.refresh()
+            self.preview.draw(partial(preview, self.value, self.role, self.context, self.ordinate_title()))
 
     def _axes(self, usual: str) -> dict[str, str]:
         transforms = self.context.component.transforms if self.context.component else ()

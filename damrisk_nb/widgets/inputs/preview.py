@@ -1,18 +1,16 @@
 """A function drawn on the axes that suit its role, with its band."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, Loads
 from damrisk_nb.model.numbers import format_number
-from damrisk_nb.model.roles import nested
+from damrisk_nb.model.roles import Role, nested
 
-from ..base import ChartView, Html, Results, Tile, tiles
-from .form import Context, shielded
+from ..base import Tile, tiles
+from .drawing import Drawn
+from .form import Context
 from .starters import kind_of, typical_loads
-
-if TYPE_CHECKING:
-    from .function import FunctionEditor
 
 _SIZE: dict[str, Any] = {"width": 250, "height": 230}
 
@@ -30,55 +28,40 @@ def hazard_chart(hazard: Any, context: Context, **options: Any) -> Any:
     if not has_curve(hazard):
         return None
     scale = getattr(hazard, "x_scale", "linear")
-    return charts.hazard(hazard_curve(hazard), load_title=context.axis_title(), load_scale=scale, **_SIZE, **options)
+    return charts.hazard(hazard_curve(hazard), load_title=context.axis_title(), load_scale=scale, **_SIZE | options)
 
 
-class Preview(Results):
-    """Follows an editor. A function that cannot be drawn can still be edited."""
+def preview(function: Any, role: Role, context: Context, title: str) -> Drawn:
+    """The curve on the scales of its own table. A tree that takes no notice of the load is one figure instead."""
+    from damrisk_nb import charts
 
-    def __init__(self, editor: "FunctionEditor") -> None:
-        self._editor, self._words = editor, Html()
-        self.chart = ChartView(name=f"{editor.label} curve")
-        super().__init__(self.chart, self._words)
+    if not has_curve(function):
+        return Drawn()
+    if role == "hazard":
+        return Drawn(hazard_chart(function, context))
+    axis = function.axis or context.axis
+    try:
+        frame = _curve(function, role, context, axis)
+    except InputError:  # a part of it may be read on another axis
+        frame, axis = _curve(function, role, context, ""), ""
+    if function.kind != "table" and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
+        mean, low, high = (format_number(frame[column].iloc[0]) for column in ("mean", "low", "high"))
+        note = f"mean; 5th to 95th percentile {low} to {high}" if low != high else ""
+        return Drawn(None, tiles(Tile(f"{title} at every load", mean, note)))
+    scales: Any = {scale: getattr(function, scale, None) or "linear" for scale in ("x_scale", "y_scale")}
+    return Drawn(charts.curves(frame, x_title=context.axis_title(axis), y_title=title, **scales, **_SIZE))
 
-    def refresh(self) -> None:
-        editor, chart = self._editor, None
-        self._words.show("")
-        with shielded(self._words, "The curve cannot be drawn."):
-            if editor.role == "hazard":
-                chart = hazard_chart(editor.value, editor.context)
-            elif has_curve(editor.value):
-                chart = self._chart(editor.value, editor.context, editor.ordinate_title())
-        self.chart.show(chart)
 
-    def _chart(self, function: Any, context: Context, title: str) -> Any:
-        """The curve on the scales of its own table. A tree that takes no notice of the load is one figure instead."""
-        from damrisk_nb import charts
+def _curve(function: Any, role: Role, context: Context, axis: str) -> Any:
+    """Over the function's own loads, or over the hazard's where it has none."""
+    from numpy import linspace
 
-        axis = function.axis or context.axis
-        try:
-            frame = self._curve(function, context, axis)
-        except InputError:  # a part of it may be read on another axis
-            frame, axis = self._curve(function, context, ""), ""
-        if function.kind != "table" and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
-            mean, low, high = (format_number(frame[column].iloc[0]) for column in ("mean", "low", "high"))
-            note = f"mean; 5th to 95th percentile {low} to {high}" if low != high else ""
-            self._words.show(tiles(Tile(f"{title} at every load", mean, note)))
-            return None
-        scales: Any = {scale: getattr(function, scale, None) or "linear" for scale in ("x_scale", "y_scale")}
-        return charts.curves(frame, x_title=context.axis_title(axis), y_title=title, **scales, **_SIZE)
+    from damrisk_nb.engine.views import curve
 
-    def _curve(self, function: Any, context: Context, axis: str) -> Any:
-        """Over the function's own loads, or over the hazard's where it has none."""
-        from numpy import linspace
-
-        from damrisk_nb.engine.views import curve
-
-        role = self._editor.role
-        where: Any = {"component": context.component, "mode": context.mode, "axis": axis}
-        where["measure"] = context.measures[0].name if context.measures else None
-        parts = [part for _, part, _ in nested(function, role)]
-        if any(getattr(part, "x", ()) or kind_of(part) in ("parametric", "reference") for part in parts):
-            return curve(function, role, **where)
-        low, _, high = typical_loads(context, axis)
-        return curve(function, role, linspace(low, high, 61), **where)
+    where: Any = {"component": context.component, "mode": context.mode, "axis": axis}
+    where["measure"] = context.measures[0].name if context.measures else None
+    parts = [part for _, part, _ in nested(function, role)]
+    if any(getattr(part, "x", ()) or kind_of(part) in ("parametric", "reference") for part in parts):
+        return curve(function, role, **where)
+    low, _, high = typical_loads(context, axis)
+    return curve(function, role, linspace(low, high, 61), **where)

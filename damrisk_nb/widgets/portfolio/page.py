@@ -29,6 +29,8 @@ from damrisk_nb.widgets.base import (
     Results,
     Row,
     Stack,
+    Stage,
+    Stages,
     Upload,
     guarded,
     join,
@@ -39,7 +41,6 @@ from damrisk_nb.widgets.base import (
 )
 from damrisk_nb.widgets.base.served import under_voila
 from damrisk_nb.widgets.base.task import Progress
-from damrisk_nb.widgets.briefing.stages import Stage, Stages
 
 from .examples import invented_portfolio
 
@@ -73,14 +74,13 @@ class Portfolio(Panel):
         self._chart = ChartView(name="Portfolio f-N chart")
         listing = Stack(self._summary, self._table, self._notes)
         self._results = Results(Columns(listing, self._chart, weights=(4, 3), min_width=440))
-        super().__init__(self._results, self._stages, title="Portfolio")
-        excel = Download("Excel", lambda: portfolio_workbook(self.ranking), "Portfolio.xlsx")
-        csv = Download("CSV", lambda: to_csv(headed(self._shown())), "Portfolio.csv")
-        self._set_top(
-            Row(self._view, self._guideline, self._upload, Button("Clear", self._clear), excel, csv).add_class(
-                "dr-toolbar"
-            )
+        super().__init__(self._results, title="Portfolio")
+        self._downloads = (
+            Download("Excel", lambda: portfolio_workbook(self.ranking), "Portfolio.xlsx"),
+            Download("CSV", lambda: to_csv(headed(self._shown())), "Portfolio.csv"),
         )
+        tools = Row(self._view, self._guideline, self._upload, Button("Clear", self._clear), *self._downloads)
+        self._set_top(Row(self._stages, tools.add_class("dr-toolbar")))  # where it is seen, and moves nothing
         if studies is None and not os.environ.get("DAMRISK_STUDY"):
             studies = self._examples = invented_portfolio()
         self._show([served_study()] if studies is None else studies)
@@ -148,16 +148,25 @@ class Portfolio(Panel):
             return portfolio_chart(self.ranking, shared, modes) if len(self._shown()) else None
 
         def fail(reason: str) -> None:
+            self._list(Ranking(()))
             self._summary.show(notice(reason, "error"))
 
-        self._results.stale = bool(self._table.value)
-        self._stages.start([Stage("Ranking", work, self._list, fail), Stage("Drawing", draw, self._draw, fail)])
+        def undrawn(reason: str) -> None:
+            self._draw(None)
+            self._notes.show(notice(f"The chart cannot be drawn. {reason}", "warning") + Markup(self._notes.value))
+
+        self._results.stale = bool(self._summary.value)
+        for download in self._downloads:
+            download.disabled = True
+        self._stages.run([Stage("Ranking", work, self._list, fail), Stage("Drawing", draw, self._draw, undrawn)])
 
     def _shown(self) -> Any:
         return self.ranking.modes if self._view.value else self.ranking.dams
 
     def _list(self, ranking: Ranking) -> None:
         self.ranking = ranking
+        for download in self._downloads:
+            download.disabled = not len(ranking.dams)
         left_out = _notices([f"Left out: {problem.message}" for problem in ranking.problems], "error", "files left out")
         if not len(ranking.dams):
             self._summary.show(left_out + notice("No dam is ranked. Choose Add studies, and pick one or more files."))
@@ -184,7 +193,7 @@ class Portfolio(Panel):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         if not under_voila():
-            self._stages.task.wait(2)  # for the saved form's sake
+            self._stages.wait(2)  # for the saved form's sake
         return super()._repr_mimebundle_(**kwargs)
 
 

@@ -1,7 +1,6 @@
 """The pages of the alternatives, and of the inputs that a briefing offers as sliders."""
 
-from collections.abc import Iterable
-from concurrent.futures import Future
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -11,15 +10,13 @@ from damrisk_nb.model.base import Model
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, as_function
 from damrisk_nb.model.numbers import format_exact, format_number
-from damrisk_nb.model.study import Alternative
+from damrisk_nb.model.study import Alternative, Study
 from damrisk_nb.model.values import Distribution
 
-from ..base import Button, Choice, Html, Markup, Results, Row, TextField, frame_html, markup, notice
+from ..base import Button, Choice, Errand, Html, Markup, Results, Row, TextField, frame_html, markup, notice
 from ..base.layout import Widget
 from ..inputs import Slot, describe
-from ..inputs.form import shielded
 from ..inputs.recast import rounded
-from .errand import Errand
 from .page import Listing, Page, heading, muted, readable
 from .reminders import problem
 
@@ -61,26 +58,28 @@ class AlternativesPage(Page):
 
 class _Comparison(Page):
     def build(self) -> Iterable[Widget]:
-        self._errand, self._table = Errand("Comparing"), Html()
-        self._results = Results(self._table)
-        self._compared: Any = None
+        self._table = Html()
+        results = Results(self._table)
+        self._errand = Errand("Comparing", results)
         self.follow(self._compare)
-        return self._errand, self.shown_if(lambda: self.value.alternatives and self.value.components, self._results)
+        return self._errand, self.shown_if(lambda: self.value.alternatives and self.value.components, results)
 
     def _compare(self) -> None:
-        from damrisk_nb.engine.alternatives import compare
+        def fail(reason: str) -> None:
+            self._table.show(notice(f"The alternatives cannot be compared. {reason}", "warning"))
 
-        if self.value != self._compared and self.value.alternatives:
-            self._compared, self._results.stale = self.value, True
-            fitting = [a for a in self.value.alternatives if not problem(self.value, a.changes)]
-            self._errand.ask(partial(compare, self.value.replace(alternatives=fitting), warn=False), self._take)
+        self._errand.ask(partial(_comparison, self.value), self._table.show, fail, about=self.value)
 
-    def _take(self, answer: Future[Any]) -> None:
-        self._results.stale = False
-        with shielded(self._table, "The alternatives cannot be compared."):
-            frame = answer.result()[list(_COMPARED)].rename(columns=_COMPARED)
-            formats = {"Cost per life saved": lambda cost: format_number(rounded(cost, 3))}
-            self._table.show(frame_html(frame, label="Alternatives", formats=formats))
+
+def _comparison(study: Study) -> Markup:
+    from damrisk_nb.engine.alternatives import compare
+
+    if not study.alternatives:
+        return Markup()
+    fitting = [alternative for alternative in study.alternatives if not problem(study, alternative.changes)]
+    frame = compare(study.replace(alternatives=fitting), warn=False)[list(_COMPARED)].rename(columns=_COMPARED)
+    formats = {"Cost per life saved": lambda cost: format_number(rounded(cost, 3))}
+    return frame_html(frame, label="Alternatives", formats=formats)
 
 
 class _AlternativePage(Page):
@@ -132,28 +131,41 @@ def _brief(value: Any) -> str:
     return value.replace("_", " ") or "nothing" if isinstance(value, str) else format_exact(value)
 
 
+def _sensitivity(study: Study) -> Any:
+    from damrisk_nb.engine.sensitivity import Sensitivity
+
+    return Sensitivity(study)
+
+
 class WhatIfPage(Page):
     def build(self) -> Iterable[Widget]:
         chosen = Listing()
         empty = "None is chosen, so a briefing offers the most influential inputs."
-        self._words = ""
+        self._words, self._errand = "", Errand("Listing the inputs")
+        self._every: Sequence[Any] = ()
         self._inputs = Choice("Input", []).add_class("dr-grow")
         self._add = Button("Add slider", lambda: self._append(self._inputs.value), primary=True)
         self._typed = TextField("Or the address of any number", "", self._type, placeholder="Flood/hazard/factor")
         self.follow(lambda: chosen.show(((readable(a),) * 2 for a in self.value.what_if), self._remove, empty))
-        self.follow(self._offer)
+        self.follow(self._list)
         return (
             heading("What-if sliders", "The inputs that a reader of this study's briefing can move."),
             chosen,
+            self._errand,
             TextField("Search the inputs", "", self._search, live=True, width="22em"),
             Row(self._inputs, self._add),
             self._typed,
         )
 
-    def _sensitivity(self) -> Any:
-        from damrisk_nb.engine.sensitivity import Sensitivity
+    def _list(self) -> None:
+        def take(inputs: Sequence[Any]) -> None:
+            self._every = inputs
+            self._offer()
 
-        return Sensitivity(self.value)
+        study = self.value.replace(what_if=())
+        # The results say why a study cannot be worked out.
+        self._errand.ask(lambda: _sensitivity(study).inputs, take, lambda _: take(()), about=study)
+        take(() if self._errand.running else self._every)
 
     def _search(self, words: str) -> None:
         self._words = words
@@ -161,18 +173,17 @@ class WhatIfPage(Page):
 
     def _offer(self) -> None:
         found: dict[str, str] = {}
-        with suppress(InputError):  # the results say why the study cannot be worked out
-            for entry in self._sensitivity().inputs if self.value.components else ():
-                title = f"{entry.place}: {entry.label}" if entry.place else entry.label
-                wanted = all(word in title.casefold() for word in self._words.casefold().split())
-                if wanted and entry.address not in self.value.what_if and len(found) < OFFERED:
-                    found[readable(entry.address) if title in found else title] = entry.address
+        for entry in self._every:
+            title = f"{entry.place}: {entry.label}" if entry.place else entry.label
+            wanted = all(word in title.casefold() for word in self._words.casefold().split())
+            if wanted and entry.address not in self.value.what_if and len(found) < OFFERED:
+                found[readable(entry.address) if title in found else title] = entry.address
         self._inputs.set_options(found)
         self._add.disabled = not found
 
     def _type(self, address: str) -> None:
         if address:
-            self._sensitivity().input(address)
+            _sensitivity(self.value).input(address)
             self._append(address)
 
     def _append(self, address: str) -> None:

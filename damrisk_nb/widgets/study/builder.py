@@ -1,5 +1,6 @@
 """The study builder: an outline, the page of one part, and the results."""
 
+from collections.abc import Hashable
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import EventTree
 
 from ..base import Button, Editor, Html, Row, Stack, markup, notice, say, served_study
+from ..base.errand import errands_in
 from ..inputs import Slot
 from ..inputs.form import within
 from . import reminders
@@ -59,7 +61,8 @@ class StudyBuilder(Editor):
         self._desk = Stack(self._outline, self._page, self._summary).add_class("dr-desk")
         tools = self._toolbar.children
         self._toolbar.children = (*tools[:3], Button("New", self._start_afresh), *tools[3:])  # beside Open
-        self.set_body(self._banner, self._desk, self._wide)
+        self._waiting = Stack()  # shows the analysis's progress while the summary is out of sight
+        self.set_body(self._banner, self._desk, self._waiting, self._wide)
         self.render()
 
     def check(self, value: Any) -> Study:
@@ -87,8 +90,13 @@ class StudyBuilder(Editor):
         self.calculation.start(self.shown, self._base() if self._alternative else None, self._alternative)
         wide = self._wide_place != _HOME
         self._desk.layout.display = "none" if wide else None
+        self._waiting.children = (self.calculation.analysis,) if wide else ()
+        self._toolbar.layout.display = "none" if self._wide_place.page == "worksheet" else None  # it has its own
         self._wide.fill(self._wide_place if wide else None, partial(self._build, self._wide_place))
-        if not wide:
+        if wide:
+            for errand in errands_in(self._page):
+                errand.pause()
+        else:
             self._page.fill(self._place, partial(self._build, self._place))
         self._show_results()
 
@@ -123,6 +131,9 @@ class StudyBuilder(Editor):
             self._wide.fill(place, partial(self._build, place))  # first, since it may refuse
         self._wide_place = place
         self.render()
+        if place == _HOME:
+            for errand in errands_in(self._page):
+                errand.resume()
 
     def edit_alternative(self, name: str) -> None:
         """From now on, record each edit as a change of this alternative."""
@@ -133,18 +144,18 @@ class StudyBuilder(Editor):
 
     # Editing
 
-    def apply(self, study: Study) -> None:
+    def apply(self, study: Study, merge: Hashable = None) -> None:
         """Take a new state of what the pages show."""
         before = self.value
         if self._alternative:
             study = editing.put(before, ("alternatives", self.last_alternative, "changes"), self._changes(study))
-        self.edit(study)
+        self.edit(study, merge)
         for text in dict.fromkeys(reminders.renumbered(before, self.value)):
             say(text, "warning")
 
-    def put(self, path: Path, value: Any) -> None:
+    def put(self, path: Path, value: Any, merge: Hashable = None) -> None:
         with within(*path):
-            self.apply(editing.put(self.shown, path, value))
+            self.apply(editing.put(self.shown, path, value), merge)
 
     def add(self, path: Path, part: Component | Mode) -> None:
         """Add a component or a mode to the list at a path, and go to its page."""

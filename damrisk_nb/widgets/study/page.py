@@ -9,7 +9,7 @@ from damrisk_nb.model.components import Component, Mode, Transform
 from damrisk_nb.model.editing import at
 from damrisk_nb.model.roles import Path, Role
 
-from ..base import Button, Html, Row, Stack, markup
+from ..base import Button, Html, Markup, Row, Stack, markup
 from ..base.layout import Widget
 from ..inputs import Context, Form, FunctionEditor, Slot
 from ..inputs.words import parameter_name
@@ -93,7 +93,7 @@ def heading(title: str, note: str = "") -> Html:
     return Html(markup("<h3>{}</h3>", title) + (muted(note) if note else "")).add_class("dr-subhead")
 
 
-def muted(text: str) -> str:
+def muted(text: str) -> Markup:
     return markup('<p class="dr-muted">{}</p>', text)
 
 

@@ -1,26 +1,25 @@
 """Load ranges, edited against the hazard curve, with their error against the converged answer."""
 
 from collections.abc import Iterable
-from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
 from damrisk_nb.engine.analysis import analyze
 from damrisk_nb.model.components import LoadRanges
-from damrisk_nb.model.errors import FieldError, InputError
+from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.numbers import format_exact, format_number
 from damrisk_nb.model.study import Study
 
-from ..base import CellError, ChartView, Choice, Column, Columns, Html, Markup, Results, Stack, Table
+from ..base import CellError, Choice, Column, Columns, Errand, Html, Markup, Results, Stack, Table, notice
 from ..base.html import Tile, frame_html, tiles
 from ..base.layout import Widget
-from ..inputs import Slot
-from ..inputs.form import shielded
+from ..inputs import Context, Slot
+from ..inputs.form import reason_alone
 from ..inputs.preview import hazard_chart
 from ..inputs.recast import rounded
-from ..inputs.starters import typical_loads
+from ..inputs.starters import kind_of, typical_loads
 from ..inputs.value import fields
-from .errand import Errand
+from .edges import EdgeChart
 from .page import Page, muted
 
 _FORMS = {"Decades of AEP": "", "At chosen loads": "edges", "Equal bins": "bins"}
@@ -29,6 +28,7 @@ _NOTE = (
     "Load ranges divide the hazard for the full event tree, the Hill worksheet and the tables by range. "
     "The risk rests on them only if the study's integration says so."
 )
+_DRAG = "Drag an edge to move it, or Tab to it and press ↑ or ↓."
 EDGES_DRAWN = 60
 LARGE_ERROR = 0.1
 
@@ -40,15 +40,21 @@ def _form_of(ranges: LoadRanges | None) -> str:
 class RangesPage(Page):
     def build(self) -> Iterable[Widget]:
         self._form, self._held = Choice("Divide the load", _FORMS, on_change=self._choose, width="14em"), Slot()
-        self._chart, self._error, self._table = ChartView(name="Load ranges on the hazard curve"), Html(), Html()
-        self._edges: list[float] = []
+        self._chart = EdgeChart("Load ranges on the hazard curve", self._move)
+        self._error, self._table, self._hint = Html(), Html(), Html()
+        self._edges: list[float] = []  # as the engine last made them
         self._remembered: dict[str, LoadRanges | None] = {"": None}
-        self._shown: Any = None
-        self._errand = Errand("Working out the ranges")
-        error, chart, table = self._answers = [Results(view) for view in (self._error, self._chart, self._table)]
+        error, chart, table = Results(self._error), Results(self._chart, self._hint), Results(self._table)
+        self._errand = Errand("Working out the ranges", error, chart, table)
         self.follow(self._show_ranges)
-        beside = Columns(Stack(self._form, self._held), chart, min_width=290)
-        return self._errand, error, beside, Html(muted(_NOTE)), table.add_class("dr-ranges")
+        beside = Columns(Stack(self._form, self._held), chart, weights=(2, 3), min_width=230)
+        return error, beside, self._errand, Html(muted(_NOTE)), table.add_class("dr-ranges")
+
+    def _move(self, edges: list[float], row: int) -> None:
+        ranges = self.value.load_ranges
+        with reason_alone():
+            moved = ranges.replace(edges=edges) if ranges else LoadRanges(edges=edges)
+            self.builder.put((*self.path, "load_ranges"), moved, merge=(self.path, "edge", row))
 
     def _choose(self, form: str) -> None:
         if form not in self._remembered:
@@ -69,30 +75,28 @@ class RangesPage(Page):
             intervention=study.intervention,
             method="trapezoid" if study.method == "trapezoid" else "ranges",
         )
-        if alone != self._shown:
-            self._shown, self._edges = alone, []
-            self._mark(stale=True)
-            self._errand.ask(partial(_tables, alone), self._take)
+        self._errand.ask(partial(_answer, alone, self.context), self._show_answer, self._fail, about=alone)
+        if self._errand.running:
+            self._edges = []
+        self._show_handles()
 
-    def _mark(self, stale: bool) -> None:
-        for view in self._answers:
-            view.stale = stale
+    def _show_answer(self, answer: tuple[Markup, Markup, Any, list[float]]) -> None:
+        error, table, chart, self._edges = answer
+        self._error.show(error)
+        self._table.show(table)
+        self._chart.show(chart)
+        self._show_handles()
 
-    def _take(self, answer: Future[Any]) -> None:
-        self._mark(stale=False)
-        with shielded(self._error, "The ranges cannot be worked out."):
-            return self._show_answer(*answer.result())
-        self._table.show("")
-        self._chart.show(None)
+    def _fail(self, reason: str) -> None:
+        self._show_answer((notice(f"The ranges cannot be worked out. {reason}", "warning"), Markup(), None, []))
 
-    def _show_answer(self, errors: Any, by_range: Any) -> None:
+    def _show_handles(self) -> None:
+        """Decades of AEP become chosen loads once one is moved. Equal bins have no edge of their own to move."""
         ranges = self.value.load_ranges
-        self._error.show(_error(errors) if self.value.modes else muted("Add a mode to see the error of the ranges."))
-        self._table.show(_ranges(by_range) if self.value.modes else "")
-        inner = sorted(set(by_range["upper"]) & set(by_range["lower"]))
-        self._edges = inner or list(ranges.edges if ranges else ())
-        edges = self._edges if len(self._edges) <= EDGES_DRAWN else ()
-        self._chart.show(hazard_chart(self.value.hazard, self.context, edges=edges))
+        edges = self._edges if ranges is None else () if ranges.bins else ranges.edges
+        movable = self._chart.chart is not None and len(edges) <= EDGES_DRAWN and kind_of(self.value.hazard) != "loads"
+        self._chart.edges = list(edges) if movable else []
+        self._hint.show(muted(_DRAG) if self._chart.edges else "")
 
 
 class _Ranges(Page):
@@ -121,15 +125,18 @@ class _Ranges(Page):
         for row, edge in enumerate(edges if not self.value.bins else ()):
             if edge in edges[:row]:
                 raise CellError(f"{format_exact(edge)} is an edge already. Give each once.", row, 0)
-        try:
-            self.change(edges=edges if self.value.bins else sorted(edges))
-        except FieldError as error:
-            raise InputError(error.reason) from None
+        self._entry("edges")(edges if self.value.bins else sorted(edges))
 
 
-def _tables(study: Study) -> tuple[Any, Any]:
-    result = analyze(study, warn=False)
-    return result.partition_error(), result.by_range
+def _answer(alone: Study, context: Context) -> tuple[Markup, Markup, Any, list[float]]:
+    """For a study of one component: the error of its ranges, their table, their chart and their edges."""
+    result, (component,) = analyze(alone, warn=False), alone.components
+    ranges = result._solution.solved[0].ranges
+    edges = [] if ranges.discrete else ranges.edges.tolist()
+    chart = hazard_chart(component.hazard, context, edges=edges if len(edges) <= EDGES_DRAWN else (), height=290)
+    if not component.modes:
+        return muted("Add a mode to see the error of the ranges."), Markup(), chart, edges
+    return _error(result.partition_error()), _ranges(result.by_range), chart, edges
 
 
 def _error(errors: Any) -> Markup:

@@ -4,36 +4,19 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
+from damrisk_nb.briefing.words import QUANTITIES, RISKS
+from damrisk_nb.engine.analysis import analyze
+from damrisk_nb.engine.result import Result
+from damrisk_nb.model.limits import REALIZATIONS
 from damrisk_nb.model.numbers import format_number
 
-from ..base import (
-    Button,
-    ChartView,
-    Check,
-    Choice,
-    Download,
-    Html,
-    NumberField,
-    Results,
-    Row,
-    Stack,
-    Tabs,
-    warning_notices,
-)
-from ..base.html import table_html
+from ..base import Button, Check, Choice, Download, Errand, NumberField, Row, Stack, Tabs, table_html, warning_notices
 from ..base.layout import Widget
-from ..inputs.form import shielded
+from ..inputs.drawing import Drawing, Drawn
 from .calculation import Calculation
 from .page import Page, heading, muted
 from .summary import fn_chart
 
-_RISKS = {
-    "incremental": "Incremental risk",
-    "background": "Background risk",
-    "total": "Total risk",
-    "failure": "Failure risk",
-    "non_failure": "Non-failure risk",
-}
 _GROUPS = {"Mode": "mode", "Component": "component", "Loading": "loading", "Segment": "segment", "Load range": "range"}
 _ADJUSTED = "Each mode is shown as it stands after it is combined with the others."
 _SIZE: dict[str, Any] = {"width": 480, "height": 380}
@@ -48,40 +31,26 @@ class ResultsPage(Page):
             "F-N chart": _Curve,
             "Uncertainty": _Uncertainty,
         }
-        self._held = Results()
-        self._seen: Any = None
-        self._make = lambda: Tabs({name: partial(view, calculation) for name, view in views.items()}, "Results")
-        self.tabs: Tabs | None = None
-        self.follow(self._show_answer)
-        download = Download("Download the tables", self._workbook, lambda: f"{self.value.name} results.xlsx")
-        top = Row(heading("Results").add_class("dr-grow"), self.shown_if(lambda: calculation.current, download))
+        self.tabs = Tabs({name: partial(view, calculation) for name, view in views.items()}, "Results")
+        self.follow(self.tabs.refresh)
+        writing = Errand("Making the tables")
+        download = Download("Download the tables", self._workbook, lambda: f"{self.value.name} results.xlsx", writing)
+        self.follow(lambda: setattr(download, "disabled", calculation.current is None))
         return (
-            top.add_class("dr-level"),
+            Row(heading("Results").add_class("dr-grow"), download).add_class("dr-level"),
+            writing,
             self.html(lambda: "" if calculation.result else muted("None yet.")),
-            self._held,
+            self.shown_if(lambda: calculation.result, self.tabs),
         )
-
-    def _show_answer(self) -> None:
-        calculation = self.builder.calculation
-        self._held.layout.display = None if calculation.result else "none"
-        self._held.stale = calculation.current is None
-        if calculation.result is None:
-            return
-        if self.tabs is None:
-            self.tabs = self._make()
-            self._held.children = (self.tabs,)
-        elif self._seen and (self._seen[0] is not calculation.result or self._seen[1] is not calculation.runs):
-            self.tabs.refresh()
-        self._seen = calculation.result, calculation.runs
 
     def _workbook(self) -> bytes:
         from damrisk_nb.files.exports import to_excel
 
-        calculation = self.builder.calculation
-        result: Any = calculation.result
+        result, runs = self.builder.calculation.current, self.builder.calculation.runs
+        assert result is not None
         sheets = {"By mode": result.by_mode, "By load range": result.by_range, "F-N curve": result.fn_curve()}
-        if calculation.runs:
-            sheets["Uncertainty"] = calculation.runs.summary().reset_index(names="quantity")
+        if runs:
+            sheets["Uncertainty"] = runs.summary().reset_index(names="quantity")
         return to_excel({name: frame.rename(columns=_words) for name, frame in sheets.items()})
 
 
@@ -90,21 +59,22 @@ def _words(column: str) -> str:
 
 
 class _View(Stack):
-    """Controls above a chart and a table, which ``draw`` fills."""
+    """Controls above a drawing. Until the study in hand has its answer, the last drawing stays, out of date."""
 
     def __init__(self, calculation: Calculation, name: str, *controls: Widget) -> None:
-        self.calculation: Any = calculation
-        self.table, self.chart = Html(), ChartView(name=name)
-        super().__init__(Row(*controls), self.chart, self.table)
+        self.calculation, self.drawing = calculation, Drawing(name, "This cannot be shown.")
+        super().__init__(Row(*controls), self.drawing)
         self.refresh()
 
     def refresh(self) -> None:
-        self.table.show("")
-        with shielded(self.table, "This cannot be shown."):
-            return self.draw()
-        self.chart.show(None)
+        if result := self.calculation.current:
+            work = self.plan(result)
+            self.drawing.draw(work, about=(self.calculation.edition, work.args[1:], work.keywords))
+        else:
+            self.drawing.outdate()
 
-    def draw(self) -> None:
+    def plan(self, result: Result) -> partial[Drawn]:
+        """The work of drawing. Its first argument is the answer that is drawn, and the others are settings."""
         raise NotImplementedError
 
     def setting(self, name: str) -> Callable[[Any], None]:
@@ -118,69 +88,75 @@ class _View(Stack):
 
 
 class _Contributions(_View):
-    by, measure = "mode", ""
-    estimate: Any = "mean"
+    by, measure, estimate = "mode", "", "mean"
 
     def __init__(self, calculation: Calculation) -> None:
         estimates = {"Mean": "mean", "Best estimate (most likely values)": "best"}
         self._measures = Choice("Measure", [], None, self.setting("measure"))
-        estimate = Choice("Estimate", estimates, "mean", self.setting("estimate"))
-        by = Choice("Chart by", _GROUPS, "mode", self.setting("by"))
+        estimate = Choice("Estimate", estimates, self.estimate, self.setting("estimate"))
+        by = Choice("Chart by", _GROUPS, self.by, self.setting("by"))
         super().__init__(calculation, "Contributions to the risk", estimate, self._measures, by)
 
-    def draw(self) -> None:
-        import damrisk_nb as dr
-        from damrisk_nb import charts
-
-        result = self.calculation.result
+    def plan(self, result: Result) -> partial[Drawn]:
         names = [measure.name for measure in result.study.measures]
         measure = self.measure if self.measure in names else names[0]
         self._measures.set_options(names, measure)
         self._measures.layout.display = None if names[1:] else "none"
-        notes: list[str] = []
-        if (self.estimate, measure) != ("mean", names[0]):
-            usual, result = result, dr.analyze(result.study, estimate=self.estimate, measure=measure, warn=False)
-            notes = [text for text in result.warnings if text not in usual.warnings]
-        unit = f" ({result.measure.unit} a year)" if result.measure.unit else ""
-        rows = [[m.component, m.mode, m.failure_probability, m.incremental] for m in result.modes]
-        rows.append(["Total", "", result.failure_probability, result.risk.incremental])
-        heads = ["Component", "Mode", "Annual failure probability", f"Incremental risk{unit}"]
-        risks = table_html(list(_RISKS.values()), [[getattr(result.risk, risk) for risk in _RISKS]], label="Five risks")
-        table = table_html(heads, rows, label="Risk by mode", total_row=True)
-        self.table.show(warning_notices(notes) + table + muted(_ADJUSTED) + risks)
-        self.chart.show(charts.contributions(result, self.by) if result.risk.incremental > 0 else None)
+        return partial(_contributions, result, self.estimate, measure, self.by)
+
+
+def _contributions(usual: Result, estimate: Any, measure: str, by: Any) -> Drawn:
+    from damrisk_nb import charts
+
+    same = (estimate, measure) == (usual.estimate, usual.measure.name)
+    result = usual if same else analyze(usual.study, estimate=estimate, measure=measure, warn=False)
+    notes = warning_notices(text for text in result.warnings if text not in usual.warnings)
+    unit = f" ({result.measure.unit} a year)" if result.measure.unit else ""
+    rows = [[m.component, m.mode, m.failure_probability, m.incremental] for m in result.modes]
+    rows.append(["Total", "", result.failure_probability, result.risk.incremental])
+    heads = ["Component", "Mode", "Annual failure probability", f"Incremental risk{unit}"]
+    risks = table_html(list(RISKS.values()), [[getattr(result.risk, risk) for risk in RISKS]], label="Five risks")
+    table = table_html(heads, rows, label="Risk by mode", total_row=True)
+    chart = charts.contributions(result, by) if result.risk.incremental > 0 else None
+    return Drawn(chart, notes + table + muted(_ADJUSTED) + risks)
 
 
 class _Points(_View):
     adjusted = False
 
     def __init__(self, calculation: Calculation) -> None:
-        check = Check("Show the modes after adjustment", False, self.setting("adjusted"))
+        check = Check("Show the modes after adjustment", self.adjusted, self.setting("adjusted"))
         super().__init__(calculation, "Large f-N chart", check)
 
-    def draw(self) -> None:
-        self.chart.show(fn_chart(self.calculation, adjusted=self.adjusted, **_SIZE))
+    def plan(self, result: Result) -> partial[Drawn]:
+        return partial(_points, self.calculation, self.adjusted)
+
+
+def _points(calculation: Calculation, adjusted: bool) -> Drawn:
+    return Drawn(fn_chart(calculation, adjusted=adjusted, **_SIZE))
 
 
 class _Curve(_View):
     risk = "incremental"
 
     def __init__(self, calculation: Calculation) -> None:
-        risks = {name: risk for risk, name in _RISKS.items()}
+        risks = {name: risk for risk, name in RISKS.items()}
         super().__init__(calculation, "F-N chart", Choice("Risk", risks, self.risk, self.setting("risk")))
 
-    def draw(self) -> None:
-        from damrisk_nb import charts
+    def plan(self, result: Result) -> partial[Drawn]:
+        return partial(_curve, self.calculation.runs or result, self.risk)
 
-        self.chart.show(charts.fn_curve(self.calculation.runs or self.calculation.result, risk=self.risk, **_SIZE))
+
+def _curve(case: Any, risk: Any) -> Drawn:
+    from damrisk_nb import charts
+
+    return Drawn(charts.fn_curve(case, risk=risk, **_SIZE))
 
 
 class _Uncertainty(_View):
     quantity = "incremental"
 
     def __init__(self, calculation: Calculation) -> None:
-        from damrisk_nb.model.limits import REALIZATIONS
-
         def field(label: str, name: str, **limits: Any) -> NumberField:
             take = partial(setattr, calculation, name)
             return NumberField(label, getattr(calculation, name), take, integer=True, width="9em", **limits)
@@ -191,17 +167,19 @@ class _Uncertainty(_View):
         quantity = Choice("Histogram of", quantities, self.quantity, self.setting("quantity"))
         super().__init__(calculation, "Histogram", count, seed, run, quantity)
 
-    def draw(self) -> None:
-        from damrisk_nb import charts
+    def plan(self, result: Result) -> partial[Drawn]:
+        return partial(_uncertainty, self.calculation.runs, self.calculation.confidence, self.quantity)
 
-        runs = self.calculation.runs
-        self.chart.show(charts.histogram(runs, quantity=self.quantity, width=480, height=170) if runs else None)
-        if runs is None:
-            return self.table.show(muted("Run it to sample every uncertain input, by Latin hypercube."))
-        names = {"failure_probability": "Annual failure probability", **_RISKS}
-        columns = {"mean": "Mean", "standard_error": "Standard error", "p05": "5th", "p50": "Median", "p95": "95th"}
-        summary = runs.summary()
-        rows = [[name, *summary.loc[key, list(columns)]] for key, name in names.items()]
-        above = [f"{name}, {format_number(100 * share)}%" for name, share in runs.confidence().items() if name != "any"]
-        words = f"{runs.realizations:,} realizations, seed {runs.seed}. Share above each limit: {'; '.join(above)}."
-        self.table.show(table_html(["", *columns.values()], rows, label="Uncertainty") + muted(words))
+
+def _uncertainty(runs: Any, confidence: dict[str, float], quantity: Any) -> Drawn:
+    from damrisk_nb import charts
+
+    if runs is None:
+        return Drawn(None, muted("Run it to sample every uncertain input, by Latin hypercube."))
+    columns = {"mean": "Mean", "standard_error": "Standard error", "p05": "5th", "p50": "Median", "p95": "95th"}
+    summary = runs.summary()
+    rows = [[name, *summary.loc[key, list(columns)]] for key, name in QUANTITIES.items()]
+    above = [f"{name}, {format_number(100 * share)}%" for name, share in confidence.items() if name != "any"]
+    words = f"{runs.realizations:,} realizations, seed {runs.seed}. Share above each limit: {'; '.join(above)}."
+    table = table_html(["", *columns.values()], rows, label="Uncertainty")
+    return Drawn(charts.histogram(runs, quantity=quantity, width=480, height=170), table + muted(words))

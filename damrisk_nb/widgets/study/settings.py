@@ -13,12 +13,10 @@ from damrisk_nb.model.numbers import format_exact
 from ..base import (
     Button,
     CellError,
-    ChartView,
     Choice,
     Column,
     Html,
     Markup,
-    Results,
     Stack,
     Table,
     join,
@@ -27,7 +25,8 @@ from ..base import (
 )
 from ..base.layout import Widget
 from ..inputs import Slot
-from ..inputs.form import reason_alone, shielded
+from ..inputs.drawing import Drawing, Drawn
+from ..inputs.form import reason_alone
 from ..inputs.value import fields
 from .outline import Place
 from .page import Page, heading, muted
@@ -84,21 +83,21 @@ class GuidelinePage(Page):
         self._own, self._last_own = Slot(), None
         self.follow(self._show_choice)
         note = "The lines that the risk is judged against, here and in every chart and briefing of this study."
-        self._chart, self._problem = ChartView(name="The guideline on the F-N chart"), Html()
+        self._drawing = Drawing("The guideline on the F-N chart", "The F-N chart cannot be drawn.")
         self.follow(self._draw)
-        drawing = Results(self._problem, self._chart)
-        return heading("Guideline", note), self._choice, self.html(self._preset), self._own, drawing
+        return heading("Guideline", note), self._choice, self.html(self._preset), self._own, self._drawing
 
     def _draw(self) -> None:
         """Only F-N lines need a chart of their own: the limits are on the f-N chart, which is always in view."""
         from damrisk_nb import charts
 
-        result, chart = self.builder.calculation.current, None
-        self._problem.show("")
-        with shielded(self._problem, "The F-N chart cannot be drawn."):
-            if result and guideline_of(self.value.guideline).lines:
-                chart = charts.fn_curve(result, height=300)
-        self._chart.show(chart)
+        calculation = self.builder.calculation
+        if calculation.result is None or not guideline_of(self.value.guideline).lines:
+            self._drawing.draw(Drawn)
+        elif result := calculation.current:
+            self._drawing.draw(lambda: Drawn(charts.fn_curve(result, height=300)), about=result)
+        else:
+            self._drawing.outdate()
 
     def _show_choice(self) -> None:
         own = isinstance(self.value.guideline, Guideline)
@@ -136,7 +135,8 @@ class _OwnGuideline(Page):
         )
         corner = [Column("From life loss", optional=True), Column("Below annual probability", "probability", True)]
         box = Table("Box", corner, self._corner(), self._take_box, add_rows=False, min_rows=0).add_class("dr-few-cells")
-        self.follow(lambda: (lines.show(self._points()), box.show(self._corner())))  # type: ignore[func-returns-value]
+        self.follow(lambda: lines.show(self._points()))
+        self.follow(lambda: box.show(self._corner()))
         return (
             fields(
                 self.text("name", "Name of the guideline", required=True, width="14em"),

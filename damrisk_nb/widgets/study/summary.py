@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from damrisk_nb.engine.verdict import limits_of, verdict
+from damrisk_nb.engine.verdict import Verdict, limits_of
 from damrisk_nb.model.numbers import format_number, format_one_in
 
 from ..base import Button, ChartView, Html, Markup, Results, Stack, Tile, join, markup, notice, tiles, warning_notices
-from ..inputs.form import shielded
+from ..base.callbacks import explain
 from .calculation import Calculation
 from .page import muted
 
@@ -22,8 +22,7 @@ class Summary(Stack):
         self._calculation = calculation
         self._problem, self._figures, self._warnings, self._verdict = Html(), Html(), Html(), Html()
         self._chart = ChartView(name="f-N chart")
-        self._drawn: tuple[Any, Any] = None, None
-        self._unfinished = False
+        self._drawn: Any = None
         self._run = Button("Run uncertainty", calculation.simulate)
         self._results = Results(self._figures, self._verdict, self._warnings, self._chart)
         super().__init__(self._problem, calculation.analysis, calculation.simulation, self._results, self._run)
@@ -32,25 +31,30 @@ class Summary(Stack):
     def show(self, unfinished: Sequence[str], reminders: Sequence[str]) -> None:
         calculation = self._calculation
         result, runs, problem = calculation.result, calculation.runs, calculation.problem
-        waiting = result is None and not problem and not calculation.analysis.running
+        waiting = result is None and not problem and not (calculation.analysis.running or calculation.analysis.paused)
         words = muted("The risk appears here once there is a failure mode.") if waiting else ""
         self._problem.show(notice(f"The risk cannot be worked out. {problem}", "error") if problem else words)
         self._results.stale = result is not None and calculation.current is None
         self._run.layout.display = None if calculation.current and runs is None else "none"
         texts = [*unfinished, *reminders, *(result.warnings if result else ()), *(runs.warnings if runs else ())]
         self._warnings.show(_warnings(list(dict.fromkeys(texts))))
-        if result is not self._drawn[0] or runs is not self._drawn[1] or bool(unfinished) != self._unfinished:
-            self._drawn, self._unfinished = (result, runs), bool(unfinished)
-            self._draw()
+        if (drawn := (calculation.edition, bool(unfinished))) != self._drawn and not self._results.stale:
+            self._drawn = drawn
+            self._draw(bool(unfinished))
 
-    def _draw(self) -> None:
-        (result, runs), chart = self._drawn, None
-        self._figures.show(figures(self._calculation) if result else "")
-        self._verdict.show("")
-        with shielded(self._verdict, "The risk cannot be charted."):
-            if result:
-                self._verdict.show(verdict_notice(result, self._unfinished) + (spread(runs) if runs else ""))
-                chart = fn_chart(self._calculation, width=250, height=240)
+    def _draw(self, unfinished: bool) -> None:
+        calculation, words, chart = self._calculation, Markup(), None
+        self._figures.show(figures(calculation) if calculation.result else "")
+        if calculation.result and calculation.verdict:
+            if calculation.result.failure_probability:
+                words += verdict_notice(calculation.verdict, unfinished)
+            if calculation.runs:
+                words += spread(calculation.runs, calculation.confidence["any"])
+            try:
+                chart = fn_chart(calculation, width=250, height=240)
+            except Exception as error:  # a valid study can always be opened and edited
+                words += notice(f"The risk cannot be charted. {explain(error)}", "warning")
+        self._verdict.show(words)
         self._chart.show(chart)
 
 
@@ -80,11 +84,8 @@ def figures(calculation: Calculation) -> Markup:
     ) + (muted(" ".join(unusual)) if unusual else "")
 
 
-def verdict_notice(result: Any, unfinished: bool = False) -> Markup:
+def verdict_notice(judged: Verdict, unfinished: bool) -> Markup:
     """A study that still holds placeholders is never shown as safe."""
-    judged = verdict(result)
-    if not result.failure_probability:
-        return Markup()
     words = f"{'Above' if judged.exceeds else 'Within'} the guideline ({judged.guideline.name})"
     worst = max(judged.checks, key=lambda check: check.ratio)
     ratio = format_number(worst.ratio, 2 if abs(worst.ratio - 1) > 0.1 else 4)
@@ -96,14 +97,14 @@ def verdict_notice(result: Any, unfinished: bool = False) -> Markup:
     return notice(markup("<b>{}{}.</b>{}{}", words, ", so far" * unfinished, detail, box), tone)
 
 
-def spread(runs: Any) -> Markup:
+def spread(runs: Any, above: float) -> Markup:
     """The uncertainty in a sentence."""
     low, high = (format_number(x) for x in runs.summary().loc["incremental", ["p05", "p95"]])
     words = (
         '<p role="status">Of {:,} realizations, <b>{}%</b> are above a limit of the guideline. '
         "The annualized life loss is {} to {} (5th to 95th percentile).</p>"
     )
-    return markup(words, runs.realizations, format_number(100 * runs.confidence()["any"]), low, high)
+    return markup(words, runs.realizations, format_number(100 * above), low, high)
 
 
 def _warnings(texts: Sequence[str]) -> Markup:

@@ -45,6 +45,9 @@ class WorksheetPage(_Wide):
     def build(self) -> Iterable[Widget]:
         from ..hill import HillWorksheet
 
-        self.worksheet = HillWorksheet(self.builder.shown, self.value.name, toolbar=False)
-        note = "This is a copy of the component, to work on by hand. Changes here leave the study as it is."
-        return self.strip(), Html(notice(note)), self.worksheet
+        self.worksheet = HillWorksheet(self.builder.shown, self.value.name)
+        note = (
+            "<b>This is a copy of {}.</b> Nothing that you change here goes back into the study. To keep it, press "
+            "Download before you go back."
+        )
+        return self.strip(), Html(notice(markup(note, self.value.name))), self.worksheet

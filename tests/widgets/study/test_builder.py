@@ -1,7 +1,6 @@
 """The study builder, driven through its controls."""
 
 import io
-import threading
 
 import openpyxl
 import pytest
@@ -14,7 +13,6 @@ from damrisk_nb.charts.trees.branches import key_of
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets import StudyBuilder
 from damrisk_nb.widgets.base import Disclosure, Table, Tabs, close_tree, messages
-from damrisk_nb.widgets.study import calculation, errand
 
 
 def look_at_everything(builder):
@@ -29,12 +27,6 @@ def look_at_everything(builder):
                         fold.is_open = True
                     yield text(builder)
             yield text(builder)
-
-
-@pytest.fixture(autouse=True)
-def patient(monkeypatch):
-    """On a busy machine, an answer would otherwise come after the test has looked for it."""
-    monkeypatch.setattr(errand, "PATIENCE", 120)
 
 
 @pytest.fixture
@@ -217,6 +209,24 @@ def test_load_ranges_show_their_error_against_the_converged_answer(builder):
     assert {"y": 1682} in find(builder, "Load ranges on the hazard curve").spec["datasets"]["edges"]
 
 
+def test_an_edge_is_dragged_and_nudged_to_round_loads_and_never_past_its_neighbour(builder):
+    go(builder, "Flood", "Load ranges")
+    chart, before = find(builder, "Load ranges on the hazard curve"), builder.value.get("Flood/load_ranges/edges")
+    chart.drag(2, before[2] + 0.4321, 0.12)
+    chart.nudge(2, -1, 0.12)
+    assert builder.value.get("Flood/load_ranges/edges") == (*before[:2], before[2] + 0.3, *before[3:])
+    assert find(builder, "Edges").rows[2] == [before[2] + 0.3]
+    chart.drag(2, 9999, 0.12)
+    assert builder.value.get("Flood/load_ranges/edges")[2:4] == (before[3] - 0.1, before[3])
+
+    enter(builder, "Divide the load", "Equal bins")
+    assert not chart.edges
+    enter(builder, "Divide the load", "Decades of AEP")
+    decades = chart.edges
+    chart.nudge(0, 1, 1)
+    assert builder.value.get("Flood/load_ranges/edges") == (round(decades[0] + 1), *decades[1:])
+
+
 def test_a_study_that_cannot_be_worked_out_is_kept_with_the_last_good_answer():
     falling = dr.Mode(name="Falls", response=dr.Table(x=[1670, 1690], y=[0.5, 0.1]), consequence=1)
     builder = StudyBuilder(dr.example().with_changes({"Flood/modes/Falls": falling}))
@@ -226,19 +236,6 @@ def test_a_study_that_cannot_be_worked_out_is_kept_with_the_last_good_answer():
     assert "cannot be worked out" in text(builder._summary)
     assert builder.calculation.result is before
     assert builder._summary._results.stale
-
-
-def test_a_slow_answer_leaves_the_page_usable(builder, monkeypatch):
-    release = threading.Event()
-    monkeypatch.setattr(errand, "PATIENCE", 0)
-    monkeypatch.setattr(calculation, "analyze", lambda study, warn: release.wait() and dr.analyze(study, warn=warn))
-    find(builder, "Take credit for intervention").enter(False)
-    assert builder.calculation.analysis.running
-    assert builder._summary._results.stale
-    release.set()
-    builder.calculation.analysis.wait()
-    assert not builder._summary._results.stale
-    assert format_number(dr.analyze(dr.example(), intervention=False).failure_probability) in text(builder._summary)
 
 
 def test_the_uncertainty_is_run_cancelled_and_never_shown_for_another_study(builder):
@@ -273,6 +270,7 @@ def test_a_mode_opens_in_the_tree_builder_and_a_component_in_the_worksheet(build
     go(builder, "Flood")
     find(builder, "Hill worksheet").click()
     assert builder._wide.view.worksheet.value.modes[0].name == "Overtopping"
+    assert "This is a copy of Flood." in text(builder)
     assert not builder.changed
 
 

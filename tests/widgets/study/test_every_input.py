@@ -16,9 +16,9 @@ from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.widgets import StudyBuilder
 from damrisk_nb.widgets.base import Button, Check, Choice, NumberField, Table, Tabs, TextField
 from damrisk_nb.widgets.inputs import Form, FunctionEditor, ValueEditor
-from damrisk_nb.widgets.inputs.preview import Preview
+from damrisk_nb.widgets.inputs.drawing import Drawing
+from damrisk_nb.widgets.study.alternatives import _Comparison
 from damrisk_nb.widgets.study.calculation import Calculation
-from damrisk_nb.widgets.study.errand import Errand
 from damrisk_nb.widgets.tree.results import TreeResults
 
 CLASSES = [cls for name in dr.model.__all__ if isinstance(cls := getattr(dr, name), type) and issubclass(cls, Model)]
@@ -135,9 +135,9 @@ class Crawler:
 
 def test_every_kind_of_input_can_be_made(monkeypatch):
     for slow, method in [
-        (Preview, "refresh"),
         (Calculation, "start"),
-        (Errand, "ask"),
+        (Drawing, "draw"),
+        (_Comparison, "_compare"),
         (TreeResults, "show"),
     ]:
         monkeypatch.setattr(slow, method, lambda *_, **__: None)  # what is only shown has its own tests

@@ -7,14 +7,9 @@ import damrisk_nb as dr
 from damrisk_nb.model.tree_templates import PLACEHOLDER
 from damrisk_nb.widgets import StudyBuilder
 from damrisk_nb.widgets.base import Table
-from damrisk_nb.widgets.study import errand, reminders
+from damrisk_nb.widgets.study import reminders
 
 HAZARD = dr.Table(x=[200, 220], y=[0.5, 1e-4])
-
-
-@pytest.fixture(autouse=True)
-def patient(monkeypatch):
-    monkeypatch.setattr(errand, "PATIENCE", 120)
 
 
 def dam(response=1e-6, consequence=1, names=("Piping",)):

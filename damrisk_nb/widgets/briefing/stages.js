@@ -1,6 +1,0 @@
-export default {
-  render({ model, el }) {
-    el.hidden = true;
-    model.send({ type: "seen" });
-  },
-};
