@@ -8,9 +8,8 @@ function kept(key, entry) {
   }
 }
 
-function typed(check, unit) {
+function typed(unit) {
   const input = h("input", { className: "dr-input", autocomplete: "off", spellcheck: false, id: uniqueId() });
-  input.onkeydown = (event) => event.key === "Enter" && !event.isComposing && check();
   return {
     input,
     parts: [h("label", { className: "dr-label", htmlFor: input.id }, "Your answer"), input, unit ? h("span", {}, unit) : null],
@@ -40,7 +39,8 @@ export default {
       kept(key, field.read());
       ask({ type: "check", entry: field.read() });
     };
-    const field = options.length ? chosen(options) : typed(check, unit);
+    const field = options.length ? chosen(options) : typed(unit);
+    field.input.addEventListener("keydown", (event) => event.key === "Enter" && !event.isComposing && check());
     const reveal = h("button", { className: "dr-fold" }, "Worked solution");
     reveal.onclick = () => ask({ type: "reveal", shown: !model.get("revealed") });
     const button = h("button", { className: "dr-button dr-primary", onclick: check }, "Check");

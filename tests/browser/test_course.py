@@ -12,8 +12,7 @@ def drawn(page):
 def answer_wrongly_and_then_rightly(page):
     exercise = page.get_by_role("group", name="A longer chain")
     field, reply = exercise.get_by_label("Your answer"), exercise.get_by_role("status")
-    field.fill("0.6")
-    field.press("Enter")
+    field.press_sequentially("0.6\n")  # key by key, since fill() passes a field that swallows its keys
     expect(reply).to_contain_text("Not yet. You added.")
     field.fill("48.8%")
     expect(reply).to_be_empty()
