@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm, pearsonr, spearmanr, triang
 
 import damrisk_nb as dr
+from damrisk_nb.engine.analysis import reanalyze
 from damrisk_nb.model.errors import InputError
 
 TABLE_40 = {
@@ -270,3 +271,14 @@ def test_importance_in_a_simulation():
     assert risk[["label", "place"]].to_numpy().tolist() == [["Flaw", "Dam, Piping"], ["Losses", "Dam"]]
     assert probability["contribution"].tolist() == pytest.approx([1, 0], abs=1e-12)
     assert dr.importance(dr.simulate(study_of(0.1), 10)).empty
+
+
+def test_a_reanalysis_equals_a_fresh_one_and_keeps_no_old_warning(example):
+    clipped = {"Flood/Overtopping/consequence": dr.Normal(mean=10, sd=50)}
+    earlier = dr.analyze(example.model.with_changes(clipped), warn=False)
+    for changes in ({"Flood/Overtopping/consequence": 30}, {"Earthquake/hazard/factor": 2}):
+        study = earlier.study.with_changes(changes)
+        again = reanalyze(study, earlier)
+        assert again == dr.analyze(study, warn=False)
+        assert sum(a is b for a, b in zip(again._solution.solved, earlier._solution.solved, strict=True)) == 2
+    assert again.warnings == earlier.warnings and "Overtopping/consequence" in again.warnings[0]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
@@ -16,6 +16,12 @@ Kind = Literal["probability", "factor", "shift", "loss", "weight", "correlation"
 
 _SEARCH_RATIO = 1e4  # how far above its base an unbounded factor or loss is searched
 _SEARCH_WIDTHS = 20  # how many times its range an unbounded shift or number is searched, each way
+
+
+class Group(Protocol):
+    """Inputs that cannot be set by writing one number at their address."""
+
+    def changes(self, values: Mapping[Any, float]) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +69,8 @@ class Input:
     """One input of a model.
 
     ``low`` and ``high`` are its 5th and 95th percentiles where the model has ``stated`` its uncertainty, and otherwise
-    an assumed range. ``minimum`` and ``maximum`` bound what it can be.
+    an assumed range. ``minimum`` and ``maximum`` bound what it can be while no other input moves. ``words`` are the
+    names that some of its values have, such as "independent".
     """
 
     address: str
@@ -77,6 +84,7 @@ class Input:
     minimum: float = -math.inf
     maximum: float = math.inf
     unit: str = ""
+    words: tuple[tuple[str, float], ...] = ()
 
     @property
     def name(self) -> str:
@@ -108,11 +116,13 @@ class Input:
         return self.span if self.kind in ("weight", "correlation") else self._widened(_SEARCH_WIDTHS)
 
     def checked(self, value: Any) -> float:
+        """The number that a value or a word gives it."""
         try:
-            number = as_number(value)
+            number = as_number(dict(self.words).get(value, value) if isinstance(value, str) else value)
         except FieldError as error:
             raise InputError(f"{self.name}: {error}") from None
-        if not self.minimum <= number <= self.maximum:
+        paired = self.kind == "correlation" and not self.words  # its room depends on the rest of its matrix
+        if not (paired or self.minimum <= number <= self.maximum):
             top = f" to {shown(self.maximum)}" if math.isfinite(self.maximum) else " up"
             raise InputError(f"{self.name}: {shown(number)} is out of range. Give a number from {self.minimum:g}{top}.")
         return number

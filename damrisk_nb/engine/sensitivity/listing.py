@@ -12,7 +12,6 @@ from damrisk_nb.model import Component, Study
 from damrisk_nb.model.addresses import get, item_address, join, path_of, split
 from damrisk_nb.model.base import Model
 from damrisk_nb.model.components import Cascade
-from damrisk_nb.model.dependence import correlation
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import (
     ByMeasure,
@@ -30,7 +29,8 @@ from damrisk_nb.model.trees import REMAINDER, Branch, EventTree
 from damrisk_nb.model.values import Distribution, stated
 
 from ..distributions import best, mean, quantile
-from .inputs import Input, Kind, Shares, distinct
+from .correlations import correlation_inputs
+from .inputs import Group, Input, Kind, Shares, distinct
 
 ASSUMED = 2.0  # the range of an input without stated uncertainty: half and double, of the odds for a probability
 _PERCENTILES = (0.05, 0.95)
@@ -43,19 +43,18 @@ _BOUNDS = {
 
 
 class Listing:
-    """``inputs`` by address, in the model's order, and for those that share a total of 1, their ``shares`` and row."""
+    """``inputs`` by address, in the model's order, and for those that are set together, their ``groups`` and key."""
 
     def __init__(self, model: Model, estimate: str) -> None:
         self.model, self._estimate = model, estimate
         self.inputs: dict[str, Input] = {}
-        self.shares: dict[str, tuple[Shares, int]] = {}
+        self.groups: dict[str, tuple[Group, Any]] = {}
         self._loss = model.measures[0].name if isinstance(model, Study) else "Life loss"
         self._units: dict[str, str] = {}
         if isinstance(model, Study):
             for row, component in enumerate(model.components):
                 self._component(component, item_address("", model, "components", row), component.name)
-            dependence, count = model.system.dependence, len(model.components)
-            self._correlation("system/dependence", dependence, count, "Correlation between hazards", "")
+            self._dependence(model, "system/dependence", "")
         elif isinstance(model, Component):
             self._component(model, "", "")
         else:
@@ -68,10 +67,13 @@ class Listing:
         if address in self.inputs:
             return self.inputs[address]
         path = path_of(self.model, address)
+        mirrored = (*path[:-2], path[-1], path[-2]) if path[-3:-2] == ("dependence",) else path
         for known in self.inputs.values():
-            if path_of(self.model, known.address) == path:
+            if path_of(self.model, known.address) in (path, mirrored):
                 return known
         value, steps = get(self.model, address), split(address)
+        if path[-1:] == ("dependence",) and isinstance(value, tuple):
+            raise InputError(f'"{address}" is a matrix. Name a pair by its row and column, as in "{address}/1/2".')
         if not isinstance(value, float | Distribution):
             raise InputError(
                 f'"{address}" holds {shown(value)}, which one number cannot set. '
@@ -102,8 +104,7 @@ class Listing:
             at = join(address, "non_failure")
             self._function(component.non_failure, "consequence", at, f"{self._loss} without failure", place)
         if component.combination.method != "exclusive":
-            at, dependence = join(address, "combination", "dependence"), component.combination.dependence
-            self._correlation(at, dependence, len(component.modes), "Correlation between modes", place)
+            self._dependence(component, join(address, "combination", "dependence"), place)
 
     def _function(self, function: Any, role: Role, address: str, label: str, place: str, whole: bool = False) -> None:
         """``whole`` marks a hazard or a response itself, which can be shifted, and not a part of one."""
@@ -130,13 +131,13 @@ class Listing:
                     self._add(self._value(at, f"{label}: {field}", place, "number", value, _BOUNDS["transform"]))
 
     def _factor(self, function: LoadFunction, role: Role, address: str, label: str, place: str, whole: bool) -> None:
+        if isinstance(function, ByMeasure) or (isinstance(function, Reference) and not whole):
+            return
         parts = (
             [part for _, part, its in nested(function, role) if its == role] if role == "consequence" else [function]
         )
         ordinates = [y for part in parts for y in (part.y if isinstance(part, Table) else [part])]
         low, high, given = self._ratios(ordinates, _BOUNDS[role])
-        if isinstance(function, ByMeasure) or (isinstance(function, Reference) and not whole):
-            return
         if isinstance(function, EventTree) and role == "response":
             low = high = 1.0  # its branches carry its uncertainty, which must not be counted twice
         if given or role != "transform":
@@ -163,9 +164,9 @@ class Listing:
 
     def _tree(self, tree: EventTree, role: Role, address: str, label: str, place: str) -> None:
         exposure = role == "consequence"
-        nodes: list[tuple[EventTree | Branch, str, str]] = [(tree, address, "")]
+        nodes: list[tuple[EventTree | Branch, str]] = [(tree, address)]
         while nodes:
-            node, at, _ = nodes.pop()
+            node, at = nodes.pop()
             below = [
                 (each, item_address(at, node, "branches", row), each.name) for row, each in enumerate(node.branches)
             ]
@@ -185,7 +186,7 @@ class Listing:
                 if branch.consequence is not None:
                     words = f"{label if exposure else self._loss}: {name}"
                     self._function(branch.consequence, "consequence", join(there, "consequence"), words, place)
-            nodes.extend(reversed(below))
+            nodes.extend((branch, there) for branch, there, _ in reversed(below))
 
     def _share(
         self, addresses: list[str], labels: list[str], place: str, kind: Kind, values: Sequence[Any], exhaustive: bool
@@ -199,18 +200,17 @@ class Listing:
         totals = means.sum(axis=0)
         shares = Shares(addresses, means / np.where(totals > 1 + 1e-12, totals, 1), typical, by_load, exhaustive)
         for row, (address, label, value) in enumerate(zip(addresses, labels, values, strict=True)):
-            self.shares[address] = shares, row
+            self.groups[address] = shares, row
             if by_load[row]:
                 low, high, given = self._ratios(value, bounds)
                 self._add(Input(address, f"{label}, factor", place, "factor", 1.0, low, high, given, 0.0))
             else:
                 self._add(self._value(address, label, place, kind, value, bounds, float(shares.means[row].max())))
 
-    def _correlation(self, address: str, dependence: Any, count: int, label: str, place: str) -> None:
-        base = correlation(dependence, count)
-        if count > 1 and isinstance(base, float):
-            low, high = max(base - 0.5, min(base, 0.0)), min(base + 0.5, 1.0)
-            self._add(Input(address, label, place, "correlation", base, low, high, False, -1 / (count - 1), 1.0))
+    def _dependence(self, owner: Study | Component, address: str, place: str) -> None:
+        for found, group, key in correlation_inputs(owner, address, place):
+            self._add(found)
+            self.groups[found.address] = group, key
 
     def _value(
         self,

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -13,11 +12,14 @@ from damrisk_nb.model.errors import InputError, shown, suggest
 from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.model.guidelines import Guideline, guideline_of
 
-from ..analysis import analyze
+from ..analysis import analyze, reanalyze
 from ..calculus import derivative
+from ..result import Result
+from ..stopping import cached_property
 from ..verdict import verdict
 from ..views import evaluate
-from .inputs import Input, Shares
+from .correlations import Matrix
+from .inputs import Group, Input
 from .listing import Listing
 
 if TYPE_CHECKING:
@@ -97,19 +99,19 @@ class Sensitivity:
 
     def changes(self, values: Mapping[str, float]) -> dict[str, Any]:
         """What ``with_changes`` or an Alternative needs to set inputs, by address, to these values."""
-        changes: dict[str, Any] = {}
-        shared: dict[Shares, dict[int, float]] = {}
-        for address, given in values.items():
-            found = self.input(address)
-            value = found.checked(given)
-            if found.address in self._listing.shares:
-                shares, row = self._listing.shares[found.address]
-                shared.setdefault(shares, {})[row] = value
-            else:
-                changes[found.address] = value
-        for shares, rows in shared.items():
-            changes |= shares.changes(rows)
+        changes, groups = self._grouped(values)
+        for group, its_values in groups.items():
+            changes |= group.changes(its_values)
         return changes
+
+    def bounds(self, address: str, values: Mapping[str, float]) -> tuple[float, float]:
+        """The least and the most that an input can be while others are set. Only a matrix's pairs move each other's."""
+        found = self.input(address)
+        group, key = self._listing.groups.get(found.address, (None, None))
+        if isinstance(group, Matrix) and (moved := self._grouped(values)[1].get(group)):
+            group.changes(moved)  # refuses a matrix that is not valid
+            return group.bounds(moved)[key]
+        return found.minimum, found.maximum
 
     def apply(self, values: Mapping[str, float]) -> Any:
         """The model with inputs set. An uncertain input that is set is no longer uncertain."""
@@ -187,6 +189,20 @@ class Sensitivity:
         rows.sort(key=lambda row: (not row[1][1], math.isnan(row[1][0])))
         return self._table(rows, ["low", "high", "stated"], ["tipping_point", "plausible"])
 
+    def _grouped(self, values: Mapping[str, float]) -> tuple[dict[str, Any], dict[Group, dict[Any, float]]]:
+        """The checked values of the inputs that stand alone, by address, and those of each group, by key."""
+        alone: dict[str, Any] = {}
+        groups: dict[Group, dict[Any, float]] = {}
+        for address, given in values.items():
+            found = self.input(address)
+            group, key = self._listing.groups.get(found.address, (None, found.address))
+            (alone if group is None else groups.setdefault(group, {}))[key] = found.checked(given)
+        return alone, groups
+
+    @cached_property
+    def _result(self) -> Result:
+        return analyze(self.model, estimate=self.estimate, warn=False)  # type: ignore[arg-type]
+
     @cached_property
     def _base(self) -> _Outcome:
         return self._outcome(self.model)
@@ -196,7 +212,7 @@ class Sensitivity:
         if self._alone:
             p = float(evaluate(model, "response", [self.load or 0.0], estimate=self.estimate)[0])
             return _Outcome(p, p, math.nan, (p / limit,) if isinstance(limit, float) else ())
-        result = analyze(model, estimate=self.estimate, warn=False)
+        result = self._result if model is self.model else reanalyze(model, self._result)
         output = getattr(result if self.output == "failure_probability" else result.risk, self.output)
         ratios: tuple[float, ...] = ()
         if judged:
@@ -226,6 +242,8 @@ class Sensitivity:
         return low, high, abs(high - low) if len(known) == 2 else max((abs(x - self.base) for x in known), default=0.0)
 
     def _slope(self, found: Input) -> float:
+        if found.minimum == found.maximum:
+            return math.nan
         size = found.base if found.log and found.base else found.high - found.low or 1.0
         step = 1e-2 if found.kind == "correlation" else 1e-4  # well above the error of the integrals
         bounds = (found.minimum - found.base) / size, (found.maximum - found.base) / size
@@ -286,6 +304,13 @@ class Sensitivity:
         frame = pd.DataFrame(data, columns=fields + columns)
         frame.attrs = self._about()
         return frame
+
+
+def result_of(sensitivity: Sensitivity, known: Result | None = None) -> Result:
+    """The base case's Result, which is worked out once, or not at all if it is ``known``."""
+    if known is not None:
+        sensitivity.__dict__["_result"] = known
+    return sensitivity._result
 
 
 def _distance(found: Input, value: float) -> float:
