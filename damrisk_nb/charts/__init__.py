@@ -1,7 +1,5 @@
 """Altair charts, each a plain function of a result. They draw without a network, and save as SVG or PNG."""
 
-from damrisk_nb import quick_jsonschema  # noqa: F401
-
 from .bars import contributions, importance, tornado
 from .exceedance import fn_curve
 from .lines import curves, hazard, sweep

@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
-
-import altair as alt
+from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.errors import InputError, shown, suggest
 from damrisk_nb.model.numbers import format_number
@@ -19,6 +17,7 @@ from .style import (
     TEXT,
     Entry,
     Rows,
+    check_size,
     described,
     down,
     figure,
@@ -30,10 +29,13 @@ from .style import (
     wrap,
 )
 
+if TYPE_CHECKING:
+    from altair import LayerChart
+
 _GROUPS = ("mode", "component", "loading", "segment", "range")
 _QUANTITIES = ("incremental", "failure_probability")
 _MOST_BARS = 30
-_ROW = 32  # pixels: two lines of text
+_LINE, _SPACE = 13, 6  # pixels: of a name's line, and between two names
 _PALE = "#d5e6f1"
 
 
@@ -45,7 +47,7 @@ def contributions(
     title: str = "",
     width: int = 300,
     height: int | None = None,
-) -> alt.LayerChart:
+) -> "LayerChart":
     """Shares of the incremental risk or the failure probability, by mode, component, loading, segment or load range."""
     for word, known in ((by, _GROUPS), (quantity, _QUANTITIES)):
         if word not in known:
@@ -85,7 +87,7 @@ def contributions(
 
 def importance(
     frame: Any, *, top: int = 10, title: str = "", width: int = 300, height: int | None = None
-) -> alt.LayerChart:
+) -> "LayerChart":
     """The inputs that drive the variance, from ``damrisk_nb.importance``."""
     rows = _first(frame, top, "contribution", "importance")
     bars = [(row["label"], row.get("place", ""), row["contribution"], _percent(row["contribution"])) for row in rows]
@@ -103,7 +105,7 @@ def tornado(
     title: str = "",
     width: int = 340,
     height: int | None = None,
-) -> alt.LayerChart:
+) -> "LayerChart":
     """How far the output moves as each input goes from low to high, from ``Sensitivity.swings``.
 
     ``limit`` is a line to draw, by default the guideline's.
@@ -152,7 +154,9 @@ def tornado(
         layer(
             "bars", "rect", {**place, "x2": {"field": "x2"}, **described()}, **_THICK, fill=own("fill"), stroke=ACCENT
         ),
-        layer("values", "text", {**place, **TEXT}, **beside, stroke="white", strokeWidth=4, aria=False),
+        layer(
+            "values", "text", {**place, **TEXT}, **beside, stroke="white", strokeWidth=7, strokeJoin="round", aria=False
+        ),
         layer("values", "text", {**place, **TEXT}, **beside),
     ]
     data = {"bars": bars, "values": values, "lines": lines}
@@ -165,11 +169,11 @@ _ASIDE = {"expr": "datum.align == 'left' ? 4 : -4"}
 
 def _shares(
     bars: Sequence[tuple[str, str, float, str]], what: str, notes: list[str], title: str, width: int, height: int | None
-) -> alt.LayerChart:
+) -> "LayerChart":
     x = Axis.around(what, [0, max((bar[2] for bar in bars), default=0) or 1], percent=True)
     rows = []
     for count, (name, _, share, text) in enumerate(bars):
-        inside = (1 - x.share(share)) * width < text_width(text) + 8
+        inside = (1 - x.share(share)) * width < text_width(text) + 8 < x.share(share) * width
         paint = {"align": "right" if inside else "left", "color": "white" if inside else INK}
         rows.append({"x": share, "y": (count + 0.5) / len(bars), "text": text, "about": f"{name}: {text}", **paint})
     place = {"x": x.encode("x")}
@@ -190,20 +194,28 @@ def _rows(
     title: str,
     width: int,
     height: int | None,
-) -> alt.LayerChart:
-    """A chart with a name to the left of each row, and under the name its place."""
+) -> "LayerChart":
+    """A chart with a name to the left of each row, and under the name its place. Long ones make the rows taller."""
+    check_size(width, height or width)
+    most = 4 if height is None else max(int((height / max(len(names), 1) - 2) // _LINE), 1)
     texts: Rows = []
+    tallest = 2
     for count, (name, place) in enumerate(names):
-        row = {"y": (count + 0.5) / len(names)}
-        name = wrap(name, 42, 1) if place else wrap(name, 34, 2)
-        texts.append({**row, "text": name, "dy": -6 if place or "\n" in name else 0, "size": 12, "color": INK})
-        if place:
-            texts.append({**row, "text": wrap(place, 48, 1), "dy": 7, "size": 10.5, "color": MUTED})
-    font = {"dy": own("dy"), "fontSize": own("size"), "color": own("color")}
+        if place and most == 1:
+            name, place = f"{name} ({place})", ""
+        name = wrap(name, 38, min(most - bool(place), 3))
+        lines = name.count("\n") + 1
+        place = wrap(place, 46, min(most - lines, 3))
+        total = lines + (place.count("\n") + 1 if place else 0)
+        tallest, first, y = max(tallest, total), _LINE * (1 - total) / 2, (count + 0.5) / len(names)
+        texts.append({"y": y, "text": name, "dy": first, "size": 12, "color": INK})
+        texts += [{"y": y, "text": place, "dy": first + _LINE * lines, "size": 10.5, "color": MUTED}] * bool(place)
+    height = height or (_LINE * tallest + _SPACE) * max(len(names), 1)
+    font = {"dy": own("dy"), "fontSize": own("size"), "color": own("color"), "lineHeight": _LINE}
     layers = [*layers, layer("names", "text", TEXT, x=-8, y=down(), align="right", **font)]
     margin = max((text_width(text["text"], text["size"]) for text in texts), default=0)
     data = {**data, "names": texts, **footer(entries, notes, width, left=-0.9 * margin)}
-    return figure(layers, data, x, None, title=title, width=width, height=height or _ROW * max(len(names), 1))
+    return figure(layers, data, x, None, title=title, width=width, height=height)
 
 
 def _first(frame: Any, top: int, column: str, source: str) -> list[dict[str, Any]]:

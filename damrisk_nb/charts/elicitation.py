@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-
-import altair as alt
+from typing import TYPE_CHECKING
 
 from damrisk_nb.elicitation.effect import Effect
 from damrisk_nb.elicitation.record import case_label, in_order
@@ -11,10 +10,13 @@ from damrisk_nb.elicitation.record import case_label, in_order
 from .guides import GuidelineOption
 from .points import fn
 
+if TYPE_CHECKING:
+    from altair import LayerChart
+
 
 def estimator_points(
     effects: Sequence[Effect], called: Mapping[str, str], guideline: GuidelineOption
-) -> alt.LayerChart | None:
+) -> "LayerChart | None":
     """Closes in on the points and the nearest limit, since people's totals often lie within one decade."""
     known = [(effect, effect.outcome) for effect in in_order(effects, called) if effect.outcome]
     rows = [

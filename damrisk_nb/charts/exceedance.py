@@ -1,17 +1,20 @@
 """The F-N chart (Best Practices in Dam and Levee Safety Risk Analysis, A-8.16)."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import altair as alt
 import numpy as np
 
 from .axes import Axis, Domain
 from .cases import Bounds, is_simulation, named_results, percentiles
-from .guides import GuidelineOption, Guides, chosen, corners, loss_title
-from .labels import Labels, Point, text_layer
-from .lines import Series, draw
+from .guides import USUAL, GuidelineOption, Guides, chosen, corners, loss_title
+from .labels import Labels, text_layers
+from .lines import Series, draw, keep_off
+from .room import Point
 from .style import check_size, figure, footer, listed
+
+if TYPE_CHECKING:
+    from altair import LayerChart
 
 _STEPS = 600  # a curve with more is thinned to this many, evenly along its length
 
@@ -26,7 +29,7 @@ def fn_curve(
     title: str = "",
     width: int = 440,
     height: int = 380,
-) -> alt.LayerChart:
+) -> "LayerChart":
     """The annual probability of a loss of N or more, for one ``risk`` or several.
 
     ``cases`` is a Result, a Simulation (which adds a band between the percentiles ``bounds``), or several by name.
@@ -47,11 +50,12 @@ def fn_curve(
     series = [Series(name, *(_steps(n, f, x, y) for f in fs)) for name, (n, *fs) in tables.items()]
     layers, data, entries, _ = draw(series, x, y, band)
     guides, labels = Guides(limits, x, y, exceedance=True), Labels(x, y, width, height)
+    keep_off(labels, series)
     guides.label_limits(labels)
     lost = {name: _lost(n, f, x, y) for name, (n, f, *_) in tables.items()}
     notes = [listed(why, [name for name in lost if lost[name] == why]) for why in dict.fromkeys(lost.values()) if why]
     data |= guides.datasets | labels.datasets | footer(entries + guides.entries, notes + guides.notes, width)
-    return figure([*guides.layers(), *layers, text_layer()], data, x, y, title=title, width=width, height=height)
+    return figure([*guides.layers(), *layers, *text_layers()], data, x, y, title=title, width=width, height=height)
 
 
 def _table(source: Any, risk: str, bounds: Bounds) -> list[np.ndarray]:
@@ -76,7 +80,7 @@ def _axes(tables: list[list[np.ndarray]], reach: list[Point], title: str, domain
                 (min(shoulder / 1.5, max(n[seen].max() / 100, 1)), min(top * 1.2, 1)),
                 (n[seen].max() * 1.1, f.max() / 1e3),
             ]
-    reach = reach or [(1, 1e-6), (1e3, 1e-3)]
+    reach = reach or USUAL
     n_ends, f_ends = domain or (None, None)
     return (
         Axis.around(title, (n for n, _ in reach), "log", n_ends),

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import altair as alt
-
+from .figure import alt
 from .style import COLORS, CONFIG, SHAPES
 
 

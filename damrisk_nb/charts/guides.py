@@ -9,10 +9,12 @@ from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.numbers import format_number
 
 from .axes import Axis
-from .labels import Labels, Point
-from .style import DASHES, LIMIT, Entry, Rows, layer, nth, own, polyline, polylines
+from .labels import Labels
+from .room import Point
+from .style import DASHES, LIMIT, Entry, Rows, layer, listed, nth, own, polyline, polylines
 
 GuidelineOption = str | Guideline | Literal[False] | None
+USUAL: list[Point] = [(1, 1e-6), (1e3, 1e-3)]  # the corners of a chart that has nothing to show
 
 
 def chosen(option: GuidelineOption, result: Any = None) -> Guideline | None:
@@ -92,16 +94,22 @@ class Guides:
         ]
 
     def label_limits(self, labels: Labels) -> None:
-        for line, text in self._named:
+        """Keep labels off the guideline, and caption it. A limit with no room for its caption is given in a note."""
+        for line, _ in self._named:
             labels.avoid(line)
-            any(labels.along(*piece, text, LIMIT, bold=True) for piece in reversed(list(pairwise(line))))
+        if self._box:
+            corner, (right, bottom), _ = self._box
+            labels.avoid([(corner[0], bottom), corner, (right, corner[1])])
+        bare = [
+            text
+            for line, text in self._named
+            if not any(labels.along(*piece, text, LIMIT, bold=True) for piece in reversed(list(pairwise(line))))
+        ]
+        self.notes.append(listed("Guideline", [text for text in bare if not any(text in e.text for e in self.entries)]))
         if self._box and self._box[2]:
             labels.within(*self._box, color=LIMIT)
 
     def label_diagonals(self, labels: Labels) -> None:
-        if self._box:
-            corner, (right, bottom), _ = self._box
-            labels.avoid([(corner[0], bottom), corner, (right, corner[1])])
         for start, end, text in self._diagonals:
             labels.along(start, end, text)
 

@@ -1,161 +1,262 @@
-"""Places labels on a chart so that they cover neither each other nor the points."""
+"""Places labels so that they cover no other label, point or line, and plainly belong to their points."""
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from .axes import Axis
-from .style import FONT_SIZE, INK, LINE_HEIGHT, MUTED, TEXT, Rows, across, down, layer, own, text_width, wrap
+from .room import Box, Point, Room, Stroke, centre, gap, grown
+from .style import FONT_SIZE, LINE_HEIGHT, MUTED, TEXT, Rows, across, down, layer, own, text_width, wrap
 
-Point = tuple[float, float]
-Box = tuple[float, float, float, float]  # left, top, right, bottom, in pixels
-
-_GAPS = (3, 14, 28, 46, 70)  # between a point's edge and its label; beyond the first, a leader joins them
-_DIRECTIONS = [(math.cos(a), -math.sin(a)) for a in map(math.radians, (0, 180, 90, 270, 35, 145, 325, 215, 65, 245))]
-_ALOOF = 14  # from the centre of another point
+_CLOSE = 2.5  # pixels from a point's edge to a label that needs no leader
+_LEADERS = (13, 24, 38, 55)  # and to one that does
+_LONG_LEADERS = (9, 15, 22, 30, 40, 52, 66, 82)  # for a number
+_CLEARER = 6  # how much nearer its own point than any other a label without a leader must be
+_CROSSING = 20  # pixels of leader worth adding so as not to cross a line
+_MOST_LINES = 3
+_TRIES = 3
 _SMALL = 11
+_CAPTION = 6  # half a caption's height
+
+# A direction from the point, and the place on the label's edge that faces back, as shares of its width and height.
+_AROUND = [
+    (1, 0, 0, 0.5), (-1, 0, 1, 0.5), (0, -1, 0.5, 1), (0, 1, 0.5, 0),
+    (0.8, -0.5, 0, 1), (-0.8, -0.5, 1, 1), (0.8, 0.5, 0, 0), (-0.8, 0.5, 1, 0),
+]  # fmt: skip
+_OUTWARD = [  # always on a slant, so that a leader is not taken for an error bar
+    (x * dx, y * dy, across if x > 0 else 1 - across, down if y > 0 else 1 - down)
+    for dx, dy, across, down in [
+        (0.96, 0.28, 0, 0.5), (0.75, 0.66, 0, 0.1), (0.4, 0.92, 0.5, 0), (0.88, 0.48, 0, 0.3), (0.17, 0.98, 0.5, 0)
+    ]
+    for x, y in [(1, -1), (-1, 1), (-1, -1), (1, 1)]
+]  # fmt: skip
+
+
+class Name(NamedTuple):
+    """What to call a point. One that ``leads`` keeps its name where the others must make do with numbers."""
+
+    point: Point
+    text: str
+    radius: float
+    bold: bool = False
+    leads: bool = False
+
+
+class _Spot(NamedTuple):
+    text: str
+    box: Box
+    leader: Stroke | None
 
 
 class Labels:
-    """Reserve every point first, then label in order of importance. Positions are stored as shares of the plot."""
+    """Reserve every point and line first, then write. Positions are stored as shares of the plot."""
 
     def __init__(self, x: Axis, y: Axis, width: float, height: float) -> None:
-        self.x, self.y, self.width, self.height = x, y, width, height
-        self._taken: list[Box] = []
-        self._points: list[Point] = []
-        self._lines: list[Box] = []  # covered only as a last resort
-        self.datasets: dict[str, Rows] = {"labels": [], "leaders": [], "backings": []}
-
-    def pixels(self, point: Point) -> Point:
-        return self.x.share(point[0]) * self.width, (1 - self.y.share(point[1])) * self.height
+        self.x, self.y, self._room = x, y, Room(width, height)
+        self.datasets: dict[str, Rows] = {"labels": [], "captions": [], "leaders": [], "backings": []}
 
     def reserve(self, point: Point, radius: float) -> None:
-        self._points.append(self.pixels(point))
-        self._taken.append(_square(self._points[-1], radius))
+        self._room.markers.append(grown(self._pixels(point) * 2, radius))
 
     def avoid(self, line: Sequence[Point]) -> None:
-        for start, end in pairwise(map(self.pixels, line)):
-            self._lines += [_square(at, 2) for at in _steps(start, end, 12)]
+        self._room.strokes += [Stroke.of(*ends, 1.5) for ends in pairwise(map(self._pixels, line))]
 
-    def beside(self, point: Point, text: str, radius: float, color: str = INK, bold: bool = False) -> bool:
-        """Label a point, if there is room anywhere near it."""
-        at = self.pixels(point)
-        text = wrap(text, 20 if len(text) <= 36 else 26, 2) or " "
-        size = text_width(text) * (1.08 if bold else 1) + 2, LINE_HEIGHT * (text.count("\n") + 1)
-        # A label close to another point would seem to be that point's.
-        others = [other for other in self._points if math.dist(other, at) > 3]
-        apart = self._taken + [_square(other, _ALOOF) for other in others]
-        for gaps, obstacles in ((_GAPS[:3], apart + self._lines), (_GAPS[:4], apart), (_GAPS[1:], self._taken)):
-            for gap, anchor, box in _candidates(at, radius, size, gaps):
-                if not self._free(box, obstacles):
-                    continue
-                middle = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
-                if gap == _GAPS[0] and any(math.dist(other, middle) < math.dist(at, middle) for other in others):
-                    continue  # it needs a leader
-                self._taken.append(box)
-                side = 0 if box[0] >= at[0] else 2 if box[2] <= at[0] else 1
-                origin = box[0] + size[0] * side / 2, box[1] + LINE_HEIGHT / 2
-                self._write(origin, text, color, align=("left", "center", "right")[side], bold=bold)
-                self.datasets["backings"].append(self._span(box[:2], box[2:]))
-                if gap > _GAPS[0]:
-                    self.datasets["leaders"].append(self._span(at, anchor))
-                    self._lines += [_square(step, 1) for step in _steps(at, anchor, 8)]
-                return True
-        return False
+    def name(self, names: Sequence[Name]) -> tuple[list[str], list[int]]:
+        """Label points, the most important first. Gives the key to any numbers, and the rows that are left bare."""
+        spots: dict[int, _Spot] = {}
+        roomy = all(self._named(name, row, spots) for row, name in enumerate(names))
+        key = {} if roomy else self._number(names, spots)
+        numbers = {row: str(number) for number, row in enumerate(key, 1)}
+        for row, spot in sorted(spots.items()):
+            self._draw(names[row], spot, numbers.get(row))
+        keyed = {row for rows in key.values() for row in rows}
+        texts = [_keyed(*(names[row].text for row in rows)) for rows in key.values()]
+        return texts, [row for row in range(len(names)) if row not in spots and row not in keyed]
 
     def along(self, start: Point, end: Point, text: str, color: str = MUTED, bold: bool = False) -> bool:
-        """Write beside a straight line, as near its end as there is room. Plain text keeps off other lines too."""
-        obstacles = self._taken if bold else self._taken + self._lines
-        (x0, y0), (x1, y1) = self.pixels(start), self.pixels(end)
-        length, half = math.hypot(x1 - x0, y1 - y0), text_width(text, _SMALL) * (1.08 if bold else 1) / 2
-        if length < 2 * half + 6:
-            return False
-        dx, dy = (x1 - x0) / length, (y1 - y0) / length
-        for back in range(int(half) + 4, int(length - half), 10):
-            for side in (9, -9):
-                x, y = x1 - back * dx + side * dy, y1 - back * dy - side * dx
-                boxes = [
-                    _square(at, 5) for at in _steps((x - half * dx, y - half * dy), (x + half * dx, y + half * dy), 9)
-                ]
-                if all(self._free(box, obstacles) for box in boxes):
-                    self._taken += boxes
+        """Write beside a straight line, as near its end as there is room. Plain text stays near it, off the data."""
+        (x0, y0), (x1, y1) = self._pixels(start), self._pixels(end)
+        length, half = math.hypot(x1 - x0, y1 - y0), _width(text, bold, _SMALL) / 2
+        for back in range(int(half) + 4, int(length - half if bold else min(length - half, half + 50)), 8):
+            dx, dy = (x1 - x0) / length, (y1 - y0) / length
+            for side in (_CAPTION + 2.5, -_CAPTION - 2.5):
+                x, y, reach = x1 - back * dx + side * dy, y1 - back * dy - side * dx, max(half - 3, 0)
+                caption = Stroke.of((x - reach * dx, y - reach * dy), (x + reach * dx, y + reach * dy), _CAPTION)
+                if self._room.takes_stroke(caption):
+                    self._room.strokes.append(caption)
                     angle = math.degrees(math.atan2(dy, dx))
-                    self._write((x, y), text, color, bold=bold, size=_SMALL, angle=angle - 180 * (abs(angle) > 90))
+                    upright = round(angle - math.copysign(180, angle) * (abs(angle) > 90), 1)
+                    self._write("captions", (x, y), text, bold, color=color, angle=upright)
                     return True
         return False
 
-    def within(self, corner: Point, opposite: Point, text: str, color: str = MUTED) -> bool:
-        """Write in the middle of a rectangle."""
-        (x0, y0), (x1, y1) = self.pixels(corner), self.pixels(opposite)
-        x, y = (x0 + x1) / 2, (y0 + y1) / 2
-        half_width, half_height = text_width(text, _SMALL) / 2, LINE_HEIGHT * (text.count("\n") + 1) / 2
-        box = x - half_width, y - half_height, x + half_width, y + half_height
-        if 2 * half_width > abs(x1 - x0) or 2 * half_height > abs(y1 - y0) or not self._free(box, self._taken):
-            return False
-        self._taken.append(box)
-        self._write((x, box[1] + LINE_HEIGHT / 2), text, color, size=_SMALL)
-        return True
+    def within(self, corner: Point, opposite: Point, text: str, color: str = MUTED) -> None:
+        """Write a line in the middle of a rectangle, if it has room."""
+        (x0, y0), (x1, y1) = self._pixels(corner), self._pixels(opposite)
+        x, y, half = (x0 + x1) / 2, (y0 + y1) / 2, text_width(text, _SMALL) / 2
+        box = x - half, y - _CAPTION, x + half, y + _CAPTION
+        if self._room.takes_box(box) and 2 * half < abs(x1 - x0) and abs(y1 - y0) > 2 * _CAPTION:
+            self._room.texts.append(box)
+            self._write("captions", (x, y), text, False, color=color, angle=0)
 
-    def _free(self, box: Box, obstacles: Sequence[Box]) -> bool:
-        left, top, right, bottom = box
-        if left < 1 or top < 1 or right > self.width - 1 or bottom > self.height - 1:
-            return False
-        for a, b, c, d in obstacles:  # noqa: SIM110  # a slider waits on this, and the loop is twice as quick
-            if a < right and left < c and b < bottom and top < d:
-                return False
-        return True
+    def _number(self, names: Sequence[Name], spots: dict[int, _Spot]) -> dict[int, list[int]]:
+        """Start again with a number for each point, the most hemmed in first. Then name those that still have room.
 
-    def _write(
-        self,
-        at: Point,
-        text: str,
-        color: str,
-        align: str = "center",
-        bold: bool = False,
-        size: int = FONT_SIZE,
-        angle: float = 0,
-    ) -> None:
-        font = {"color": color, "align": align, "weight": "bold" if bold else "normal", "size": size}
-        place = {"x": round(at[0] / self.width, 4), "y": round(at[1] / self.height, 4), "angle": round(angle, 1)}
-        self.datasets["labels"].append({"text": text, **place, **font})
+        Gives the rows under each number: a point with no room for its own shares that of one it touches.
+        """
+        while spots:
+            self._leave(spots.popitem()[1])
+        for row, name in enumerate(names):
+            if name.leads:
+                self._named(name, row, spots)
+        places = [self._pixels(name.point) for name in names]
+        rest = [row for row in range(len(names)) if row not in spots]
+        order = sorted(rest, key=lambda row: -len(self._room.near(grown(places[row] * 2, 20)).markers))
+        for tries_left in reversed(range(_TRIES)):
+            for row in order:
+                if spot := self._find(names[row], [f"{row + 1} "], _LONG_LEADERS):
+                    spots[row] = self._take(spot)
+            if not tries_left or not 0 < sum(row not in spots for row in order) < len(order) / 3:
+                break
+            order.sort(key=lambda row: row in spots)  # those that the others shut in go first next time
+            for row in spots.keys() & rest:
+                self._leave(spots.pop(row))
+        key = {row: [row] for row in rest if row in spots}
+        for row in rest:
+            if key and row not in key:
+                apart, nearest = min((math.dist(places[row], places[other]), other) for other in key)
+                key[nearest] += [row] * (apart <= names[row].radius + names[nearest].radius + 2)
+        for row in [row for row, rows in key.items() if len(rows) == 1]:
+            self._leave(number := spots[row])
+            if self._named(names[row], row, spots):
+                del key[row]
+            else:
+                self._take(number)
+        return key
 
-    def _span(self, start: Sequence[float], end: Sequence[float]) -> dict[str, float]:
-        shares = start[0] / self.width, start[1] / self.height, end[0] / self.width, end[1] / self.height
-        return {name: round(share, 4) for name, share in zip(("x", "y", "x2", "y2"), shares, strict=True)}
+    def _named(self, name: Name, row: int, spots: dict[int, _Spot]) -> bool:
+        if spot := self._find(name, _wrappings(name.text), _LEADERS):
+            spots[row] = self._take(spot)
+        return spot is not None
+
+    def _find(self, name: Name, texts: Sequence[str], lengths: Sequence[float]) -> _Spot | None:
+        """The best free place for one of the texts: beside the point, or else at the end of the shortest leader."""
+        at = self._pixels(name.point)
+        shapes = [(text, _width(text, name.bold) + 2, LINE_HEIGHT * (text.count("\n") + 1) - 1) for text in texts]
+        reach = name.radius + lengths[-1] + max((max(shape[1:]) for shape in shapes), default=0) + 2 * _CLEARER
+        room = self._room.near(grown(at * 2, reach))
+        discs = ((centre(box), (box[2] - box[0]) / 2) for box in room.markers)
+        others = [disc for disc in discs if math.dist(disc[0], at) > 3]  # a twin's label may be its own too
+        others.sort(key=lambda disc: math.dist(disc[0], at))  # the likeliest to be in the way first
+
+        def free(length: float, directions: Sequence[Sequence[float]]) -> Iterator[tuple[str, Point, Box]]:
+            for text, width, height in shapes:
+                for dx, dy, share, drop in directions:
+                    x, y = at[0] + (name.radius + length) * dx, at[1] + (name.radius + length) * dy
+                    left, top = x - share * width, y - drop * height
+                    if share == 0.5:  # above or below, it may slide to stay on the plot
+                        left = max(min(max(left, 1), room.width - 1 - width, x - 4), x + 4 - width)
+                    if room.takes_box(box := (left, top, left + width, top + height), 1 + width / 30):
+                        yield text, (x, y), box
+
+        for text, _, box in free(_CLOSE + 1, _AROUND):
+            if all(gap(box, middle) > gap(box, at) + _CLEARER for middle, _ in others):
+                return _Spot(text, box, None)
+        best, least = None, math.inf
+        for length in lengths:
+            if length >= least:
+                break
+            for text, end, box in free(length, _OUTWARD):
+                leader = Stroke.of(at, end, 1)
+                if (cost := length + _CROSSING * _crossings(leader, box, name.radius, others, room)) < least:
+                    best, least = _Spot(text, box, leader), cost
+                    if cost == length:
+                        break
+        return best
+
+    def _take(self, spot: _Spot) -> _Spot:
+        self._room.texts.append(spot.box)
+        self._room.strokes += [spot.leader] if spot.leader else []
+        return spot
+
+    def _leave(self, spot: _Spot) -> None:
+        self._room.texts.remove(spot.box)
+        if spot.leader:
+            self._room.strokes.remove(spot.leader)
+
+    def _draw(self, name: Name, spot: _Spot, number: str | None) -> None:
+        """A number stands in a frame, so that it is not read as a diagonal's."""
+        (left, top, right, _), x = spot.box, self._pixels(name.point)[0]
+        side = 1 if number or left < x < right else 0 if left >= x else 2
+        origin = left + 1 + (right - left - 2) * side / 2, top + LINE_HEIGHT / 2
+        self._write("labels", origin, number or spot.text, name.bold, align=("left", "center", "right")[side])
+        self.datasets["backings"].append({**self._span(spot.box[:2], spot.box[2:]), "frame": int(bool(number))})
+        if spot.leader:
+            self.datasets["leaders"].append(self._span(*spot.leader[:2]))
+
+    def _pixels(self, point: Point) -> Point:
+        return self.x.share(point[0]) * self._room.width, (1 - self.y.share(point[1])) * self._room.height
+
+    def _shares(self, at: Point) -> Point:
+        return round(at[0] / self._room.width, 4), round(at[1] / self._room.height, 4)
+
+    def _write(self, dataset: str, at: Point, text: str, bold: bool, **more: Any) -> None:
+        x, y = self._shares(at)
+        self.datasets[dataset].append({"text": text, "x": x, "y": y, "weight": "bold" if bold else "normal", **more})
+
+    def _span(self, start: Point, end: Point) -> dict[str, float]:
+        return dict(zip(("x", "y", "x2", "y2"), (*self._shares(start), *self._shares(end)), strict=True))
 
 
 def under_points() -> list[dict[str, Any]]:
-    """The layers that go beneath the points: leaders, and a pale backing for each label."""
+    """The layers that go beneath the points: leaders, and a backing that clears the grid from behind each label."""
     span = {"x": across(), "y": down(), "x2": across("x2"), "y2": down("y2")}
+    paper: dict[str, Any] = {"fill": "white", "fillOpacity": 0.85, "cornerRadius": 4}
     return [
-        layer("backings", "rect", None, **span, color="white", opacity=0.7),
-        layer("leaders", "rule", None, **span, color=MUTED, strokeWidth=0.7),
+        layer("backings", "rect", None, **span, **paper, stroke=MUTED, strokeWidth=0.7, strokeOpacity=own("frame")),
+        layer("leaders", "rule", None, **span, color=MUTED, strokeWidth=0.8),
     ]
 
 
-def text_layer() -> dict[str, Any]:
-    font = {"color": own("color"), "align": own("align"), "fontWeight": own("weight"), "fontSize": own("size")}
-    return layer("labels", "text", TEXT, x=across(), y=down(), angle=own("angle"), **font)
-
-
-def _candidates(at: Point, radius: float, size: Point, gaps: Sequence[float]) -> Iterator[tuple[float, Point, Box]]:
-    for gap in gaps:
-        for dx, dy in _DIRECTIONS:
-            reach = (radius + gap) / max(abs(dx), abs(dy))
-            x, y = at[0] + reach * dx, at[1] + reach * dy
-            left = x - size[0] * (0 if dx > 0.1 else 1 if dx < -0.1 else 0.5)
-            top = y - size[1] * (0 if dy > 0.1 else 1 if dy < -0.1 else 0.5)
-            yield gap, (x, y), (left, top, left + size[0], top + size[1])
-
-
-def _square(at: Point, radius: float) -> Box:
-    return at[0] - radius, at[1] - radius, at[0] + radius, at[1] + radius
-
-
-def _steps(start: Point, end: Point, stride: float) -> list[Point]:
-    count = max(math.ceil(math.dist(start, end) / stride), 1)
+def text_layers() -> list[dict[str, Any]]:
+    place: dict[str, Any] = {"x": across(), "y": down(), "fontWeight": own("weight")}
     return [
-        (start[0] + (end[0] - start[0]) * i / count, start[1] + (end[1] - start[1]) * i / count)
-        for i in range(count + 1)
+        layer("captions", "text", TEXT, **place, angle=own("angle"), color=own("color"), fontSize=_SMALL),
+        layer("labels", "text", TEXT, **place, align=own("align")),
     ]
+
+
+def _crossings(leader: Stroke, label: Box, radius: float, others: Sequence[tuple[Point, float]], room: Room) -> float:
+    """How many lines a leader crosses: infinitely many if it meets text, or it or its label meets another point."""
+    for middle, size in others:
+        if (
+            gap(label, middle) < size + 3
+            or leader.distance(middle) < min(size + 2, math.dist(middle, leader.start)) - 0.5
+        ):
+            return math.inf
+    if any(map(leader.enters, room.texts)):
+        return math.inf
+    (x, y), (x1, y1) = leader[:2]
+    hidden = radius / math.hypot(x1 - x, y1 - y)  # beneath its own point, where its error bars meet
+    seen = Stroke.of((x + hidden * (x1 - x), y + hidden * (y1 - y)), leader.end, 0)
+    met = [stroke for stroke in room.strokes if seen.touches(stroke)]
+    return math.inf if any(stroke.half == _CAPTION for stroke in met) else len(met)
+
+
+def _keyed(first: str, *others: str) -> str:
+    return f"{first} (beside it: {'; '.join(others)})" if others else first
+
+
+@lru_cache(maxsize=1000)
+def _wrappings(text: str) -> list[str]:
+    """Ways to break a name into lines. It is never cut short, since two names may differ only at their ends."""
+    ways = dict.fromkeys(wrap(text, letters) or " " for letters in (20, 26, 12))
+    whole = [way for way in ways if way.split() == text.split()]
+    short = [way for way in whole if way.count("\n") < _MOST_LINES]
+    return [way for way in short if min(map(len, way.split("\n"))) > 3] or short  # a line of "14" looks like a number
+
+
+def _width(text: str, bold: bool, size: float = FONT_SIZE) -> float:
+    return text_width(text, size) * (1.08 if bold else 1)

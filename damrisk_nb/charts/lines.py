@@ -3,15 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
-
-import altair as alt
+from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.numbers import format_number
 
 from .axes import Axis, Domain
-from .labels import Labels, Point, text_layer, under_points
+from .labels import Labels, Name, text_layers, under_points
+from .room import Point
 from .style import (
     COLORS,
     DASHES,
@@ -24,11 +23,16 @@ from .style import (
     figure,
     footer,
     layer,
+    listed,
     nth,
     own,
     polyline,
     polylines,
+    wrap,
 )
+
+if TYPE_CHECKING:
+    from altair import LayerChart
 
 BAND = "5th to 95th percentile"
 
@@ -55,7 +59,7 @@ def curves(
     title: str = "",
     width: int = 440,
     height: int = 260,
-) -> alt.LayerChart:
+) -> "LayerChart":
     """Responses, consequences or transforms: a table from ``curve``, or several by name.
 
     ``band`` says what the columns low and high mean. ``at`` marks one load, and ``edges`` those of load ranges.
@@ -86,7 +90,7 @@ def hazard(
     title: str = "",
     width: int = 440,
     height: int = 260,
-) -> alt.LayerChart:
+) -> "LayerChart":
     """Load against annual exceedance probability on a probability scale, rarer to the right.
 
     ``frames`` is a table from ``hazard_curve``, or from ``curve`` for a hazard, or several by name.
@@ -106,13 +110,11 @@ def hazard(
     return figure(layers, data | footer(entries, notes, width), x, y, title=title, width=width, height=height)
 
 
-def sweep(
-    frame: Any, *, at: float | None = None, title: str = "", width: int = 440, height: int = 260
-) -> alt.LayerChart:
+def sweep(frame: Any, *, at: float | None = None, title: str = "", width: int = 440, height: int = 260) -> "LayerChart":
     """The output against one input, from ``Sensitivity.sweep``, with the base case and the tipping point."""
     about = frame.attrs
     line = _pairs(frame, "value", "output")
-    x_title, values = about.get("input", "Input"), [value for value, _ in line]
+    x_title, values = wrap(about.get("input", "Input"), int(width / 5.6), 1), [value for value, _ in line]
     x = Axis.close_around(x_title, values) if about.get("log") and min(values) > 0 else Axis.around(x_title, values)
     limit, outputs = about.get("limit"), [output for _, output in line]
     y = Axis.close_around(about.get("output", "Output"), outputs + [limit] * bool(limit), margin=0.1)
@@ -122,17 +124,22 @@ def sweep(
     points = {name: point for name, point in named.items() if point and x.holds(point[0]) and y.holds(point[1])}
     for point in points.values():
         labels.reserve(point, 6)
-    labels.avoid([point for point in line if x.holds(point[0]) and y.holds(point[1])])
+    keep_off(labels, [Series("", line)])
     data["limit"] = [{"y": limit}] if limit and y.holds(limit) else []
     if data["limit"]:
         labels.avoid([(x.low, limit), (x.high, limit)])
-        labels.along((x.low, limit), (x.high, limit), f"Guideline {format_number(limit)}", LIMIT, bold=True)
-    data["points"] = []
-    for name, point in points.items():
-        text = f"{name} {format_number(point[0])}"
-        labels.beside(point, text, 5)
-        shape = "circle" if name == "Base case" else "diamond"
-        data["points"].append({"x": point[0], "y": point[1], "shape": shape, "about": text})
+    names = [Name(point, f"{name} {format_number(point[0])}", 5) for name, point in points.items()]
+    shapes = ["circle" if name == "Base case" else "diamond" for name in points]
+    key, bare = labels.name(names)
+    notes.append(listed("No room to label", [names[row].text for row in bare]))
+    if data["limit"]:
+        caption = f"Guideline {format_number(limit)}"
+        if not labels.along((x.low, limit), (x.high, limit), caption, LIMIT, bold=True):
+            notes.append(f"Level line: {caption}.")
+    data["points"] = [
+        {"x": name.point[0], "y": name.point[1], "shape": shape, "about": name.text}
+        for name, shape in zip(names, shapes, strict=True)
+    ]
     data["at"] = [{"x": at}] if at is not None and x.holds(at) else []
     place = {"x": x.encode("x"), "y": y.encode("y")}
     layers += [
@@ -142,11 +149,11 @@ def sweep(
         layer(
             "points", "point", {**place, **described()}, shape=own("shape"), fill=INK, stroke=INK, size=80, opacity=1
         ),
-        text_layer(),
+        *text_layers(),
     ]
     if limit and about.get("tipping_point") is None:
         notes.append("No value of this input alone turns the verdict.")
-    data |= labels.datasets | footer([], notes, width)
+    data |= labels.datasets | footer([], notes, width, numbered=key)
     return figure(layers, data, x, y, title=title, width=width, height=height)
 
 
@@ -176,6 +183,13 @@ def draw(
         layer("dots", "circle", {"x": x.encode("x"), "y": y.encode("y")}, color=own("color"), size=60, clip=True),
     ]
     return layers, data, entries, notes
+
+
+def keep_off(labels: Labels, series: Sequence[Series]) -> None:
+    """Keep labels off some curves."""
+    x, y = labels.x, labels.y
+    for one in series:
+        labels.avoid([(x.clip(a), y.clip(b)) for a, b in one.line if x.admits(a) and y.admits(b)])
 
 
 def _pinned(axis: Axis, value: float) -> float:

@@ -3,16 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
-
-import altair as alt
+from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.numbers import format_number
 
 from .axes import Axis, Domain
 from .cases import Bounds, RiskPoint, percentiles, read_cases, read_marks
-from .guides import GuidelineOption, Guides, chosen, corners, loss_title
-from .labels import Labels, text_layer, under_points
+from .guides import USUAL, GuidelineOption, Guides, chosen, corners, loss_title
+from .labels import Labels, Name, text_layers, under_points
 from .style import (
     ACCENT,
     COLORS,
@@ -23,13 +21,16 @@ from .style import (
     Rows,
     check_size,
     described,
-    figure,
     footer,
     layer,
     listed,
     nth,
     own,
+    specification,
 )
+
+if TYPE_CHECKING:
+    from altair import LayerChart
 
 _LOADINGS = ("static", "hydrologic", "seismic")
 _MOST_LABELS = 60
@@ -49,7 +50,7 @@ def fn(
     title: str = "",
     width: int = 440,
     height: int = 380,
-) -> alt.LayerChart:
+) -> "LayerChart":
     """Annual failure probability against life loss, for each mode and the total.
 
     ``cases`` is a Result, a Simulation (which adds the ``cloud`` and error bars at the percentiles ``bounds``),
@@ -57,8 +58,10 @@ def fn(
     without ``modes``, each case is one point. ``marks`` adds points, as results or (N, f) by name.
     ``domain`` fixes the axes: ((lowest N, highest N), (lowest f, highest f)).
     """
+    from .figure import figure_of
+
     plot = FnPlot(cases, guideline, adjusted, modes, marks, bounds, cloud, domain, width, height)
-    return figure(plot.layers(), plot.datasets(), plot.x, plot.y, title=title, width=width, height=height)
+    return figure_of(plot.specification(title))
 
 
 @dataclass
@@ -70,6 +73,7 @@ class _Dot:
     shape: str
     fill: str
     radius: float = 5
+    leads: bool = False  # as a total or a mark does, among the labels
 
 
 class FnPlot:
@@ -91,23 +95,26 @@ class FnPlot:
         check_size(width, height)
         self._cases, self._size = read_cases(cases, adjusted, bounds, cloud), (width, height)
         self._entries: list[Entry] = []
-        self._dots = self._style(modes) + [_Dot(p, p.label, p.label, INK, "cross", "white") for p in read_marks(marks)]
+        self._dots = self._style(modes) + [
+            _Dot(point, point.label, point.label, INK, "cross", "white", leads=True) for point in read_marks(marks)
+        ]
         first = self._cases[0].source
         limits = chosen(guideline, first)
         places = [(dot.point.n, dot.point.f) for dot in self._dots if dot.point.n > 0 and dot.point.f > 0]
         for bar in (dot.point for dot in self._dots if dot.point.n_bar and dot.point.f_bar and dot.point.total):
             places += zip(bar.n_bar or (), bar.f_bar or (), strict=True)
-        reach = [(n * k, min(f * k, 1)) for n, f in places for k in (0.85, 1.15)] + corners(limits) or [
-            (1, 1e-6),
-            (1e3, 1e-3),
-        ]
+        reach = [(n * k, min(f * k, 1)) for n, f in places for k in (0.85, 1.15)] + corners(limits) or USUAL
         n_ends, f_ends = domain or (None, None)
         self.x = Axis.around(loss_title(first), (n for n, _ in reach), "log", n_ends)
         self.y = Axis.around("Annual failure probability, f", (f for _, f in reach), "log", f_ends)
         self._guides = Guides(limits, self.x, self.y)
         self._meaning = self._explain(modes and first is not None, adjusted, bounds)
 
-    def layers(self) -> list[dict[str, Any]]:
+    def specification(self, title: str = "") -> dict[str, Any]:
+        width, height = self._size
+        return specification(self._layers(), self.datasets(), self.x, self.y, title=title, width=width, height=height)
+
+    def _layers(self) -> list[dict[str, Any]]:
         crowded = len(self._dots) > _CROWD
         place = {"x": self.x.encode("n"), "y": self.y.encode("f")}
         span = {**place, "x2": {"field": "n2"}, "y2": {"field": "f2"}}
@@ -124,7 +131,7 @@ class FnPlot:
                 strokeWidth=0.5 if crowded else 1.5,
                 opacity=0.5 if crowded else 1,
             ),
-            text_layer(),
+            *text_layers(),
         ]
 
     def datasets(self) -> dict[str, Rows]:
@@ -136,20 +143,20 @@ class FnPlot:
             labels.reserve((dot.point.n, dot.point.f), dot.radius + 1)
         bars = [bar for dot in shown for bar in self._bars(dot, labels)]
         self._guides.label_limits(labels)
-        ranked = sorted((d for d in shown if d.label), key=lambda d: (not d.point.total, -d.point.n * d.point.f))
-        bare = [
-            dot.name
-            for rank, dot in enumerate(ranked)
-            if rank >= _MOST_LABELS
-            or not labels.beside((dot.point.n, dot.point.f), dot.label, dot.radius, bold=dot.radius > 6)
-        ]
+        ranked = sorted(
+            (d for d in shown if d.label), key=lambda d: (not d.leads, not d.point.total, -d.point.n * d.point.f)
+        )
+        most = _MOST_LABELS // 3 if len(self._dots) > _CROWD else _MOST_LABELS
+        names = [Name((d.point.n, d.point.f), d.label, d.radius, d.radius > 6, d.leads) for d in ranked[:most]]
+        key, unplaced = labels.name(names)
+        bare = [f"{dot.name} ({_values(dot.point)})" for dot in (*(ranked[row] for row in unplaced), *ranked[most:])]
         self._guides.label_diagonals(labels)
         cloud, cloud_note = self._cloud()
         notes = [self._meaning, cloud_note, *self._guides.notes, *self._missing(), listed("No room to label", bare)]
         return {
             **self._guides.datasets,
             **labels.datasets,
-            **footer(self._entries + self._guides.entries, notes, self._size[0]),
+            **footer(self._entries + self._guides.entries, notes, self._size[0], numbered=key),
             "cloud": cloud,
             "bars": bars,
             "points": [_row(dot) for dot in sorted(shown, key=lambda dot: -dot.radius)],
@@ -170,7 +177,7 @@ class FnPlot:
                     dots.append(_Dot(point, case.name, case.name, color, shape, color, 6))
                 elif point.total:
                     paint = (color, shape, color, 7) if several else (INK, "diamond", INK, 8)
-                    dots.append(_Dot(point, name, name, *paint))
+                    dots.append(_Dot(point, name, name, *paint, leads=True))
                 elif modes and several:
                     twins = [dot.point for dot in dots if dot.point.label == point.label]
                     label = "" if any(_near(point, twin) for twin in twins) else name if twins else point.label

@@ -1,8 +1,7 @@
 """The histogram of a simulation (Best Practices in Dam and Levee Safety Risk Analysis, figure A-8-3)."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import altair as alt
 import numpy as np
 
 from damrisk_nb.model.errors import InputError, shown, suggest
@@ -12,6 +11,9 @@ from .axes import Axis
 from .cases import is_simulation
 from .guides import GuidelineOption, chosen, measure_of
 from .style import ACCENT, COLORS, INK, LIMIT, Entry, figure, footer, layer, own, polyline, polylines
+
+if TYPE_CHECKING:
+    from altair import LayerChart
 
 _BINS = 40
 
@@ -25,7 +27,7 @@ def histogram(
     title: str = "",
     width: int = 440,
     height: int = 240,
-) -> alt.LayerChart:
+) -> "LayerChart":
     """A Simulation's failure probability or one of its risks, or any array, on a log axis.
 
     The lognormal is fitted by the mean and standard deviation of the logarithms.

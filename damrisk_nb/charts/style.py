@@ -3,14 +3,15 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
-
-import altair as alt
-from altair.utils.schemapi import debug_mode
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.errors import InputError, shown
 
 from .axes import Axis
+
+if TYPE_CHECKING:
+    from altair import LayerChart
 
 Rows = list[dict[str, Any]]
 
@@ -20,6 +21,8 @@ COLORS = (ACCENT, "#c8650a", "#1d7f5c", "#8a4fa0", "#7a6a00", "#3d9bd1", "#a8456
 SHAPES = ("circle", "square", "triangle-up", "triangle-down", "cross", "triangle-right", "triangle-left")
 DASHES = ([1, 0], [7, 4], [2, 3], [9, 3, 2, 3], [13, 5], [4, 2], [9, 3, 2, 3, 2, 3])
 FONT_SIZE, LINE_HEIGHT = 12, 14
+TEXT = {"text": {"field": "text", "type": "nominal"}}
+_NOTE_SIZE, _NOTE_HEIGHT = 11, 13
 
 CONFIG: dict[str, Any] = {
     "font": "Arial, Helvetica, Liberation Sans, sans-serif",
@@ -45,15 +48,6 @@ CONFIG: dict[str, Any] = {
 }
 
 
-class Figure(alt.LayerChart):
-    """A layered chart that shows itself as SVG, because Altair's own display needs a network."""
-
-    def _repr_mimebundle_(self, *_: Any, **__: Any) -> Any:
-        import vl_convert
-
-        return {"image/svg+xml": vl_convert.vegalite_to_svg(self.to_dict(validate=False)), "text/plain": "Chart"}
-
-
 @dataclass(frozen=True)
 class Entry:
     """One item of a key: a point of a ``shape``, or else a line with a ``dash``."""
@@ -69,6 +63,7 @@ def nth(choices: Sequence[Any], row: int) -> Any:
     return choices[row % len(choices)]
 
 
+@lru_cache(maxsize=2000)
 def text_width(text: str, size: float = FONT_SIZE) -> float:
     """Pixels that the longest line takes in Arial, erring wide."""
     return size * max(sum(map(_letter_width, line)) for line in text.split("\n"))
@@ -80,9 +75,14 @@ def _letter_width(letter: str) -> float:
     return 1.0 if letter in "mwMW%@" or letter > "\u2e7f" else 0.73 if letter.isupper() else 0.56
 
 
-def wrap(text: str, letters: int, lines: int | None = None) -> str:
-    """Text broken into lines, and cut short if it needs more of them."""
-    return "\n".join(textwrap.wrap(text, letters, max_lines=lines, placeholder="…", break_on_hyphens=False))
+@lru_cache(maxsize=2000)
+def wrap(text: str, letters: int, most: int | None = None) -> str:
+    """Text broken into lines. Past the ``most``, its middle is left out: names often differ only at their ends."""
+    lines = textwrap.wrap(text, letters, break_on_hyphens=False)
+    if most and len(lines) > most:
+        rest, half = " ".join(lines[most - 1 :]), letters // 2
+        lines[most - 1 :] = [f"{rest[: half - 1].rstrip()}…{rest[-half:].lstrip()}"]
+    return "\n".join(lines)
 
 
 def own(field: str) -> dict[str, str]:
@@ -90,9 +90,9 @@ def own(field: str) -> dict[str, str]:
     return {"expr": f"datum.{field}"}
 
 
-def across(field: str = "x", pixels: float = 0) -> dict[str, str]:
+def across(field: str = "x") -> dict[str, str]:
     """A position given as a share of the plot's width."""
-    return {"expr": f"datum.{field} * width + {pixels}"}
+    return {"expr": f"datum.{field} * width"}
 
 
 def down(field: str = "y", pixels: float = 0) -> dict[str, str]:
@@ -130,8 +130,10 @@ def polyline(series: Any, points: Sequence[tuple[float, float]], **properties: A
     return [{"series": str(series), "step": i, "x": x, "y": y, **properties} for i, (x, y) in enumerate(points)]
 
 
-def footer(entries: Sequence[Entry], notes: Sequence[str], width: float, left: float = -40) -> dict[str, Rows]:
-    """The datasets of the key and the notes, laid out in pixels from the plot's lower left corner."""
+def footer(
+    entries: Sequence[Entry], notes: Sequence[str], width: float, left: float = -40, numbered: Sequence[str] = ()
+) -> dict[str, Rows]:
+    """The datasets of the key, the ``numbered`` names and the notes, in pixels from the plot's lower left corner."""
     key: Rows = []
     x, y, below = left, 55.0, 0  # below: what the row's longest entry adds to its height
     for entry in entries:
@@ -144,8 +146,27 @@ def footer(entries: Sequence[Entry], notes: Sequence[str], width: float, left: f
         key.append({"x": x, "y": y, "text": text, "shape": entry.shape or "circle", "sample": sample, **paint})
         x += sample + text_width(text) + 12
     lines = [line for note in notes if note for line in wrap(note, int((width - left) / 5.2)).split("\n")]
-    top = y + below + 18 if key else y
-    return {"key": key, "notes": [{"x": left, "y": top, "text": "\n".join(lines)}] if lines else []}
+    columns, top = _columns(numbered, left, y + below + 18 if key else y, width)
+    written = [{"x": left, "y": top, "text": "\n".join(lines), "color": MUTED}] if lines else []
+    return {"key": key, "notes": columns + written}
+
+
+def _columns(names: Sequence[str], left: float, top: float, right: float) -> tuple[Rows, float]:
+    """Names after their numbers, in as many columns as suit most of them; and the height at which they end."""
+    if not names:
+        return [], top
+    usual = sorted(text_width(name, _NOTE_SIZE) for name in names)[len(names) // 2]
+    count = max(int((right - left) / (usual + 36)), 1)
+    pitch, rows = (right - left) / count, -(-len(names) // count)
+    texts: Rows = []
+    y = bottom = top
+    for row, name in enumerate(names):
+        x, y = left + pitch * (row // rows), y if row % rows else top
+        text = name if text_width(name, _NOTE_SIZE) <= pitch - 25 else wrap(name, max(int((pitch - 25) / 5.4), 8))
+        texts += [{"x": at, "y": y, "text": its, "color": INK} for at, its in ((x, str(row + 1)), (x + 17, text))]
+        y += _NOTE_HEIGHT * (text.count("\n") + 1)
+        bottom = max(bottom, y + 4)
+    return texts, bottom
 
 
 def listed(heading: str, items: Sequence[str], most: int = 12) -> str:
@@ -154,7 +175,14 @@ def listed(heading: str, items: Sequence[str], most: int = 12) -> str:
     return f"{heading}: {'; '.join(items[:most])}{more}." if items else ""
 
 
-def figure(
+def figure(*parts: Any, **options: Any) -> "LayerChart":
+    """The Altair chart of a ``specification``."""
+    from .figure import figure_of
+
+    return figure_of(specification(*parts, **options))
+
+
+def specification(
     layers: Sequence[dict[str, Any]],
     datasets: Mapping[str, Rows],
     x: Axis,
@@ -163,8 +191,8 @@ def figure(
     title: str,
     width: int,
     height: int,
-) -> alt.LayerChart:
-    """A chart of layers over fixed axes. Its datasets may include a ``footer``'s."""
+) -> dict[str, Any]:
+    """Vega-Lite for layers over fixed axes. Its datasets may include a ``footer``'s."""
     axes = {"x": x.channel("x", width, 62), **({"y": y.channel("y", height, 30)} if y else {})}
     beneath = {"y": {"expr": "height + datum.y"}}
     parts = [
@@ -179,30 +207,17 @@ def figure(
             strokeDash=own("dash"), strokeWidth=2, opacity={"expr": "datum.sample < 20 ? 0 : 1"},
         ),
         layer("key", "text", TEXT, x={"expr": "datum.x + datum.sample"}, **beneath, align="left"),
-        layer("notes", "text", TEXT, x=own("x"), **beneath, align="left", color=MUTED, fontSize=11, lineHeight=13),
+        layer(
+            "notes", "text", TEXT, x=own("x"), **beneath, align="left", color=own("color"),
+            fontSize=_NOTE_SIZE, lineHeight=_NOTE_HEIGHT,
+        ),
     ]  # fmt: skip
-    with debug_mode(False):  # validating each layer costs more than the analysis; the tests validate whole charts
-        return Figure(
-            layer=[
-                alt.Chart(
-                    data=alt.NamedData(**part["data"]),
-                    mark=alt.MarkDef(**part["mark"]),
-                    encoding=alt.FacetedEncoding(**part["encoding"]),
-                )
-                for part in parts
-            ],
-            datasets={"axes": [], "key": [], "notes": [], **datasets},
-            config=alt.Config(**CONFIG),
-            width=width,
-            height=height,
-            title=title or alt.Undefined,
-        )
+    data = {"axes": [], "key": [], "notes": [], **datasets}
+    spec = {"layer": parts, "datasets": data, "config": CONFIG, "width": width, "height": height}
+    return spec | ({"title": title} if title else {})
 
 
 def check_size(width: Any, height: Any) -> None:
     for size in (width, height):
         if not isinstance(size, int | float) or not size >= 20:
             raise InputError(f"{shown(size)} is not a size for a chart. Give a number of pixels, such as 400.")
-
-
-TEXT = {"text": {"field": "text", "type": "nominal"}}

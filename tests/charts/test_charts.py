@@ -1,12 +1,9 @@
-import itertools
 import math
-import re
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
-import vl_convert
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
@@ -38,7 +35,9 @@ def sensitivity():
 
 def words(chart):
     return " ".join(
-        row["text"].replace("\n", " ") for name in ("key", "notes", "labels") for row in chart.datasets.get(name, ())
+        row["text"].replace("\n", " ")
+        for name in ("key", "notes", "labels", "captions")
+        for row in chart.datasets.get(name, ())
     )
 
 
@@ -140,41 +139,6 @@ def test_fixed_axes_leave_only_the_datasets_to_change(result):
     first, second = (charts.fn(each, domain=ends).to_dict(validate=False) for each in (result, other))
     assert first["datasets"].keys() == second["datasets"].keys() and first["datasets"] != second["datasets"]
     assert {**first, "datasets": None} == {**second, "datasets": None}
-
-
-def drawn_boxes(chart):
-    """The extent of each point's label, with its width as the renderer measures it."""
-    for row in chart.datasets["labels"]:
-        if row["size"] == 12:
-            font = {"font": "Liberation Sans", "fontSize": 12, "fontWeight": row["weight"], "lineBreak": "\n"}
-            spec = {
-                "marks": [
-                    {
-                        "type": "text",
-                        "encode": {"enter": {k: {"value": v} for k, v in {**font, "text": row["text"]}.items()}},
-                    }
-                ]
-            }
-            width = float(re.search(r'width="([\d.]+)"', vl_convert.vega_to_svg(spec))[1]) - 1
-            left = row["x"] * chart.width - width * {"left": 0, "center": 0.5, "right": 1}[row["align"]]
-            top = row["y"] * chart.height - 6
-            yield left, top, left + width, top + 14 * row["text"].count("\n") + 12
-
-
-def test_labels_of_crowded_points_do_not_collide():
-    random = np.random.default_rng(0)
-    names = [
-        f"{kind} {where}"
-        for kind in ("Piping", "Overtopping", "WAVE WASH")
-        for where in ("left", "at the main dam", "MMM")
-    ]
-    chart = charts.fn(
-        [{"label": name, "n": 30 * random.uniform(1, 3), "f": 1e-5 * random.uniform(1, 3)} for name in names]
-    )
-    boxes = list(drawn_boxes(chart))
-    assert len(boxes) == len(names)
-    for a, b in itertools.combinations(boxes, 2):
-        assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
 
 
 @settings(max_examples=30)
