@@ -97,6 +97,11 @@ class Input:
         return self.kind in ("probability", "factor", "loss")
 
     @property
+    def paired(self) -> bool:
+        """Whether it is one pair of a correlation matrix, whose bounds move with the other pairs."""
+        return self.kind == "correlation" and not self.words
+
+    @property
     def span(self) -> tuple[float, float]:
         """Round ends for a slider or a sweep, well beyond ``low`` and ``high``."""
         if self.log:
@@ -121,8 +126,7 @@ class Input:
             number = as_number(dict(self.words).get(value, value) if isinstance(value, str) else value)
         except FieldError as error:
             raise InputError(f"{self.name}: {error}") from None
-        paired = self.kind == "correlation" and not self.words  # its room depends on the rest of its matrix
-        if not (paired or self.minimum <= number <= self.maximum):
+        if not (self.paired or self.minimum <= number <= self.maximum):
             top = f" to {shown(self.maximum)}" if math.isfinite(self.maximum) else " up"
             raise InputError(f"{self.name}: {shown(number)} is out of range. Give a number from {self.minimum:g}{top}.")
         return number

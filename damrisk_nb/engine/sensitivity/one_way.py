@@ -290,7 +290,7 @@ class Sensitivity:
         """What a chart needs to know of the output: its name, and the guideline's limit on it."""
         measure = self.model.measures[0].name if isinstance(self.model, Study) else "Life loss"
         name, field = {
-            "incremental": (f"Annualized {measure[0].lower()}{measure[1:]}", "annualized_life_loss"),
+            "incremental": (annualized(measure), "annualized_life_loss"),
             "failure_probability": ("Annual failure probability", "failure_probability"),
         }.get(self.output, (f"{self.output.replace('_', '-').capitalize()} risk", ""))
         limit = self._guideline if isinstance(self._guideline, float) else getattr(self._guideline, field, None)
@@ -304,6 +304,10 @@ class Sensitivity:
         frame = pd.DataFrame(data, columns=fields + columns)
         frame.attrs = self._about()
         return frame
+
+
+def annualized(measure: str) -> str:
+    return f"Annualized {measure[0].lower()}{measure[1:]}"
 
 
 def result_of(sensitivity: Sensitivity, known: Result | None = None) -> Result:

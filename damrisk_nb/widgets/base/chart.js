@@ -52,7 +52,8 @@ export default {
       const data = { ...spec.datasets, ...model.get("_streamed") };
       if (spec === embedded && result) {
         // Vega writes into the rows it is given, so it gets copies.
-        for (const name in data) if (data[name] !== drawn[name]) result.view.data(name, structuredClone(data[name]));
+        const same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b);
+        for (const name in data) if (!same(data[name], drawn[name])) result.view.data(name, structuredClone(data[name]));
         await result.view.resize().runAsync();
       } else {
         canvas.style.minHeight = `${canvas.offsetHeight}px`; // the page must not jump meanwhile
@@ -93,7 +94,12 @@ export default {
     watch(model, ["_embedded", "_streamed", "name"], update);
 
     // Vega follows only the window's width, and a chart can be drawn while its tab is hidden.
+    let told; // the width that the kernel last heard of, if it lays the chart out to fit
     const resizer = new ResizeObserver(() => {
+      if (model.get("_fits") && canvas.clientWidth && canvas.clientWidth !== told) {
+        told = canvas.clientWidth;
+        model.send({ type: "room", pixels: told });
+      }
       if (result && embedded?.width === "container" && canvas.clientWidth) result.view.width(canvas.clientWidth).runAsync();
     });
     resizer.observe(canvas);

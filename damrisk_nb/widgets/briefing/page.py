@@ -208,15 +208,11 @@ def _what_if(base: Result, addresses: list[str]) -> Stack:
     from damrisk_nb.widgets.sensitivity.what_if import WhatIf
 
     words = "Move a slider to try another value. The study, and everything else on this page, stays as it is."
-    figures, study = Html().add_class("brief-moved"), base.study
 
-    def follow(result: Result) -> None:
-        figures.show(part("figures", moved_figures(base if result.study == study else result, base)))
+    def figures(result: Result) -> Markup:  # in the words of the rest of this page
+        return part("figures", moved_figures(base if result.study == base.study else result, base))
 
-    sliders = WhatIf(study, addresses, on_change=follow)
-    sliders.totals.layout.display = "none"  # ours are in the words of the rest of this page
-    follow(base)
-    return Stack(Html(words), figures, sliders)
+    return Stack(Html(words), WhatIf(base, addresses, figures).add_class("brief-moved"))
 
 
 def _losses(made: tuple[Markup, Any]) -> Columns:

@@ -1,5 +1,6 @@
 """Sliders for some of a study's inputs, each marked with its base case and its tipping point."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -7,10 +8,58 @@ from typing import Any
 from damrisk_nb.engine.sensitivity import Input, Sensitivity
 from damrisk_nb.model.numbers import format_number
 
-from ..base import Slider, Stack, Task, close_tree
-from ..base.task import Progress
+from ..base import Slider, Stack, close_tree
+from ..base.stages import Stage, Stages
 
 Settings = Mapping[str, float]
+
+
+class InputSlider(Slider):
+    """The slider of one input. A dependence may be typed as its word."""
+
+    def __init__(self, found: Input, value: float, on_change: Callable[[float], Any]) -> None:
+        self.input = found
+        low, high = found.span
+        super().__init__(
+            found.name,
+            value,
+            on_change,
+            low=0 if found.log else low,  # which gives the track its stop at exactly 0
+            high=high,
+            log=found.log,
+            probability=found.kind in ("probability", "weight"),
+            minimum=None if found.paired else found.minimum,
+            maximum=None if found.paired else found.maximum,
+            unit=found.unit,
+            marks={"base": found.base},
+            hint=_range_words(found),
+        )
+        self.set_range(low, high)
+
+    def tip(self, point: float | None, exceeds: bool) -> None:
+        """Show the tipping point, on a track that reaches it. ``exceeds`` is the base case's verdict."""
+        found, (low, high) = self.input, self.input.span
+        if point is None:
+            self.hint = f"{_range_words(found)} No value of this alone turns the verdict."
+            return
+        turn, side = "Meets" if exceeds else "Exceeds", "above" if point > found.base else "below"
+        if not found.log:
+            room = (high - low) / 10
+            low, high = min(low, _rounded(point - room, 2)), max(high, _rounded(point + room, 2))
+        elif point > 0:
+            low, high = min(low, _rounded(point / 3, 2)), max(high, _rounded(point * 3, 2))
+        with self.hold_sync():
+            self.hint = f"{_range_words(found)} {turn} the guideline {side} {format_number(point)}."
+            if not found.paired:
+                self.set_range(max(low, found.minimum), min(high, found.maximum))
+            self.set_marks({"base": found.base, "tips": point})
+
+    def _read(self, entry: str) -> float:
+        """The lowest correlation of seven modes is -1/6, which is shown, and so typed, as -0.167 or -0.166667."""
+        for word, value in self.input.words:
+            if entry.strip().casefold() in (word, format_number(value), format_number(value, 6)):
+                return value
+        return super()._read(entry)
 
 
 class SliderBank(Stack):
@@ -19,103 +68,78 @@ class SliderBank(Stack):
     _classes = ("dr-bank",)
 
     def __init__(self, sensitivity: Sensitivity, on_move: Callable[[Settings, str], None]) -> None:
-        self.task = Task("Finding tipping points")
-        super().__init__(self.task, layout={"grid_gap": "4px"})
+        self.task = Stages("Finding tipping points")
+        super().__init__(self.task)
         self.sensitivity, self._on_move = sensitivity, on_move
-        self.sliders: dict[str, Slider] = {}
+        self.sliders: dict[str, InputSlider] = {}
         self._settings: Settings = {}
 
     def offer(self, inputs: Sequence[Input]) -> None:
         """Show sliders for these inputs, in this order."""
         old = self.sliders
-        self.sliders = {found.address: old.get(found.address) or self._slider(found) for found in inputs}
+        self.sliders = {
+            found.address: old.get(found.address)
+            or InputSlider(found, self._position(found), partial(self._move, found))
+            for found in inputs
+        }
         self.children = (*self.sliders.values(), self.task)
         for address in old.keys() - self.sliders.keys():
             close_tree(old[address])
-
-        self.task.start(partial(each, inputs, self.sensitivity.tipping_point), lambda _: self._mark_all(inputs))
+        self._fit_pairs()
+        self.task.run(map(self._tipping, self.sliders.values()))
 
     def show(self, settings: Settings) -> None:
         """Put the handles at these values, and the rest at the base case."""
         before, self._settings = self._settings, settings
-        for address in self.sliders.keys() & {*before, *settings}:
+        for address, slider in self.sliders.items():
             if before.get(address) != settings.get(address):
-                self.sliders[address].value = self._position(self.sensitivity.input(address))
+                slider.value = self._position(slider.input)
+        self._fit_pairs()
 
     def revert(self) -> None:
         for slider in self.sliders.values():
             slider.revert()
 
     def _position(self, found: Input) -> float:
-        return self._settings.get(found.address, rounded_base(found))
+        return self._settings.get(found.address, _shown_base(found))
 
-    def _slider(self, found: Input) -> Slider:
-        low, high = found.span
-        slider = Slider(
-            found.name,
-            self._position(found),
-            partial(self._move, found),
-            low=0 if found.log else low,  # which gives the track its stop at exactly 0
-            high=high,
-            log=found.log,
-            probability=found.kind in ("probability", "weight"),
-            minimum=found.minimum,
-            maximum=found.maximum,
-            unit=found.unit,
-            marks={"base": found.base},
-            hint=_range_words(found),
-        )
-        slider.set_range(low, high)
-        return slider
+    def _fit_pairs(self) -> None:
+        """A pair's track ends where the rest of its matrix, as now set, would make it impossible."""
+        for address, slider in self.sliders.items():
+            if slider.input.paired:
+                slider.set_range(*self.sensitivity.bounds(address, self._settings))
 
     def _move(self, found: Input, value: float) -> None:
-        settings = {**self._settings, found.address: value}
-        if value == rounded_base(found):
-            del settings[found.address]
+        settings = {address: each for address, each in self._settings.items() if address != found.address}
+        if value not in (found.base, _shown_base(found)):
+            settings[found.address] = value  # last, so that a refusal names this one
         self._on_move(settings, found.address)
 
-    def _mark_all(self, inputs: Sequence[Input]) -> None:
-        for found in inputs:
-            self._mark(found, self.sensitivity.tipping_point(found.address))
+    def _tipping(self, slider: InputSlider) -> Stage:
+        def fail(reason: str) -> None:
+            slider.hint = f"{_range_words(slider.input)} Its tipping point was not found. {reason}"
 
-    def _mark(self, found: Input, point: float | None) -> None:
-        slider, (low, high) = self.sliders[found.address], found.span
-        if point is None:
-            slider.hint = f"{_range_words(found)} No value of this alone turns the verdict."
-            return
-        turn = "Meets" if self.sensitivity.exceeds else "Exceeds"
-        side = "above" if point > found.base else "below"
-        slider.hint = f"{_range_words(found)} {turn} the guideline {side} {format_number(point)}."
-        if not found.log:
-            room = (high - low) / 10
-            low, high = min(low, _round(point - room)), max(high, _round(point + room))
-        elif point > 0:
-            low, high = min(low, _round(point / 3)), max(high, _round(point * 3))
-        slider.set_range(max(low, found.minimum), min(high, found.maximum))
-        slider.set_marks({"base": found.base, "tips": point})
+        def work(_progress: Any) -> tuple[float | None, bool]:
+            return self.sensitivity.tipping_point(slider.input.address), self.sensitivity.exceeds
+
+        return Stage(self.task.label, work, lambda found: slider.tip(*found), fail)
 
 
-def each(inputs: Sequence[Input], work: Callable[[str], Any], progress: Progress) -> None:
-    """Work through the inputs one by one. A Sensitivity remembers, so the table that follows costs nothing."""
-    for count, found in enumerate(inputs):
-        progress(count / len(inputs))
-        work(found.address)
-
-
-def rounded_base(found: Input) -> float:
+def _shown_base(found: Input) -> float:
     """The base case as its field shows it: a mean of 0.0383333 is 0.0383, and a typed 1,690.25 stays so."""
-    typed = float(f"{found.base:.6g}")
-    if abs(typed - found.base) <= 1e-12 * abs(typed):
-        return typed
-    return float(format_number(found.base).replace(",", ""))
+    typed = _rounded(found.base, 6)
+    return typed if math.isclose(typed, found.base, rel_tol=1e-12) else _rounded(found.base, 3)
 
 
-def _round(value: float) -> float:
-    return float(format_number(value, 2).replace(",", ""))
+def _rounded(value: float, figures: int) -> float:
+    return float(format_number(value, figures).replace(",", ""))
 
 
 def _range_words(found: Input) -> str:
+    if found.minimum == found.maximum:
+        return "The other correlations leave it no room."
     if found.low == found.high:
         return ""
+    named = ", ".join(f"{format_number(value)} is {word}" for word, value in found.words)
     kind = "5th to 95th percentile" if found.stated else "Assumed range"
-    return f"{kind}: {format_number(found.low, 2)} to {format_number(found.high, 2)}."
+    return f"{named}. " * bool(named) + f"{kind}: {format_number(found.low, 2)} to {format_number(found.high, 2)}."

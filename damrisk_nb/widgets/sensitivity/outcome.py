@@ -1,35 +1,49 @@
 """What follows a slider: the totals with the verdict, and the f-N point moving from its base case."""
 
-from damrisk_nb.charts.points import FnPlot, fn
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import traitlets
+
+from damrisk_nb.charts.points import FnPlot
+from damrisk_nb.engine.analysis import reanalyze
 from damrisk_nb.engine.result import Result
+from damrisk_nb.engine.sensitivity import Sensitivity
+from damrisk_nb.engine.sensitivity.one_way import annualized, result_of
 from damrisk_nb.engine.verdict import limits_of, verdict
+from damrisk_nb.model import Study
 from damrisk_nb.model.numbers import format_number
 
 from ..base import ChartView, Tile, tiles
 from ..base.html import Markup
 
-_WIDTH = 510
+_ROOM = 600  # pixels that a chart is laid out for, until the browser says that it has fewer
+_STYLES = Path(__file__).parents[1] / "base" / "chart.css", Path(__file__).with_name("sliders.css")
 
 
-def totals(result: Result, base: Result) -> Markup:
-    """The two totals beside those of the base case, and the verdict."""
+class Outcome(NamedTuple):
+    result: Result
+    base: Result
+    totals: Markup
+
+
+def outcome_of(sensitivity: Sensitivity, study: Study | None) -> Outcome:
+    """All the slow work of a move to this study, or back to the base case. It touches no widget."""
+    base = result_of(sensitivity)
+    result = base if study is None else reanalyze(study, base)
 
     def tile(label: str, value: float, before: float) -> Tile:
         return Tile(label, format_number(value), "Base case" + f" {format_number(before)}" * (result is not base))
 
     judged = verdict(result)
     note = judged.guideline.name + " (indicative)" * (judged.guideline.indicative and not limits_of(judged.guideline))
-    measure = result.measure.name
-    return tiles(
+    word, kind = ("Exceeded", "error") if judged.exceeds else ("Met", "good")
+    totals = tiles(
         tile("Annual failure probability", result.failure_probability, base.failure_probability),
-        tile(f"Annualized {measure[0].lower()}{measure[1:]}", result.risk.incremental, base.risk.incremental),
-        Tile(
-            "Guideline",
-            "Exceeded" if judged.exceeds else "Met",
-            f"{_times(judged.ratio)} × limit, {note}",
-            "error" if judged.exceeds else "good",
-        ),
+        tile(annualized(result.measure.name), result.risk.incremental, base.risk.incremental),
+        Tile("Guideline", word, f"{_times(judged.ratio)} × limit, {note}", kind),
     )
+    return Outcome(result, base, totals)
 
 
 def _times(ratio: float) -> str:
@@ -37,21 +51,49 @@ def _times(ratio: float) -> str:
     return next((text for digits in (2, 3, 4, 6) if (text := format_number(ratio, digits)) != "1"), "1")
 
 
-class MovingPoint(ChartView):
-    """An f-N chart whose axes stay put, so that only its points travel."""
+class Fitted(ChartView):
+    """A chart that is laid out again for a narrow column, where shrinking it would leave its text unreadable."""
 
-    def __init__(self, base: Result, height: int = 330) -> None:
+    _css = "\n".join(path.read_text(encoding="utf-8") for path in _STYLES)  # type: ignore[assignment]
+    _fits = traitlets.Bool(True).tag(sync=True)
+    room = _ROOM
+
+    def draw(self) -> None:
+        """Show the chart for the present ``room``."""
+
+    def _on_room(self, pixels: int) -> None:
+        room = min(max(pixels // 30 * 30, 300), _ROOM)
+        if room != self.room:
+            self.room = room
+            self.draw()
+
+
+class MovingPoint(Fitted):
+    """The f-N chart of an ``outcome``, on axes that stay put, so that only its points travel."""
+
+    outcome: Outcome | None = None
+    _domain: Any = None
+
+    def __init__(self) -> None:
         super().__init__(name="f-N chart")
-        self._height = height
-        self.rebase(base)
 
-    def rebase(self, base: Result) -> None:
-        plot = FnPlot(base, marks={"Room to rise": (base.conditional_mean, min(3 * base.failure_probability, 1))})
-        self._base, self._domain = base, ((plot.x.low, plot.x.high), (plot.y.low, plot.y.high))
-        self.show(fn(base, domain=self._domain, width=_WIDTH, height=self._height))
+    def draw(self) -> None:
+        if self.outcome:
+            base = self.outcome.base
+            plot = FnPlot(base, marks={"Room to rise": (base.conditional_mean, min(3 * base.failure_probability, 1))})
+            self._domain = (plot.x.low, plot.x.high), (plot.y.low, plot.y.high)
+            with self.hold_sync():
+                self.show(self._plot(base, base).specification())
+                self.refresh()
 
-    def follow(self, result: Result) -> None:
-        marks = {} if result is self._base else {"Base case": self._base}
-        datasets = FnPlot(result, marks=marks, domain=self._domain, width=_WIDTH, height=self._height).datasets()
-        first = self._embedded["datasets"]
-        self._streamed = {name: rows for name, rows in datasets.items() if rows != first[name]}
+    def refresh(self) -> None:
+        if self._domain is None:
+            self.draw()
+        elif self.outcome:
+            first = self._embedded["datasets"]
+            datasets = first if self.outcome.result is self.outcome.base else self._plot(*self.outcome[:2]).datasets()
+            self._streamed = {name: rows for name, rows in datasets.items() if rows != first[name]}
+
+    def _plot(self, result: Result, base: Result) -> FnPlot:
+        marks = {} if result is base else {"Base case": base}
+        return FnPlot(result, marks=marks, domain=self._domain, width=self.room - 90, height=min(self.room - 60, 330))

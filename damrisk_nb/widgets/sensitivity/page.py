@@ -2,12 +2,14 @@
 
 import json
 import re
-import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
-from damrisk_nb.engine.analysis import analyze
 from damrisk_nb.engine.result import Result
 from damrisk_nb.engine.sensitivity import Input, Sensitivity
+from damrisk_nb.engine.stopping import watched_by
 from damrisk_nb.files.study import example
 from damrisk_nb.files.text import decode
 from damrisk_nb.model import Alternative, Component, Study
@@ -18,13 +20,12 @@ from ..base import (
     Button,
     Columns,
     Editor,
+    Errand,
     Html,
     Results,
     Row,
-    Section,
     Stack,
     Tabs,
-    Task,
     TextField,
     close_tree,
     markup,
@@ -32,22 +33,21 @@ from ..base import (
     say,
     warning_notices,
 )
-from ..base.control import walk
 from ..base.editor import HISTORY
-from .bank import Settings, SliderBank, each
+from ..base.errand import deadline
+from ..base.task import Cancelled
+from .bank import Settings, SliderBank
 from .opening import STAND_IN, SliderDraft, read_model, study_of
-from .outcome import MovingPoint, totals
-from .views import Sweep, TippingPoints, Tornado
+from .outcome import MovingPoint, Outcome, outcome_of
+from .views import Job, Sweep, TippingPoints, Tornado
 
 _PAGE = 5  # sliders shown at first, and added by "Show more"
-_PATIENCE = 1.0  # seconds of ranking before the page is shown and the rest is done behind it
-_RANKED = ", the most influential first"
+_PATIENCE = 0.7  # seconds of ranking before the page is shown and the rest is done behind it
 
 
 class _Base(NamedTuple):
-    study: Study
+    study: Study  # the sensitivity's own, with any alternatives that were kept since
     sensitivity: Sensitivity
-    result: Result
 
 
 class _Position(NamedTuple):
@@ -68,13 +68,13 @@ class SensitivitySliders(Editor):
         self._load = load
         self._positions: dict[int, _Position] = {}  # by the identity of each value that undo can bring back
         self._shown: _Base | None = None
-        self._written: tuple[Study | None, dict[str, Any]] = None, {}
+        self._written: tuple[Study | None, str] = None, ""
         self._last_moved = ""
         super().__init__(self.check(example() if model is None else model), title="Sensitivity")
         self.search = TextField(
             "Search the inputs", "", self._search, placeholder="Search all inputs", live=True, hide_label=True
         )
-        self.ranking = Task("Ranking the inputs")
+        self.ranking = Job("Ranking the inputs")
         self._count, self._warnings, self.totals = Html(), Html(), Html()
         self._more = Button("Show more", self._show_more)
         self.alternative_name = TextField(
@@ -82,21 +82,21 @@ class SensitivitySliders(Editor):
         )
         self._reset = Button("Reset", self.reset)
         self._keep = Button("Keep as an alternative", lambda: self.keep(self.alternative_name.value), primary=True)
-        self._sliders, self._views = Stack(), Stack()
         for stretching in (self.search, self._count, self.alternative_name):
             stretching.layout.flex = "1 1 180px"
-        inputs = Section(
-            "",
-            Row(self.search, self._reset),
-            self.ranking,
-            self._sliders,
-            Row(self._more, self._count),
-            Row(self.alternative_name, self._keep),
-        )
-        columns = Columns(inputs, Results(self.totals, self._views, self._warnings), min_width=380)
+        self._above = Row(self.search, self._reset), self.ranking
+        self._below = Row(self._more, self._count), Row(self.alternative_name, self._keep)
+        self._inputs, self._results = Stack().add_class("dr-section"), Results()
+        self.errand = Errand("Working out the risk", self._results)
+        columns = Columns(self._inputs, self.errand.over(self._results), min_width=380)
         columns.children[1].add_class("dr-follows")
-        self.set_body(Html(markup("<style>{}</style>", _STYLE)).add_class("dr-unseen"), columns)
+        self.set_body(columns)
         self.render()
+
+    @property
+    def result(self) -> Result:
+        """The risk of ``value``."""
+        return self._work()().result
 
     @property
     def base(self) -> Study:
@@ -137,7 +137,9 @@ class SensitivitySliders(Editor):
         say(f'Kept as the alternative "{name}". Download the study to take it with you.', "good")
 
     def check(self, value: Any) -> Study:
-        return study_of(value, self._load)
+        study = study_of(value, self._load)
+        # An equal study is no change, and nothing would be shown of a new base case.
+        return self.value if id(study) not in self._positions and study == self.value else study
 
     def read(self, name: str, data: bytes) -> Any:
         return read_model(decode(data))
@@ -145,9 +147,9 @@ class SensitivitySliders(Editor):
     def draft(self, value: Study) -> str:
         _, base, settings = self._position
         if self._written[0] is not base.study:  # writing it out at each move would cost as much as the analysis
-            self._written = base.study, base.study.to_data()
-        sliders = {"addresses": list(settings), "values": list(settings.values())}
-        return json.dumps({"format": SliderDraft.file_format, "base": self._written[1], **sliders})
+            self._written = base.study, json.dumps({"format": SliderDraft.file_format, "base": base.study.to_data()})
+        sliders = json.dumps({"addresses": list(settings), "values": list(settings.values())})
+        return f"{self._written[1][:-1]}, {sliders[1:]}"
 
     def parse(self, text: str) -> Study:
         draft = SliderDraft.from_json(text)
@@ -155,20 +157,30 @@ class SensitivitySliders(Editor):
         return self._place(base, dict(zip(draft.addresses, draft.values, strict=True))).study
 
     def render(self) -> None:
-        study, base, settings = self._position
-        result = analyze(study, warn=False) if settings else base.result
-        if self._shown is None or base.sensitivity is not self._shown.sensitivity:
+        _, base, settings = self._position
+        new = self._shown is None or base.sensitivity is not self._shown.sensitivity
+        self._last_moved = next(iter(settings), "") if new or not self._last_moved else self._last_moved
+        if new:
             self._rebuild(base)
-        self._shown, self.result = base, result
-        self._last_moved = self._last_moved or next(iter(settings), "")
-        self.tabs.refresh()
-        self.totals.show(totals(result, base.result))
+        self._shown = base
+        self.errand.ask(self._work(), self._show)
         self.bank.show(settings)
-        if settings.keys() - self.bank.sliders.keys():
+        if new:
+            self._rank()
+        elif settings.keys() - self.bank.sliders.keys():
             self._offer()
         self._keep.disabled = not settings
-        stand_in = any(component.notes == STAND_IN for component in study.components)
-        self._warnings.show(notice(STAND_IN) * stand_in + warning_notices(result.warnings))
+
+    def _work(self) -> Callable[[], Outcome]:
+        study, base, settings = self._position
+        return partial(outcome_of, base.sensitivity, study if settings else None)
+
+    def _show(self, outcome: Outcome) -> None:
+        self.chart.outcome = outcome
+        self.tabs.refresh()
+        self.totals.show(outcome.totals)
+        stand_in = any(component.notes == STAND_IN for component in outcome.result.study.components)
+        self._warnings.show(notice(STAND_IN) * stand_in + warning_notices(outcome.result.warnings))
 
     @property
     def _position(self) -> _Position:
@@ -193,43 +205,43 @@ class SensitivitySliders(Editor):
         self._go(self._place(self._position.base, settings), merge=address)
 
     def _rebuild(self, base: _Base) -> None:
-        """Make the sliders and views of a new base case."""
-        sensitivity, deadline = base.sensitivity, time.monotonic() + _PATIENCE
-        self._shown, self.result, self._limit = base, base.result, _PAGE
-        self._last_moved = ""
-        self.set_title(f"Sensitivity: {base.study.name}")
-        swung = [
-            found.address
-            for found in sensitivity.inputs
-            if time.monotonic() < deadline and sensitivity.ranked(found.address)
-        ]
-        self._ranked: list[Input] = [*sensitivity.ranked(swung), *sensitivity.inputs[len(swung) :]]
-        self._order = _RANKED if len(swung) == len(sensitivity.inputs) else ", not yet all ranked"
-        old = (*self._sliders.children, *self._views.children)
-        self.bank = SliderBank(sensitivity, self._slide)
-        self.chart = _Follower(base.result, lambda: self.result)
-        views = {
-            "f-N chart": lambda: self.chart,
-            "Tornado": lambda: Tornado(sensitivity),
-            "One-way sweep": lambda: Sweep(
-                sensitivity, self._ranked, lambda: (self._position.settings, self._last_moved)
-            ),
-            "Tipping points": lambda: TippingPoints(sensitivity),
-        }
-        self.tabs = Tabs(views if sensitivity.inputs else {"f-N chart": views["f-N chart"]})
-        self._sliders.children, self._views.children = (self.bank,), (self.tabs,)
-        for widget in old:
-            for part in walk(widget):
-                if isinstance(part, Task):
-                    part.cancel()
-            close_tree(widget)
-        self._offer()
+        """Make the views of a new base case, with nothing in them of the last."""
+        sensitivity, old = base.sensitivity, (self.bank, self.tabs) if self._shown else ()
+        self._shown, self._limit = base, _PAGE
+        self._ranked: Sequence[Input] = sensitivity.inputs
         self.ranking.cancel()
-        if len(swung) < len(sensitivity.inputs):
-            self.ranking.start(lambda progress: each(sensitivity.inputs, sensitivity.ranked, progress), self._reorder)
+        self.set_title(f"Sensitivity: {base.study.name}")
+        self.bank: SliderBank = SliderBank(sensitivity, self._slide)
+        self.chart = MovingPoint()
+        views: dict[str, Callable[[], Any]] = {"f-N chart": lambda: self.chart}
+        if sensitivity.inputs:
+            views |= {
+                "Tornado": lambda: Tornado(base.study, sensitivity),
+                "One-way sweep": lambda: Sweep(sensitivity, self._ranked, lambda: (self.settings, self._last_moved)),
+                "Tipping points": lambda: TippingPoints(sensitivity),
+            }
+        self.tabs: Tabs = Tabs(views)
+        self.totals.show("")
+        self._warnings.show("")
+        self._inputs.children = (*self._above, self.bank, *self._below)
+        self._results.children = (self.totals, self.tabs, self._warnings)
+        for widget in old:
+            close_tree(widget)
 
-    def _reorder(self, _: None) -> None:
-        self._ranked, self._order = self.bank.sensitivity.ranked(), _RANKED
+    def _rank(self) -> None:
+        """Rank the inputs now if that is quick. Otherwise offer those reached first, and go on behind the page."""
+        sensitivity, swung = self.bank.sensitivity, list[Input]()
+        inputs = sensitivity.inputs
+        with suppress(Cancelled), watched_by(deadline(_PATIENCE)):
+            for found in () if self.errand.running else inputs:
+                swung += sensitivity.ranked(found.address)
+        done = len(swung) == len(inputs)
+        self._order([*sensitivity.ranked(found.address for found in swung), *inputs[len(swung) :]], done)
+        if not done:
+            self.ranking.each(inputs, sensitivity.ranked, sensitivity.ranked, partial(self._order, done=True))
+
+    def _order(self, inputs: Sequence[Input], done: bool) -> None:
+        self._ranked, self._ordered = inputs, ", the most influential first" if done else ", not yet all ranked"
         self._offer()
 
     def _search(self, text: str) -> None:
@@ -248,22 +260,10 @@ class SensitivitySliders(Editor):
         moved = [self.bank.sensitivity.input(address) for address in self._position.settings]
         self.bank.offer(first + [found for found in moved if found not in first])
         self._more.disabled = len(first) == len(matching)
-        count = f"{len(first)} of {len(matching):,} {'matching ' * bool(words)}inputs{self._order}."
+        count = f"{len(first)} of {len(matching):,} {'matching ' * bool(words)}inputs{self._ordered}."
         text = f"{count} A tipping point holds all other inputs at the base case." if first else "No input matches."
         self._count.show(markup('<p class="dr-muted">{}</p>', text))
 
 
-class _Follower(MovingPoint):
-    def __init__(self, base: Result, now: Any) -> None:
-        super().__init__(base)
-        self._now = now
-
-    def refresh(self) -> None:
-        self.follow(self._now())
-
-
 def _base_of(study: Study) -> _Base:
-    return _Base(study, Sensitivity(study), analyze(study, warn=False))
-
-
-_STYLE = "@media (min-width: 920px) { .dr-follows { position: sticky; top: 8px; } }"
+    return _Base(study, Sensitivity(study))

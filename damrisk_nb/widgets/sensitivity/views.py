@@ -1,130 +1,154 @@
 """The views of the base case beside the sliders: the tornado, the one-way sweep and the tipping points."""
 
+import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from damrisk_nb import charts
 from damrisk_nb.engine.sensitivity import Input, Sensitivity
+from damrisk_nb.engine.sensitivity.one_way import annualized
+from damrisk_nb.model import Study
 from damrisk_nb.model.numbers import format_number
 
-from ..base import Button, ChartView, Choice, Html, Stack, Task, markup, notice, table_html
+from ..base import Choice, Html, Stack, Task, markup, notice, table_html
 from ..base.html import Markup
-from .bank import Settings, each
+from ..base.task import Progress
+from .bank import Settings
+from .outcome import Fitted
 
-_NO_BREAK = "\u00a0"
+_NOTE = '<p class="dr-muted">{}</p>'
+
+
+class Job(Task):
+    """Work that no button starts, so Cancel leaves an offer to go on."""
+
+    _resumable = True
+
+    def each(self, inputs: Sequence[Input], step: Callable[[str], Any], make: Callable[[], Any], show: Any) -> None:
+        """Take a step for each input, and show what is then made. A Sensitivity remembers, so making it is quick."""
+
+        def work(progress: Progress) -> Any:
+            for count, found in enumerate(inputs):
+                progress(count / len(inputs))
+                step(found.address)
+            return make()
+
+        self.start(work, show)
+
+
+class _TableChart(Fitted):
+    """Shows ``make(table, room)``, or nothing while there is no table."""
+
+    def __init__(self, name: str, make: Callable[[Any, int], Any]) -> None:
+        super().__init__(name=name)
+        self._make, self.table = make, None
+
+    def take(self, table: Any) -> None:
+        self.table = table
+        self.draw()
+
+    def draw(self) -> None:
+        self.show(None if self.table is None else self._make(self.table, self.room))
 
 
 class Tornado(Stack):
-    def __init__(self, sensitivity: Sensitivity) -> None:
-        self._by_output = {sensitivity.output: sensitivity}
-        self._model = sensitivity.model
-        outputs = {"Annualized life loss": "incremental", "Annual failure probability": "failure_probability"}
-        self.output = Choice("Effect on", outputs, sensitivity.output, self._draw, buttons=True, hide_label=True)
-        self.task, self.chart = Task("Swinging each input"), ChartView(name="Tornado")
+    def __init__(self, study: Study, sensitivity: Sensitivity) -> None:
+        others = Sensitivity(study, output="failure_probability")
+        self._by_output = {"incremental": sensitivity, "failure_probability": others}
+        outputs = {
+            annualized(study.measures[0].name): "incremental",
+            "Annual failure probability": "failure_probability",
+        }
+        self.output = Choice("Effect on", outputs, "incremental", self._draw, buttons=True, hide_label=True)
+        self.task = Job("Swinging each input")
+        self.chart = _TableChart(
+            "Tornado", lambda swings, room: charts.tornado(swings, width=max(room - 270, 150), height=300)
+        )
         super().__init__(self.output, self.task, self.chart)
-        self._draw(sensitivity.output)
+        self._draw("incremental")
 
     def _draw(self, output: str) -> None:
-        if output not in self._by_output:
-            self._by_output[output] = Sensitivity(self._model, output=output)
         chosen = self._by_output[output]
-        self.chart.show(None)
-        self.task.start(
-            lambda progress: each(chosen.inputs, chosen.ranked, progress),
-            lambda _: self.chart.show(charts.tornado(chosen.swings(), width=330, height=300)),
-        )
+        self.chart.take(None)
+        self.task.each(chosen.inputs, chosen.ranked, chosen.swings, self.chart.take)
 
 
 class Sweep(Stack):
-    """Follows the slider that was moved last."""
+    """Follows the slider that was moved last. ``now()`` gives the sliders' settings, and that one's address."""
 
     def __init__(
         self, sensitivity: Sensitivity, inputs: Sequence[Input], now: Callable[[], tuple[Settings, str]]
     ) -> None:
-        self._sensitivity, self._now = sensitivity, now
-        self._followed, self._frame = now()[1], None
-        self.choice = Choice(
-            "Input to sweep",
-            {found.name: found.address for found in inputs},
-            self._followed or inputs[0].address,
-            self._draw,
-        )
-        self.task, self.chart = Task("Sweeping"), ChartView(name="One-way sweep")
-        note = Html(
-            Markup('<p class="dr-muted">All other inputs are at the base case. A dashed line is the slider.</p>')
-        )
+        self._sensitivity, self._now, self._followed = sensitivity, now, now()[1]
+        self._options = {found.name: found.address for found in inputs}
+        self.choice = Choice("Input to sweep", self._options, inputs[0].address, self._draw)
+        self.task, self.chart = Job("Sweeping"), _TableChart("One-way sweep", self._make)
+        note = Html(markup(_NOTE, "All other inputs are at the base case. A dashed line is the slider."))
         super().__init__(self.choice, self.task, self.chart, note)
-        self._draw(self.choice.value)
+        self._draw(self._followed or inputs[0].address)
 
     def refresh(self) -> None:
         moved = self._now()[1]
-        if moved and moved != self._followed:
-            self._followed = moved
-            if moved != self.choice.value:
-                self.choice.value = moved
-                self._draw(moved)
-        if self._frame is not None:
-            at = self._now()[0].get(self.choice.value)
-            self.chart.show(charts.sweep(self._frame, at=at, width=470, height=280))
+        followed, self._followed = self._followed, moved
+        if moved not in ("", followed, self.choice.value):
+            self._draw(moved)
+        elif self.chart.table is not None:
+            at, values = self._at(), self.chart.table["value"]
+            self.chart.stream(at=[{"x": at}] if at is not None and values.min() <= at <= values.max() else [])
+
+    def _at(self) -> float | None:
+        return self._now()[0].get(self.choice.value)
+
+    def _make(self, table: Any, room: int) -> Any:
+        return charts.sweep(table, at=self._at(), width=room - 100, height=280)
 
     def _draw(self, address: str) -> None:
-        def show(frame: Any) -> None:
-            self.choice.value, self._frame = address, frame
-            self.refresh()
-
-        self._frame = None
-        self.chart.show(None)
-        self.task.start(lambda _: self._sensitivity.sweep(address), show)
+        self._options.setdefault(self._sensitivity.input(address).name, address)  # code can move any number
+        self.choice.set_options(self._options, address)
+        self.chart.take(None)
+        self.task.start(lambda _: self._sensitivity.sweep(address), self.chart.take)
 
 
 class TippingPoints(Stack):
     def __init__(self, sensitivity: Sensitivity) -> None:
-        self._sensitivity = sensitivity
-        self.task, self.table = Task("Finding every tipping point"), Html()
-        self._again = Button("Find the tipping points", self._find, layout={"display": "none"})
-        super().__init__(self.task, self.table, self._again)
-        self.task.observe(self._offer_again, "running")
-        self._find()
+        self.task, self.table = Job("Finding every tipping point"), Html()
+        super().__init__(self.task, self.table)
+        self.task.each(sensitivity.inputs, sensitivity.tipping_point, partial(_table, sensitivity), self.table.show)
 
-    def _find(self) -> None:
-        chosen = self._sensitivity
-        self.task.start(lambda progress: each(chosen.inputs, chosen.tipping_point, progress), lambda _: self._show())
 
-    def _offer_again(self, _change: Any) -> None:
-        self._again.layout.display = "none" if self.task.running or self.table.value else None
-
-    def _show(self) -> None:
-        table = self._sensitivity.tipping_points()
-        turning, plausible = int(table["tipping_point"].notna().sum()), int(table["plausible"].sum())
-        verdict = "exceeds" if self._sensitivity.exceeds else "meets"
-        if plausible:
-            answer = (
-                f"Of {len(table)} inputs, {plausible} can turn that alone within its range, so more study of "
-                f"{'it' if plausible == 1 else 'them'} could change the decision."
-            )
-        else:
-            answer = (
-                f"None of its {len(table)} inputs turns that alone within its range"
-                + (f", though {turning} can beyond it." if turning else ", or beyond it.")
-                + " Several together still might."
-            )
-        rows = [
-            (
-                markup('{}<div class="dr-muted">{}</div>', row.label, row.place),
-                row.base,
-                f"{format_number(row.low, 2)} to {format_number(row.high, 2)}{'' if row.stated else ' *'}".replace(
-                    " ", _NO_BREAK
-                )
-                * (row.low < row.high),
-                "None" if row.tipping_point != row.tipping_point else row.tipping_point,
-                row.plausible,
-            )
-            for row in table.itertuples()
-        ]
-        self.table.show(
-            notice(f"The base case {verdict} the guideline. {answer}")
-            + table_html(["Input", "Base", "Range", "Tipping point", "In range"], rows, label="Tipping points")
-            + Markup(
-                '<p class="dr-muted">A range is the 5th to 95th percentile, or (*) assumed where none is stated.</p>'
-            )
+def _table(sensitivity: Sensitivity) -> Markup:
+    table = sensitivity.tipping_points()
+    turning, plausible = int(table["tipping_point"].notna().sum()), int(table["plausible"].sum())
+    if plausible:
+        its, them = ("its range", "it") if plausible == 1 else ("their ranges", "them")
+        answer = (
+            f"Of {len(table)} inputs, {plausible} can turn that alone within {its}, so more study of {them} could "
+            "change the decision."
         )
+    else:
+        beyond = f"though {turning} can beyond it" if turning else "or beyond it"
+        answer = (
+            f"None of its {len(table)} inputs turns that alone within its range, {beyond}. "
+            "Several together still might."
+        )
+    rows = [
+        (
+            markup('{}<div class="dr-muted">{}</div>', row.label, row.place),
+            row.base,
+            _range(row.low, row.high, row.stated),
+            "None" if math.isnan(row.tipping_point) else row.tipping_point,
+            row.plausible,
+        )
+        for row in table.itertuples()
+    ]
+    return (
+        notice(f"The base case {'exceeds' if sensitivity.exceeds else 'meets'} the guideline. {answer}")
+        + table_html(["Input", "Base", "Range", "Tipping point", "In range"], rows, label="Tipping points")
+        + markup(_NOTE, "A range is the 5th to 95th percentile, or (*) assumed where none is stated.")
+    )
+
+
+def _range(low: float, high: float, stated: bool) -> str:
+    text = f"{format_number(low, 2)} to {format_number(high, 2)}{'' if stated else ' *'}"
+    return text.replace(" ", "\u00a0") if low < high else ""

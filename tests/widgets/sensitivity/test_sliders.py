@@ -1,14 +1,23 @@
+import math
+import subprocess
+import sys
+import threading
 from pathlib import Path
 
 import pytest
 
 import damrisk_nb as dr
 from damrisk_nb import widgets
+from damrisk_nb.engine.sensitivity import one_way
+from damrisk_nb.engine.stopping import checkpoint
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.widgets.base import errand
+from damrisk_nb.widgets.sensitivity import outcome
 from damrisk_nb.widgets.sensitivity import page as page_module
 from damrisk_nb.widgets.sensitivity.what_if import WhatIf
 
 FLAW, LOSS = "Dam/Piping/response/Flaw/p", "Dam/Piping/consequence"
+DEPENDENCE = "Dam/combination/dependence"
 DRAFT = Path(__file__).parents[2] / "fixtures" / "slider_draft_1.json"
 
 
@@ -28,6 +37,12 @@ def study(**fields):
     mode = dr.Mode(name="Piping", response=tree(), consequence=50)
     component = dr.Component(name="Dam", hazard=dr.Loads(x=[10], p=[0.01]), modes=[mode])
     return dr.Study(name="Invented", components=[component], **fields)
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    """However slow the machine, the inputs are ranked before the page is shown."""
+    monkeypatch.setattr(page_module, "_PATIENCE", math.inf)
 
 
 @pytest.fixture
@@ -65,7 +80,7 @@ def test_a_drag_is_undone_as_one_and_can_reach_exactly_zero(page):
     for step in (90, 40, 0):
         page.bank.sliders[FLAW].slide(step)
     assert page.result.failure_probability == 0
-    assert "At zero" in page.chart.spec["datasets"]["notes"][0]["text"]
+    assert "At zero" in page.chart.spec["datasets"]["notes"][-1]["text"]
     page.undo()
     assert page.settings == {} and page.bank.sliders[FLAW].value == 0.04
     page.redo()
@@ -110,6 +125,8 @@ def test_a_new_value_is_a_new_base_case(page):
     assert page.settings == {} and page.bank.sliders[LOSS].value == 7
     page.undo()
     assert page.settings == {LOSS: 5} and page.base == study()
+    page.value = page.value.replace()  # an equal study changes nothing
+    assert page.settings == {LOSS: 5} and page.base == study()
 
 
 def test_a_tree_gets_stand_ins_for_its_load_and_loss():
@@ -150,14 +167,86 @@ def test_the_tornado_the_sweep_and_the_tipping_points(page):
     assert points(page.chart)["Total"] == close((20, 8e-5))
 
 
-def test_what_if_offers_the_studys_own_sliders():
-    heard = []
-    part = WhatIf(study(what_if=[LOSS, "Dam/Gone/p"]), on_change=heard.append)
+def test_what_if_offers_the_sliders_that_it_is_given():
+    part = WhatIf(dr.analyze(study()), [LOSS, "Dam/Gone/p"], lambda result: f"{result.risk.incremental:.3g}")
     assert list(part.bank.sliders) == [LOSS]
     part.bank.sliders[LOSS].enter("5")
-    assert heard[0].risk.incremental == close(4e-4) and ">Met<" in part.totals.value
+    assert part.totals.value == "0.0004" and points(part.chart)["Total"] == close((5, 8e-5))
     part.reset()
-    assert part.study.get(LOSS) == 50
-    chosen = WhatIf(study()).bank
-    chosen.task.wait()
-    assert len(chosen.sliders) == 3
+    assert part.totals.value == "0.004"
+    part.bank.task.wait()
+
+
+def correlated(dependence, count=3):
+    """The page of some modes of even chances, with the sliders of their correlation."""
+    modes = [dr.Mode(name=name, response=0.5, consequence=1) for name in "ABCDEFG"[:count]]
+    hazard, combination = dr.Loads(x=[1], p=[1]), dr.Combination(dependence=dependence)
+    made = widgets.SensitivitySliders(dr.Component(name="Dam", hazard=hazard, modes=modes, combination=combination))
+    made.ranking.wait()
+    made.search.enter("correlation")
+    made.bank.task.wait()
+    return made, [made.bank.sliders[address] for address in sorted(made.bank.sliders)]
+
+
+def test_the_sliders_of_a_matrix_keep_it_valid_and_are_kept_as_an_alternative():
+    page, (ab, ac, bc) = correlated([[1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    ab.enter("0.8")
+    assert ac._track["ends"] == bc._track["ends"] == ["-0.6", "0.6"] and ab._track["ends"] == ["-1", "1"]
+    ac.enter("0.7")
+    assert "Give a number from -0.6 to 0.6" in ac.error and len(page.settings) == 1
+    ac.slide(200)
+    union = 7 / 8 - (math.asin(0.8) + math.asin(0.6)) / (4 * math.pi)
+    assert points(page.chart)["Total"][1] == pytest.approx(union, rel=1e-3, abs=0) and not ac.error
+    page.keep("Linked")
+    assert page.value.alternative("Linked").get(DEPENDENCE) == ((1, 0.8, 0.6), (0.8, 1, 0), (0.6, 0, 1))
+    assert ac._track["ends"] == ["-1", "1"]
+
+
+def test_a_named_dependence_is_typed_as_its_word_and_reached_at_the_ends():
+    page, (slider,) = correlated("independent", 7)
+    assert "-0.167 is negative, 0 is independent, 1 is positive" in slider.hint
+    slider.slide(0)
+    assert page.value.get(DEPENDENCE) == "negative" and not slider.error
+    slider.enter("Positive")
+    assert page.value.get(DEPENDENCE) == "positive" and page.result.failure_probability == close(0.5)
+
+
+def test_a_slow_move_leaves_the_last_totals_marked_as_out_of_date(page, monkeypatch):
+    go, analysis = threading.Event(), outcome.reanalyze
+
+    def held(*arguments):
+        checkpoint()
+        go.wait()
+        return analysis(*arguments)
+
+    monkeypatch.setattr(errand, "PATIENCE", 0)
+    monkeypatch.setattr(outcome, "reanalyze", held)
+    for entry in ("5", "10"):
+        page.bank.sliders[LOSS].enter(entry)
+    assert page._results.stale and page.errand.running and ">4E-3<" in page.totals.value
+    go.set()
+    page.errand.wait()
+    assert not page._results.stale and ">8E-4<" in page.totals.value and points(page.chart)["Total"][0] == close(10)
+
+
+def test_a_slow_study_opens_at_once_with_nothing_of_the_last(page, monkeypatch):
+    go, analysis = threading.Event(), one_way.analyze
+    monkeypatch.setattr(errand, "PATIENCE", 0)
+    monkeypatch.setattr(one_way, "analyze", lambda *a, **k: (checkpoint(), go.wait(), analysis(*a, **k))[-1])
+    page.value = study().with_changes({LOSS: 10})
+    assert len(page.bank.sliders) == 5 and not page.totals.value and not page.chart.spec["datasets"]
+    go.set()
+    for task in (page.errand, page.ranking, page.bank.task):
+        task.wait()
+    assert ">8E-4<" in page.totals.value and "the most influential first" in page._count.value
+
+
+def test_a_chart_is_laid_out_again_for_a_narrow_column(page):
+    page.move({LOSS: 5})
+    page.chart._on_room(400)
+    assert page.chart.spec["width"] == 300 and points(page.chart)["Total"] == close((5, 8e-5))
+
+
+def test_the_page_opens_without_loading_altair():
+    code = "import sys; from damrisk_nb import widgets; widgets.SensitivitySliders(); print('altair' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "False"
