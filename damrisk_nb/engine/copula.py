@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .factor import Factor, spacing
+from .factor import factor_of, spacing
 from .integrators import sobol
 from .laws import Array
 from .stopping import checkpoint
@@ -119,7 +119,7 @@ def _negative(p: Array, rho: float, subsets: bool) -> Array:
             if subsets
             else p[0] + p[1] - both
         )
-    factor = Factor(rho, count)
+    factor = factor_of(rho, count)
 
     def piece(part: Array) -> Array:
         checkpoint()

@@ -5,18 +5,27 @@ the factor a Fourier integral; its complex "probabilities" are scaled by ``one``
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.special import ndtr, wofz
 
 from .laws import Array
-from .stopping import checkpoint
+from .stopping import cached_property, checkpoint
+
+_TERMS = 32
 
 
 def spacing(rho: float, count: int) -> float:
     """A step at which the trapezoid rule over a real factor has converged, as it does exponentially."""
     return 0.7 / np.sqrt(1 + (1.5 + 3 * np.log(count)) * abs(rho) / (1 - abs(rho)))
+
+
+@lru_cache(maxsize=16)
+def factor_of(rho: float, count: int) -> "Factor":
+    return Factor(rho, count)
 
 
 class Factor:
@@ -41,11 +50,29 @@ class Factor:
     def below(self, z: Array) -> Array:
         """The probability of a deviate below z, given each value of the factor (a new last axis)."""
         checkpoint()
-        a, b = (z / np.sqrt(1 - self.rho))[..., None], self.shift
+        a, b = z / np.sqrt(1 - self.rho), self.shift
         if self.rho > 0:
-            return ndtr(a - b)
-        tail = np.exp(-a * a / 2 + 1j * np.abs(a) * b) * wofz((b + 1j * np.abs(a)) / np.sqrt(2)) / 2
-        return np.where(a < 0, tail.conj(), self.one - tail)
+            return ndtr(a[..., None] - b)
+        size = np.abs(a).ravel()
+        tail = np.empty(
+            (len(size), len(b)), dtype=complex
+        )  # exp(i a b - a a / 2), where b goes 1, 3, 5, ... times b[0]
+        turn = np.exp(1j * b[0] * size)
+        tail[:, 0], tail[:, 1:] = turn * np.exp(-size * size / 2), (turn * turn)[:, None]
+        np.cumprod(tail, axis=1, out=tail)
+        tail *= (chebvander(2.5 * size / (size + 10) - 1, _TERMS - 1) @ self._faddeeva).view(complex)
+        tail.imag *= -1
+        high = np.flatnonzero(a >= 0)
+        tail.real[high] = self.one - tail.real[high]
+        return tail.reshape(*a.shape, -1)
+
+    @cached_property
+    def _faddeeva(self) -> Array:
+        """Half of w((b + i a) / sqrt(2)) for a from 0 to 40, as Chebyshev series: to 1e-13, and many times faster."""
+        u = chebpts1(_TERMS)
+        a = 10 * (u + 1) / (1.5 - u)
+        values = wofz((self.shift + 1j * a[:, None]) / np.sqrt(2)) / 2
+        return np.linalg.solve(chebvander(u, _TERMS - 1), values.view(float))
 
     def mean(self, terms: Iterable[tuple[Array, Array, Array]]) -> Array:
         """The mean of a sum of terms, each times the ``before`` of earlier members and the ``after`` of later ones.

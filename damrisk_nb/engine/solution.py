@@ -89,7 +89,8 @@ class Solution:
             count = 1200 if isinstance(self.rho, float) and 0 < abs(self.rho) < 1 else max(20_000 // len(own), 1200)
             found, errors = system.totals(self.members(count, rule != "additive"), self.rho, rule)
             if not errors.any():  # the error falls as the square of the spacing
-                errors = (system.totals(self.members(count, rule != "additive", 3), self.rho, rule)[0] - found) / 4
+                coarse = system.totals(self.members(count, rule != "additive", 3), self.rho, rule, thinning=3)[0]
+                errors = (coarse - found) / 4
             totals = system.corrected(totals, own, found)
             error = max(error, relative(errors, found))
         return totals, error

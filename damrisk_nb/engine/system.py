@@ -8,7 +8,7 @@ from scipy.special import logsumexp, ndtr, ndtri
 from . import copula
 from .combining import expected, gauss
 from .components import BACKGROUND, FAILURE, INCREMENTAL, INUNDATION, NON_FAILURE, REPLACED
-from .factor import Factor, spacing
+from .factor import Factor, factor_of, spacing
 from .folding import BUDGET, Outcomes, Part, fold, outcomes, work
 from .hazards import Hazard, Nodes
 from .integrators import REPLICATES, replicated, sobol
@@ -18,7 +18,7 @@ from .quadrature import nudge
 from .solving import PARTITIONED, Solved, divided
 from .stopping import checkpoint
 
-_LEVELS = 2000  # of loss, at which the largest or the least is worked out
+_LEVELS = 800  # of loss, at which the largest or the least is worked out
 
 # The rows of a system's totals.
 QUANTITIES = ("failure_probability", "inundation_probability", "incremental", "background", "failure", "non_failure")
@@ -48,8 +48,13 @@ def corrected(simple: Array, own: Array, found: Array) -> Array:
     return result
 
 
-def totals(members: Sequence[Member], rho: copula.Correlation, rule: str, sampled: bool = False) -> tuple[Array, Array]:
-    """The QUANTITIES, and twice any standard errors. Under the additive rule, only the two probabilities."""
+def totals(
+    members: Sequence[Member], rho: copula.Correlation, rule: str, sampled: bool = False, thinning: int = 1
+) -> tuple[Array, Array]:
+    """The QUANTITIES, and twice any standard errors. Under the additive rule, only the two probabilities.
+
+    Members with fewer loads, by ``thinning``, get fewer levels of loss too, so that comparing the totals tests both.
+    """
     quantities = QUANTITIES[:2] if rule == "additive" else QUANTITIES
     if isinstance(rho, float) and rho == 0:
         exact = []
@@ -71,8 +76,8 @@ def totals(members: Sequence[Member], rho: copula.Correlation, rule: str, sample
         return np.array([at_points(rows, quantity)[0] @ weights for quantity in quantities]), np.zeros(len(quantities))
 
     if isinstance(rho, float) and not sampled and (spacing(rho, len(members)) > 0.03 or -0.99 < rho < 0):
-        factor = Factor(rho, len(members))
-        return _by_factor(members, factor, rule, quantities), np.zeros(len(quantities))
+        factor = factor_of(rho, len(members))
+        return _by_factor(members, factor, rule, quantities, _LEVELS // thinning), np.zeros(len(quantities))
 
     def means(points: int, replicates: int = REPLICATES) -> Array:
         """Each component's own mean is known exactly, and serves as a control variate."""
@@ -121,7 +126,7 @@ def annual_losses(
     return outcomes(np.array(0), found.p, found.loss[0]).merged(budget)
 
 
-def _by_factor(members: Sequence[Member], factor: Factor, rule: str, quantities: Sequence[str]) -> Array:
+def _by_factor(members: Sequence[Member], factor: Factor, rule: str, quantities: Sequence[str], most: int) -> Array:
     """Given the factor, the components are independent, and only the probabilities of their loads change."""
     masses = [-np.diff(factor.below(-np.r_[-38, member.thresholds]), axis=0, append=0) for member in members]
     one, found = factor.one, []
@@ -136,12 +141,7 @@ def _by_factor(members: Sequence[Member], factor: Factor, rule: str, quantities:
             others = [one - t[:, None] * chance for chance in chances]
             found.append(weights @ factor.mean(zip(means, others, others, strict=True)))
         else:  # the mean is the integral, over levels of loss, of the chance that the combined loss is above them
-            levels = np.unique(np.concatenate([[0], *(part.loss[part.p > 0] for part in parts)]))
-            if len(levels) > _LEVELS:  # thin them by rank, but keep any that stand apart
-                apart = np.argsort(levels[:-1] / levels[1:])[: _LEVELS // 10]
-                levels = levels[
-                    np.unique(np.r_[np.linspace(0, len(levels) - 1, _LEVELS).astype(int), apart, apart + 1])
-                ]
+            levels = _levels(parts, members, most)
             above = (_above(part, mass, levels) for part, mass in zip(parts, masses, strict=True))
             if rule == "maximum":
                 terms = ((each, one - each, one) for each in above)
@@ -149,6 +149,21 @@ def _by_factor(members: Sequence[Member], factor: Factor, rule: str, quantities:
                 terms = ((each, one - p, one - p + each) for each, p in zip(above, chances, strict=True))
             found.append(np.diff(levels) @ factor.mean(terms))
     return np.maximum(found, 0)
+
+
+def _levels(parts: Sequence[Part], members: Sequence[Member], most: int) -> Array:
+    """The losses that can occur, from 0 up; or about `most` of them, which are closest where losses are likely."""
+    losses = np.concatenate([[0], *(part.loss[part.p > 0] for part in parts)])
+    levels, rows = np.unique(losses, return_inverse=True)
+    if len(levels) <= most:
+        return levels
+    chances = [(part.p * member.weights)[part.p > 0] for part, member in zip(parts, members, strict=True)]
+    mass, gap = np.bincount(rows, np.concatenate([[0], *chances]))[1:], np.diff(levels)
+    need = np.cumsum(np.r_[0, np.cbrt(gap * mass**2)])  # a gap errs by its width, times the chance of two losses in it
+    need += (0.3 * need[-1] or 1) * np.linspace(0, 1, len(need))
+    spaced = np.searchsorted(need, np.linspace(0, need[-1], most))
+    heavy, apart = (np.argsort(-each)[: most // 10] + 1 for each in (mass * levels[1:], gap / levels[1:]))
+    return levels[np.unique(np.r_[spaced, heavy, apart, apart - 1, len(levels) - 1])]
 
 
 def _above(part: Part, mass: Array, levels: Array) -> Array:

@@ -111,3 +111,24 @@ def test_the_least_of_the_losses_is_exactly_zero_where_one_always_is():
     dams = [dam(hazard, [table([10, 90], [0, 0.5])], 50, f"Dam {loss}", non_failure=loss) for loss in (0, 7, 9)]
     result = dr.analyze(system(dams, rule="minimum"), warn=False)
     assert result.risk.background == 0 and result.converged
+
+
+def test_the_error_counts_the_levels_of_loss(monkeypatch):
+    dams = [dam(normal(0, 1), [1.0], dr.Linear(intercept=20 + n), f"D{n}") for n in range(2)]
+    spread = np.sqrt(2 * (1 - 0.9))
+    exact = 21 * norm.cdf(1 / spread) + 20 * norm.cdf(-1 / spread) + spread * norm.pdf(1 / spread)  # Clark (1961)
+    assert dr.analyze(system(dams, 0.9, "maximum")).risk.failure == close(exact, 2e-6)
+    monkeypatch.setattr("damrisk_nb.engine.system._LEVELS", 24)
+    rough = dr.analyze(system(dams, 0.9, "maximum"), warn=False)
+    assert 1e-5 < abs(rough.risk.failure / exact - 1) < rough.error
+
+
+def test_a_loss_that_many_loads_share_keeps_its_own_level():
+    """Both are at the plateau in most years, so the least loss is too."""
+    loss = table([-8, -2, 2, 8], [0, 50, 50, 100])
+    dams = [dam(normal(0, 1), [1.0], loss, name) for name in "AB"]
+
+    def least(z):  # the density of the lower of two deviates, over that of one
+        return np.interp(z, loss.x, loss.y) * 2 * norm.sf(z * np.sqrt(0.5 / 1.5))
+
+    assert dr.analyze(system(dams, 0.5, "minimum")).risk.failure == close(over_normal(least), 1e-6)
