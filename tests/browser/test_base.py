@@ -2,7 +2,7 @@
 
 import time
 
-from browser.harness import expect, write_notebook
+from browser.harness import PATIENCE, expect, write_notebook
 
 PAGE = """
     import time
@@ -14,15 +14,14 @@ PAGE = """
         return alt.Chart(data).mark_bar().encode(x="v:Q").properties(width="container")
 
     def slide(value):
-        time.sleep(0.2)
         heard.append(value)
         chart.show(bar(value))
         echo.show(f"{len(heard)} events, last {value}")
 
     def work(progress):
-        for step in range(6000):
+        while True:
             time.sleep(0.05)
-            progress(step / 6000)
+            progress(0.5)
 
     heard, echo, task, chart = [], Html(), Task("Simulating"), ChartView(bar(0), name="Bar")
     Panel(
@@ -47,7 +46,7 @@ def test_the_controls_work_offline(show, tmp_path):
     expect(page.locator(".dr-canvas svg")).to_have_count(2)
     expect(chance).to_have_value("0")
 
-    # Two hundred moves at once: the first and the last are answered, and those between are dropped.
+    # Many moves in one turn of the browser, before any answer can come: only the first and the last are sent.
     page.get_by_label("Chance slider").evaluate(
         "range => { for (let i = 10; i <= 200; i++) { range.value = i; range.dispatchEvent(new Event('input')) } }"
     )
@@ -84,16 +83,23 @@ def test_a_kernel_ends_with_its_page_and_not_before(new_page, start_server, tmp_
     write_notebook(tmp_path / "own.ipynb", "from damrisk_nb.widgets.base import *\nButton('Ask', lambda: say('Here'))")
     server = start_server("app", tmp_path / "own.ipynb", env={"DAMRISK_CULL_SECONDS": 8})
     kept, lost = new_page(), new_page()
-    for page in (kept, lost):
-        page.goto(server.link)
-        expect(page.get_by_role("button", name="Ask")).to_be_visible()
-    assert len(server.kernels()) == 2
 
+    def wait_until(condition):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline
+            kept.wait_for_timeout(100)
+
+    def connect(page, kernels):
+        """A slow browser may lose its kernel before it has connected to it, and must then load the page again."""
+        ask = page.get_by_role("button", name="Ask")
+        page.goto(server.link)
+        wait_until(lambda: ask.is_visible() or len(server.kernels()) < kernels)
+        return ask.is_visible() and len(server.kernels()) == kernels
+
+    assert any(connect(kept, 1) for _ in range(5)) and any(connect(lost, 2) for _ in range(5))
     lost.close()  # with no farewell, as when a laptop's lid is shut
-    deadline = time.monotonic() + 90
-    while len(server.kernels()) > 1 and time.monotonic() < deadline:
-        kept.wait_for_timeout(200)
-    assert len(server.kernels()) == 1
+    wait_until(lambda: len(server.kernels()) == 1)
     kept.get_by_role("button", name="Ask").click()  # it has been idle for longer than the other
     expect(kept.get_by_text("Here")).to_be_visible()
 

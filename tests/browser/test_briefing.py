@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from briefing.dams import HOSTILE, dam, hostile_dam
-from browser.harness import expect
+from browser.harness import PATIENCE, expect
 
 import damrisk_nb as dr
 from damrisk_nb.cli import main
@@ -40,7 +40,7 @@ def test_a_published_folder_answers_on_its_first_screen_and_cannot_be_changed(pa
     before = Path(folder, "study.json").read_bytes()
     server = start_server("app", "index.ipynb", cwd=folder)
     page.goto(server.link)
-    expect(page.get_by_text("Study hash")).to_be_visible()
+    expect(page.get_by_text("Study hash")).to_be_visible(timeout=2000 * PATIENCE)  # the last of many slow parts
     expect(group(page, "The answer")).to_contain_text("The risk is above the Reclamation guideline")
     expect(group(page, "How sure is that?")).to_contain_text("10,000 trials")
     expect(group(page, "What drives it?")).to_contain_text("Erosion along the conduit")
@@ -52,9 +52,11 @@ def test_a_published_folder_answers_on_its_first_screen_and_cannot_be_changed(pa
     expect(page.locator("input[type=file]")).to_have_count(0)
 
     answer, sliders = group(page, "The answer").inner_text(), page.locator(".brief-part", has_text="Move a slider")
-    moved = sliders.inner_text()
+    figures = sliders.locator(".brief-moved")
+    expect(figures).to_contain_text("Expected lives lost a year")
+    unmoved = figures.inner_text()
     sliders.get_by_role("slider").first.press("Home")
-    expect(sliders).not_to_have_text(moved, use_inner_text=True)
+    expect(figures).not_to_have_text(unmoved, use_inner_text=True)
     assert group(page, "The answer").inner_text() == answer and Path(folder, "study.json").read_bytes() == before
     assert page.request.get(f"{server.link}voila/files/study.json").status in (403, 404)
 

@@ -124,11 +124,48 @@ def test_an_alternative_through_the_tree_builder_and_the_uncertainty(page, voila
     page.get_by_role("tab", name="Uncertainty").click()
     type_in(page, "Realizations", "1,000,000")
     page.get_by_role("button", name="Run", exact=True).click()
-    page.get_by_role("button", name="Cancel").click()
+    page.locator(".dr-summary").get_by_role("button", name="Cancel").click()
     expect(page.get_by_role("progressbar").locator("visible=true")).to_have_count(0)
     type_in(page, "Realizations", "300")
     page.get_by_role("button", name="Run uncertainty").click()
     expect(page.get_by_role("status").filter(has_text="Of 300 realizations")).to_be_visible()
+
+
+def test_while_the_risk_is_slow_to_come_an_edge_is_dragged_and_nudged(show, tmp_path):
+    page = show(f"""
+        import os, time
+        from damrisk_nb import analyze, widgets
+        from damrisk_nb.engine.stopping import checkpoint
+        from damrisk_nb.widgets.base import errand
+        from damrisk_nb.widgets.study import calculation
+
+        def held(study, warn):
+            while not os.path.exists({str(tmp_path / "go")!r}):
+                checkpoint()
+                time.sleep(0.01)
+            return analyze(study, warn=warn)
+
+        calculation.analyze, errand.PATIENCE = held, 0
+        widgets.StudyBuilder()
+    """)
+    summary = page.locator(".dr-summary")
+    summary.get_by_role("button", name="Cancel").press("Enter")
+    expect(summary.get_by_role("button", name="Resume")).to_be_focused()
+    page.get_by_role("navigation").get_by_role("button", name="Flood", exact=True).click()
+    page.get_by_role("tab", name="Load ranges").click()
+
+    edge, cell = page.get_by_role("slider", name="Edge 2"), page.get_by_label(re.compile("Edges: .*, row 2"))
+    expect(edge).to_have_attribute("aria-valuenow", "1675.5")
+    edge.drag_to(page.get_by_role("slider", name="Edge 4"))
+    expect(cell).to_have_value("1679.9")  # just short of its neighbour
+    expect(edge).to_be_focused()
+    page.keyboard.press("PageDown")
+    expect(cell).to_have_value("1678.9")
+
+    expect(summary.get_by_role("button", name="Cancel")).to_be_visible()
+    (tmp_path / "go").touch()
+    expect(summary).to_contain_text(format_number(dr.analyze(dr.example()).annualized_life_loss))
+    expect(summary.get_by_role("progressbar")).to_have_count(0)
 
 
 def test_in_jupyterlab_the_results_stay_in_view_and_a_mode_moves_by_keyboard(lab):

@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 from widgets.study.driving import enter, find, go, open_tab, text
@@ -32,10 +33,10 @@ class Gate:
 
         return watched_by(hold)
 
-    def held(self, count=1):
+    def held(self):
         """The threads that have come since the last look."""
         with self.arrived:
-            assert self.arrived.wait_for(lambda: len(self.threads) >= count, LONG)
+            assert self.arrived.wait_for(lambda: self.threads, LONG)
             threads, self.threads = self.threads, set()
         return threads
 
@@ -55,8 +56,9 @@ def ended(threads):
 
 @pytest.fixture
 def slow(monkeypatch):
-    """Call it to make all later work slow."""
-    gate = Gate()
+    """Call it to make all later work slow. As in a kernel, no answer is shown until this thread waits for it."""
+    gate, loop = Gate(), SimpleNamespace(is_closed=bool, call_soon_threadsafe=lambda *_: None)
+    monkeypatch.setattr(task, "asyncio", SimpleNamespace(get_running_loop=lambda: loop))
 
     def begin():
         monkeypatch.setattr(errand, "PATIENCE", 0)

@@ -22,13 +22,25 @@ async function loadVega(model) {
   return shared.ready.finally(() => clearInterval(timer));
 }
 
+const same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b);
+
+// Changes to the rows that Vega holds, which it redraws in half the time of new rows; or null if they differ in shape.
+function editsOf(view, held, before, after) {
+  if (!same(before.map(Object.keys), after.map(Object.keys))) return null;
+  const edits = view.changeset();
+  after.forEach((row, i) => {
+    for (const field in row) if (!same(row[field], before[i][field])) edits.modify(held[i], field, () => row[field]);
+  });
+  return edits;
+}
+
 export default {
   render({ model, el }) {
     const plot = h("div", { style: "display: block; width: 100%" }); // Vega gives this one a role and name of its own
     const canvas = h("div", { className: "dr-canvas", role: "figure" }, plot);
     const failure = h("div", { className: "dr-notice dr-error", role: "alert", hidden: true });
     const loaded = loadVega(model);
-    let result, embedded, drawn, busy, again, closed;
+    let result, embedded, drawn, held, busy, again, closed;
 
     const exportButton = (format, make) => {
       const onclick = async () => saveFile(`${model.get("_file_stem")}.${format.toLowerCase()}`, await make(result.view));
@@ -51,14 +63,17 @@ export default {
       const spec = model.get("_embedded");
       const data = { ...spec.datasets, ...model.get("_streamed") };
       if (spec === embedded && result) {
-        // Vega writes into the rows it is given, so it gets copies.
-        const same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b);
-        for (const name in data) if (!same(data[name], drawn[name])) result.view.data(name, structuredClone(data[name]));
+        for (const name in data) {
+          if (same(data[name], drawn[name])) continue;
+          const edits = model.get("_fits") && held[name] && editsOf(result.view, held[name], drawn[name], data[name]);
+          if (edits) result.view.change(name, edits);
+          else result.view.data(name, (held[name] = structuredClone(data[name]))); // Vega writes into its rows
+        }
         await result.view.resize().runAsync();
       } else {
         canvas.style.minHeight = `${canvas.offsetHeight}px`; // the page must not jump meanwhile
         result?.finalize();
-        result = null;
+        [result, held] = [null, {}];
         plot.replaceChildren();
         if (spec.datasets && !closed) {
           const options = { actions: false, renderer: "svg", defaultStyle: false };

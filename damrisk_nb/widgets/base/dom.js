@@ -27,9 +27,14 @@ function watch(model, names, update) {
   update();
 }
 
+// A view that has been removed hears no answer, as when its own entry replaces it. late_start.js aborts its signal.
+const lifetimes = new WeakMap();
+
 // Gives `ask(message, buffers)`, which sends to the kernel and resolves when the kernel has dealt with it.
 function asker(model) {
   const waiting = new Map();
+  const signal = lifetimes.get(model);
+  signal?.addEventListener("abort", () => waiting.forEach((settle) => settle()));
   model.on("msg:custom", (message) => {
     if (message.type === "answered") waiting.get(message.ticket)?.();
   });
@@ -43,6 +48,7 @@ function asker(model) {
         resolve();
       });
       model.send({ ...message, ticket }, undefined, buffers);
+      if (signal?.aborted) waiting.get(ticket)();
     });
 }
 

@@ -4,12 +4,10 @@ export default {
     const request = uniqueId(); // every view of the widget hears the reply; only the one that asked saves it
     const button = h("button", { className: "dr-button" });
     button.onclick = async () => {
-      if (button.ariaBusy === "true") return;
+      if (button.ariaBusy) return;
       button.ariaBusy = "true";
-      button.style.cursor = "progress";
       await ask({ type: "make", request });
-      button.ariaBusy = "false";
-      button.style.cursor = "";
+      button.ariaBusy = null;
     };
     model.on("msg:custom", (message, buffers) => {
       if (message.request === request) saveFile(message.name, new Blob(buffers, { type: message.mime }));

@@ -42,6 +42,7 @@ export default {
   render({ model, el }) {
     const ask = asker(model);
     const prefix = `damrisk:draft:${model.get("key")}:`;
+    const draftText = () => model.get("_start") + model.get("_end");
     const own = prefix + model.get("session");
     const offer = h("div", { className: "dr-notice dr-info dr-line", role: "status", hidden: true });
     const trouble = h("div", { className: "dr-notice dr-warning", role: "alert", hidden: true });
@@ -53,19 +54,19 @@ export default {
 
     function save() {
       try {
-        const text = model.get("draft");
+        const text = draftText();
         if (text) localStorage.setItem(own, JSON.stringify({ format: model.get("format"), saved: Date.now(), text }));
         else localStorage.removeItem(own);
         for (const old of drafts(prefix).slice(KEPT)) localStorage.removeItem(old.key);
         trouble.hidden = true;
       } catch {
-        trouble.hidden = !model.get("draft");
+        trouble.hidden = !draftText();
       }
       fit();
     }
 
     function offerDraft() {
-      const draft = drafts(prefix).find(({ key, text }) => key !== own && text !== model.get("draft"));
+      const draft = drafts(prefix).find(({ key, text }) => key !== own && text !== draftText());
       offer.hidden = !draft;
       fit();
       if (!draft) return;
@@ -89,10 +90,8 @@ export default {
       );
     }
 
-    watch(model, ["draft"], save);
+    watch(model, ["_start", "_end"], save);
     offerDraft();
-    const stop = new AbortController();
-    listenForKeys(el, ask, stop.signal);
-    return () => stop.abort();
+    listenForKeys(el, ask, lifetimes.get(model));
   },
 };

@@ -21,6 +21,7 @@ from .table import Table
 
 HISTORY = 200  # edits that can be undone
 DRAFT_FORMAT = 1
+_DRAFT_END = 300  # letters
 _MERGE_SECONDS = 1.5  # a longer pause ends a drag
 
 
@@ -32,13 +33,26 @@ class _Keeper(Control):
     key = traitlets.Unicode().tag(sync=True)
     session = traitlets.Unicode().tag(sync=True)
     format = traitlets.Int(DRAFT_FORMAT).tag(sync=True)
-    draft = traitlets.Unicode().tag(sync=True)  # empty while there is nothing to keep
+    _start = traitlets.Unicode().tag(sync=True)  # the draft, in two parts: a slider changes only its end
+    _end = traitlets.Unicode().tag(sync=True)
     restored = traitlets.Unicode().tag(sync=True)  # the session whose draft was last taken over
 
     def __init__(self, editor: "Editor", key: str) -> None:
         super().__init__(key=key, session=uuid4().hex)
         self._editor = editor
         self._on_undo, self._on_redo = editor.undo, editor.redo
+
+    @property
+    def draft(self) -> str:
+        """Empty while there is nothing to keep."""
+        return self._start + self._end
+
+    @draft.setter
+    def draft(self, text: str) -> None:
+        with self.hold_sync():
+            if not text.startswith(self._start) or len(text) > len(self._start) + 4 * _DRAFT_END:
+                self._start = text[:-_DRAFT_END]
+            self._end = text[len(self._start) :]
 
     def _on_restore(self, format: int, text: str, session: str) -> None:
         if format > DRAFT_FORMAT:
@@ -185,7 +199,7 @@ class Editor(Panel):
     # The toolbar
 
     def _build_toolbar(self) -> None:
-        self._marker = Html()
+        self._marker = Html().add_class("dr-changed")
         self._undo = Button("Undo", self.undo, tooltip="Ctrl+Z", disabled=True)
         self._redo = Button("Redo", self.redo, tooltip="Ctrl+Y", disabled=True)
         self._upload = Upload("Open", self.open_file)

@@ -72,11 +72,11 @@ class Errand(Task):
                     raise
                 fail(explain(error))
 
-        patience = PATIENCE / (_HASTE if any(errand.running for errand in _late) else 1)
+        patience = PATIENCE / (_HASTE if any(errand._run for errand in _late) else 1)
         with self.hold_sync():  # so that the bar does not blink between one slow answer and the next
             self.cancel()
             try:
-                with watched_by(_deadline(patience)):
+                with watched_by(deadline(patience)):
                     tell = attempt(work)
             except Cancelled:
                 self._about = about
@@ -99,7 +99,7 @@ def errands_in(widget: Widget) -> Iterator[Errand]:
     return (part for part in walk(widget) if isinstance(part, Errand))
 
 
-def _deadline(seconds: float) -> Callable[[], None]:
+def deadline(seconds: float) -> Callable[[], None]:
     """Counts this thread's own time, less that of imports, so that a quick study is quick on a busy machine too."""
     last, modules = time.thread_time(), len(sys.modules)
 

@@ -19,4 +19,13 @@ export default {
     mendLateStart(context.model).catch(() => {}); // a page without a kernel has nothing to connect
     return ownWidget.initialize?.(context);
   },
+  async render(context) {
+    const life = new AbortController();
+    lifetimes.set(context.model, life.signal);
+    const cleanup = await ownWidget.render(context);
+    return () => {
+      life.abort();
+      cleanup?.();
+    };
+  },
 };

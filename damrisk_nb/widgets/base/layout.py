@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets
 import traitlets
@@ -12,11 +12,12 @@ from markupsafe import escape
 
 from .control import Control, script
 from .errand import errands_in
-from .html import Markup, frame_html, join, markup
+from .html import Markup, join, markup
 from .page import page
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+def set_visible(widget: Widget, shown: object) -> None:
+    widget.layout.display = None if shown else "none"
 
 
 def static_html(widget: Widget) -> Markup:
@@ -39,19 +40,6 @@ class Html(ipywidgets.HTML):
 
     def show(self, content: str) -> None:
         self.value = str(escape(content))
-
-
-class FrameView(Html):
-    """A read-only DataFrame. The keywords are those of ``frame_html``."""
-
-    def __init__(self, frame: pd.DataFrame | None = None, **style: Any) -> None:
-        super().__init__()
-        self._frame_style = style
-        self.show(frame)
-
-    def show(self, content: pd.DataFrame | None) -> None:
-        self.frame = content
-        super().show("" if content is None else frame_html(content, **self._frame_style))
 
 
 class Stack(ipywidgets.VBox):
@@ -191,7 +179,7 @@ class Tabs(Stack):
     def _show(self) -> None:
         name = self._switch.selected = self.selected
         for other, frame in self._frames.items():
-            frame.layout.display = None if other == name else "none"
+            set_visible(frame, other == name)
         if name and name not in self.views:
             self.views[name] = self._builders[name]()
             self._frames[name] = Stack(self.views[name])

@@ -29,6 +29,14 @@ export default {
   },
 };
 
+// JupyterLab takes any control but a text box for the notebook itself, where an arrow key leaves the cell, Enter edits
+// its code and a letter may delete it.
+document.addEventListener("focusin", ({ target }) => {
+  if (target.matches?.(".dr :is(button, select, input[type=range], input[type=checkbox], input[type=radio])")) {
+    target.dataset.lmSuppressShortcuts = "true";
+  }
+});
+
 // A control calls this when it sends an edit, and calls the result when the kernel has answered.
 globalThis.damriskAwaitAnswer = () => {
   let box;

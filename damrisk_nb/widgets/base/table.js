@@ -78,8 +78,16 @@ export default {
       return input;
     }
 
-    const remover = (name, action, index) =>
-      h("button", { className: "dr-icon", ariaLabel: name, title: name, onclick: () => act(action, index) }, "×");
+    // The button goes with its row or column, so the focus moves to the one that takes its place.
+    function remover(name, action, index) {
+      const onclick = async () => {
+        await act(action, index);
+        const others = table.querySelectorAll(`[data-action=${action}]`);
+        const next = [...others].findLast((button) => Number(button.dataset.index) <= index) ?? table.querySelector("input");
+        if (document.activeElement === document.body) next?.focus();
+      };
+      return h("button", { className: "dr-icon", ariaLabel: name, title: name, "data-action": action, "data-index": index, onclick }, "×");
+    }
 
     function build({ columns, cells, fixed, removable, rowWord, columnWord }) {
       const held = [...inputs.values()].find(({ input }) => input === document.activeElement);

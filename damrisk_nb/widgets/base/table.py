@@ -155,7 +155,7 @@ class Table(Control):
         self._commit()
 
     def remove_row(self, row: int) -> None:
-        if self._can_remove(row):
+        if row < len(self._cells) and self._can_remove(row):  # a double click names the last row twice
             del self._cells[row]
             self._commit()
 
@@ -164,7 +164,7 @@ class Table(Control):
         self._commit()
 
     def remove_column(self, column: int) -> None:
-        if self.columns[column].removable and len(self._removable()) > 1:
+        if column in self._removable() and len(self._removable()) > 1:
             del self.columns[column]
             for cells in self._cells:
                 del cells[column]
@@ -211,7 +211,8 @@ class Table(Control):
             else:
                 block = block[1:]
         width, height = column + max(map(len, block), default=0), row + len(block)
-        self._check_size(height, width)
+        if max(width, len(self.columns)) * max(height, len(self._cells)) > MAX_CELLS:
+            raise InputError(f"Nothing was pasted: the table would pass its limit of {MAX_CELLS:,} cells.")
         removable = self._removable()
         can_widen = self._new_column and (not removable or column <= removable[-1] + 1)
         if (width > len(self.columns) and not can_widen) or (height > len(self._cells) and not self._add_rows):
@@ -226,10 +227,6 @@ class Table(Control):
         for r, texts in enumerate(block, row):
             for c, text in enumerate(texts, column):
                 self._put(r, c, text)
-
-    def _check_size(self, height: int, width: int) -> None:
-        if max(width, len(self.columns)) * max(height, len(self._cells)) > MAX_CELLS:
-            raise InputError(f"Nothing was pasted: the table would pass its limit of {MAX_CELLS:,} cells.")
 
     def _is_heading(self, texts: list[str], start: int) -> bool:
         """Whether a pasted row has words, and no number, wherever numbers belong."""

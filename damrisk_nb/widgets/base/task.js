@@ -1,6 +1,6 @@
 export default {
   render({ model, el }) {
-    const label = h("span", { className: "dr-muted", role: "status" });
+    const label = h("span", { className: "dr-muted", "aria-live": "polite" });
     const bar = h("progress", { max: 1 });
     // One button, so that the focus stays on it. The second click of a double click is no change of mind.
     const button = h("button", { className: "dr-button" });

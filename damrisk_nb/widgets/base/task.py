@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import traitlets
+from ipywidgets import VBox, Widget
 
 from damrisk_nb.engine.stopping import watched_by
 
@@ -85,6 +86,10 @@ class Task(Control):
         """Block until the work and its ``on_done`` have finished."""
         while (run := self._run) and run.ended.wait(timeout):
             self._finish(run)
+
+    def over(self, view: Widget) -> Widget:
+        """A view with the progress laid over its top, so that nothing moves when the work turns out to be slow."""
+        return VBox([view, self], _dom_classes=("dr", "dr-overlaid"))
 
     def close(self) -> None:
         self._run = self._again = None

@@ -4,7 +4,7 @@ export default {
   render({ model, el }) {
     const ask = asker(model);
     const input = h("input", { type: "file", hidden: true, accept: model.get("accept"), multiple: model.get("multiple") });
-    const button = h("button", { className: "dr-button", onclick: () => input.click() });
+    const button = h("button", { className: "dr-button", onclick: () => button.ariaBusy || input.click() });
     const reason = h("span");
     const dismiss = h("button", { className: "dr-icon", ariaLabel: "Dismiss", onclick: () => ask({ type: "clear" }) }, "×");
     const refusal = h("div", { className: "dr-notice dr-error dr-line", role: "alert" }, reason, dismiss);
@@ -14,7 +14,7 @@ export default {
     input.onchange = async () => {
       const files = [...input.files];
       input.value = ""; // so that the same file can be chosen again
-      button.disabled = true;
+      button.ariaBusy = "true"; // not disabled, which would cost it the focus
       try {
         await ask({ type: "clear" });
         for (const file of files) {
@@ -26,7 +26,7 @@ export default {
           await ask({ type: "end", name: file.name, size: file.size });
         }
       } finally {
-        button.disabled = model.get("disabled");
+        button.ariaBusy = null;
       }
     };
     watch(model, ["label", "error", "disabled"], () => {

@@ -97,8 +97,8 @@ class Briefing(Panel):
 
     def _clear(self, study: Study) -> None:
         """Leave nothing of the last study."""
-        self._brief, self._report.disabled = None, True
         self._stages.run(())
+        self._brief, self._report.disabled = None, True
         self.set_title(study.name)
         for view in (self._answer, self._sureness, self._drivers, self._guide):
             view.show("")
@@ -158,14 +158,14 @@ class Briefing(Panel):
             return lambda reason: slot.show(notice(reason, "error"))
 
         yield stage("Drawing the chart", lambda: brief.points_chart(False), show_chart, failed(self._guide))
+        yield section("modes", "Listing the modes", lambda: part("modes", brief))
+        yield section("assumptions", "Listing the assumptions", lambda: part("assumptions", brief))
         yield stage("Running the trials", trials, show_trials, failed(self._sureness))
         compared, can_fail = bool(brief.study.alternatives), bool(brief.result.failure_probability)
         if compared:
             yield section("alternatives", "Comparing", lambda: part("alternatives", brief, brief.compared(0)))
         if can_fail:
             yield section("what_if", "Setting up the sliders", lambda: brief.sliders, partial(_what_if, brief.result))
-        yield section("modes", "Listing the modes", lambda: part("modes", brief))
-        yield section("assumptions", "Listing the assumptions", lambda: part("assumptions", brief))
         if can_fail:
             yield section("losses", "Drawing the losses", lambda: (part("losses", brief), brief.curve_chart()), _losses)
             yield section("turning", "Finding the tipping points", lambda: part("turning", brief))

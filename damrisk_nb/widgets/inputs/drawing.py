@@ -18,7 +18,7 @@ class Drawing(Stack):
         self.chart, self._words, self._excuse = ChartView(name=name), Html(), excuse
         self.results = Results(self.chart, self._words)
         self.errand = Errand("Drawing", self.results)
-        super().__init__(self.errand, self.results)
+        super().__init__(self.errand.over(self.results))
 
     def draw(self, work: Callable[[], Drawn], about: Any = None) -> None:
         self.errand.ask(work, self._show, self._fail, about=about)

@@ -13,7 +13,7 @@ from damrisk_nb.model.study import Measure
 
 from ..base import Check, Choice, Html, NumberField, Stack, TextField, close_tree
 from ..base.errand import errands_in
-from ..base.layout import Widget
+from ..base.layout import Widget, set_visible
 from .words import with_unit
 
 STYLES = Path(__file__).with_name("inputs.css").read_text(encoding="utf-8")
@@ -185,7 +185,7 @@ class Form(Stack):
         return view
 
     def shown_if(self, condition: Callable[[], Any], view: _View) -> _View:
-        self.follow(lambda: setattr(view.layout, "display", None if condition() else "none"))
+        self.follow(lambda: set_visible(view, condition()))
         return view
 
     def _bound(self, control: _View, field: str) -> _View:

@@ -1,8 +1,8 @@
 """The forms of the functions that are formulas, trees and references."""
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import partial
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.addresses import join as join_address
@@ -11,7 +11,7 @@ from damrisk_nb.model.trees import Branch, EventTree, descend
 
 from ..base import Button, Choice, Markup, join, markup
 from ..base.layout import Widget
-from .form import Form, reason_alone
+from .form import Context, Form, reason_alone
 from .notation import describe
 from .value import ValueEditor, fields
 from .words import counted
@@ -92,14 +92,18 @@ class ReferenceForm(Body):
     def _sources(self) -> dict[str, tuple[str, str]]:
         present = self.value.mode, self.value.branch
         sources = referable(self.context)
-        return sources if present in sources.values() else {describe(self.value)[8:]: present, **sources}
+        return (
+            sources
+            if present in sources.values()
+            else {describe(self.value).removeprefix("Same as "): present, **sources}
+        )
 
     def _take(self, source: tuple[str, str]) -> None:
         with reason_alone():
             self.change(mode=source[0], branch=source[1])
 
 
-def referable(context: Any) -> dict[str, tuple[str, str]]:
+def referable(context: Context) -> dict[str, tuple[str, str]]:
     """What a reference can name, as (mode, branch): other modes' whole responses first, and then every branch."""
     modes = context.component.modes if context.component else ()
     sources = {f"All of {mode.name}": (mode.name, "") for mode in modes if mode.name != context.mode}
@@ -109,9 +113,10 @@ def referable(context: Any) -> dict[str, tuple[str, str]]:
                 names: dict[Any, list[str]] = {(): [tree.name] if start and tree.name else []}
                 for path, branch in descend(tree):
                     names[path] = [*names[path[:-2]], branch.name]
-                counts = [steps[-1] for path, steps in names.items() if path]
-                for path, steps in islice(names.items(), 1, None):
-                    alone = counts.count(steps[-1]) == 1 and not start and bool(path)
+                pathways = list(names.values())[1:]
+                last_names = Counter(steps[-1] for steps in pathways)
+                for steps in pathways:
+                    alone = last_names[steps[-1]] == 1 and not start
                     label = f"{mode.name}: {steps[-1] if alone else ' > '.join(steps)}"
                     own = "" if mode.name == context.mode else mode.name
                     sources[label] = own, steps[-1] if alone else join_address("", *steps)
@@ -124,12 +129,12 @@ class TreeForm(Body):
 
     def _branches(self) -> Markup:
         found = list(descend(self.value))
-        forks = {(): 0}
+        forks: dict[tuple[Any, ...], int] = {(): 0}
         items = []
         for path, branch in found[:BRANCHES_LISTED]:
             siblings = sum(other[:-1] == path[:-1] for other, _ in found)
-            forks[path] = forks[path[:-2]] + (siblings > 1)  # type: ignore[index]
-            indent = 12 * max(forks[path] - 1, 0)  # type: ignore[index]
+            forks[path] = forks[path[:-2]] + (siblings > 1)
+            indent = 12 * max(forks[path] - 1, 0)
             item = '<li style="margin-left: {}px">{}<span class="dr-muted">{}</span></li>'
             items.append(markup(item, indent, branch.name, self._about(branch)))
         if len(found) > BRANCHES_LISTED:
@@ -154,16 +159,16 @@ class CascadeForm(Body):
         return (
             self.html(about),
             *self.opener("Edit the upstream dam", "upstream"),
-            *self._outcome("breach", "Load here if it fails"),
-            *self._outcome("no_breach", "Load here if it holds"),
+            self._outcome("breach", "Load here if it fails"),
+            self._outcome("no_breach", "Load here if it holds"),
         )
 
-    def _outcome(self, field: str, label: str) -> Iterable[Widget]:
-        def context() -> Any:
-            return type(self.context)(self.value.upstream, "", self.context.measures)
+    def _outcome(self, field: str, label: str) -> Widget:
+        def context() -> Context:
+            return Context(self.value.upstream, "", self.context.measures)
 
         editor = type(self.editor)(
             label, getattr(self.value, field), "transform", self.setter(field), context=context(), chart=False
         )
         self.follow(lambda: editor.show(getattr(self.value, field), context()))
-        return (editor.add_class("dr-part"),)
+        return editor.add_class("dr-part")

@@ -74,13 +74,13 @@ class Portfolio(Panel):
         self._chart = ChartView(name="Portfolio f-N chart")
         listing = Stack(self._summary, self._table, self._notes)
         self._results = Results(Columns(listing, self._chart, weights=(4, 3), min_width=440))
-        super().__init__(self._results, title="Portfolio")
+        super().__init__(self._stages.over(self._results), title="Portfolio")
         self._downloads = (
             Download("Excel", lambda: portfolio_workbook(self.ranking), "Portfolio.xlsx"),
             Download("CSV", lambda: to_csv(headed(self._shown())), "Portfolio.csv"),
         )
         tools = Row(self._view, self._guideline, self._upload, Button("Clear", self._clear), *self._downloads)
-        self._set_top(Row(self._stages, tools.add_class("dr-toolbar")))  # where it is seen, and moves nothing
+        self._set_top(tools.add_class("dr-toolbar"))
         if studies is None and not os.environ.get("DAMRISK_STUDY"):
             studies = self._examples = invented_portfolio()
         self._show([served_study()] if studies is None else studies)
@@ -125,6 +125,7 @@ class Portfolio(Panel):
 
     @traitlets.observe("value")
     def _rank(self, _change: Any = None) -> None:
+        self._stages.cancel()
         studies, choice, modes = self.value, self._guideline.value, self._view.value
         self._sources = {id(study): self._sources.get(id(study), "") for study in studies}
         sources, unread = dict(self._sources), list(self._unread.values())

@@ -1,6 +1,6 @@
 """The pages of the alternatives, and of the inputs that a briefing offers as sliders."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -62,7 +62,7 @@ class _Comparison(Page):
         results = Results(self._table)
         self._errand = Errand("Comparing", results)
         self.follow(self._compare)
-        return self._errand, self.shown_if(lambda: self.value.alternatives and self.value.components, results)
+        return (self.shown_if(lambda: self.value.alternatives and self.value.components, self._errand.over(results)),)
 
     def _compare(self) -> None:
         def fail(reason: str) -> None:
@@ -141,8 +141,7 @@ class WhatIfPage(Page):
     def build(self) -> Iterable[Widget]:
         chosen = Listing()
         empty = "None is chosen, so a briefing offers the most influential inputs."
-        self._words, self._errand = "", Errand("Listing the inputs")
-        self._every: Sequence[Any] = ()
+        self._words = ""
         self._inputs = Choice("Input", []).add_class("dr-grow")
         self._add = Button("Add slider", lambda: self._append(self._inputs.value), primary=True)
         self._typed = TextField("Or the address of any number", "", self._type, placeholder="Flood/hazard/factor")
@@ -151,21 +150,16 @@ class WhatIfPage(Page):
         return (
             heading("What-if sliders", "The inputs that a reader of this study's briefing can move."),
             chosen,
-            self._errand,
             TextField("Search the inputs", "", self._search, live=True, width="22em"),
             Row(self._inputs, self._add),
             self._typed,
         )
 
     def _list(self) -> None:
-        def take(inputs: Sequence[Any]) -> None:
-            self._every = inputs
-            self._offer()
-
-        study = self.value.replace(what_if=())
-        # The results say why a study cannot be worked out.
-        self._errand.ask(lambda: _sensitivity(study).inputs, take, lambda _: take(()), about=study)
-        take(() if self._errand.running else self._every)
+        self._every: Iterable[Any] = ()
+        with suppress(InputError):  # the results say why the study cannot be worked out
+            self._every = _sensitivity(self.value).inputs if self.value.components else ()
+        self._offer()
 
     def _search(self, words: str) -> None:
         self._words = words

@@ -13,7 +13,7 @@ from damrisk_nb.model.roles import Path
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import EventTree
 
-from ..base import Button, Editor, Html, Row, Stack, markup, notice, say, served_study
+from ..base import Button, Editor, Html, Row, Stack, markup, notice, say, served_study, set_visible
 from ..base.errand import errands_in
 from ..inputs import Slot
 from ..inputs.form import within
@@ -89,9 +89,9 @@ class StudyBuilder(Editor):
             self._wide_place = _HOME
         self.calculation.start(self.shown, self._base() if self._alternative else None, self._alternative)
         wide = self._wide_place != _HOME
-        self._desk.layout.display = "none" if wide else None
+        set_visible(self._desk, not wide)
         self._waiting.children = (self.calculation.analysis,) if wide else ()
-        self._toolbar.layout.display = "none" if self._wide_place.page == "worksheet" else None  # it has its own
+        set_visible(self._toolbar, self._wide_place.page != "worksheet")  # which has its own
         self._wide.fill(self._wide_place if wide else None, partial(self._build, self._wide_place))
         if wide:
             for errand in errands_in(self._page):
@@ -117,6 +117,7 @@ class StudyBuilder(Editor):
             self._page.fill(place, partial(self._build, place))  # first, so that a page that fails is never the present
             self._place, self._wide_place = place, _HOME
             self.render()
+            self._outline.rescue_focus()
 
     def open_part(self, path: Path) -> None:
         """Open a tree or an upstream dam that lies within a function."""
@@ -134,6 +135,7 @@ class StudyBuilder(Editor):
         if place == _HOME:
             for errand in errands_in(self._page):
                 errand.resume()
+            self._outline.rescue_focus()
 
     def edit_alternative(self, name: str) -> None:
         """From now on, record each edit as a change of this alternative."""
@@ -172,6 +174,7 @@ class StudyBuilder(Editor):
         if self._place.path == path:
             self._place = Place("component", path[:-2]) if path[2:] else _HOME
         self.apply(after)
+        self._outline.rescue_focus()
         say(" ".join([f"Removed {shown(name)}.", *words, "Undo brings it back."]), "warning" if words else "info")
 
     def _move(self, step: int) -> None:

@@ -16,6 +16,13 @@ export default {
       all.at(to).focus();
     };
 
+    // When the control that had the focus has gone with its page, the focus comes here. Other widgets are told of
+    // the same change a moment before or after this one.
+    model.on("msg:custom", ({ type }) => {
+      const rescue = () => document.activeElement === document.body && nav.querySelector("[aria-current]")?.focus({ preventScroll: true });
+      if (type === "rescue") for (const delay of [0, 100, 500]) setTimeout(rescue, delay);
+    });
+
     // Rows are kept while their key is, so that a click is not lost to the edit that it has just committed.
     const rows = new Map();
     function row({ key, label, name, level, style, note }) {
@@ -42,8 +49,9 @@ export default {
       const focused = nav.contains(document.activeElement) && document.activeElement;
       const follows = focused && (focused.ariaCurrent || focused.className === "dr-outline-add");
       const wanted = model.get("entries").map(row);
+      const kept = new Set(wanted);
       for (const [key, element] of rows) {
-        if (wanted.includes(element)) continue;
+        if (kept.has(element)) continue;
         element.remove();
         rows.delete(key);
       }

@@ -75,9 +75,12 @@ class Outline(Control):
         with self.hold_sync():
             self.selected = place.key
             self.entries = [
-                {"key": e.place.key, "name": e.name or e.label} | {f: getattr(e, f) for f in e._fields[1:5]}
-                for e in entries
+                {"key": place.key, "label": label, "style": style, "level": level, "note": note, "name": name or label}
+                for place, label, style, level, note, name in entries
             ]
+
+    def rescue_focus(self) -> None:
+        self.send({"type": "rescue"})
 
     def pick(self, name: str) -> None:
         """Click an entry as the user would, by its accessible name."""

@@ -48,7 +48,7 @@ class RangesPage(Page):
         self._errand = Errand("Working out the ranges", error, chart, table)
         self.follow(self._show_ranges)
         beside = Columns(Stack(self._form, self._held), chart, weights=(2, 3), min_width=230)
-        return error, beside, self._errand, Html(muted(_NOTE)), table.add_class("dr-ranges")
+        return self._errand.over(error), beside, Html(muted(_NOTE)), table.add_class("dr-ranges")
 
     def _move(self, edges: list[float], row: int) -> None:
         ranges = self.value.load_ranges

@@ -11,7 +11,7 @@ from damrisk_nb.model.limits import REALIZATIONS
 from damrisk_nb.model.numbers import format_number
 
 from ..base import Button, Check, Choice, Download, Errand, NumberField, Row, Stack, Tabs, table_html, warning_notices
-from ..base.layout import Widget
+from ..base.layout import Widget, set_visible
 from ..inputs.drawing import Drawing, Drawn
 from .calculation import Calculation
 from .page import Page, heading, muted
@@ -101,7 +101,7 @@ class _Contributions(_View):
         names = [measure.name for measure in result.study.measures]
         measure = self.measure if self.measure in names else names[0]
         self._measures.set_options(names, measure)
-        self._measures.layout.display = None if names[1:] else "none"
+        set_visible(self._measures, len(names) > 1)
         return partial(_contributions, result, self.estimate, measure, self.by)
 
 

@@ -8,6 +8,7 @@ from damrisk_nb.model.numbers import format_number, format_one_in
 
 from ..base import Button, ChartView, Html, Markup, Results, Stack, Tile, join, markup, notice, tiles, warning_notices
 from ..base.callbacks import explain
+from ..base.layout import set_visible
 from .calculation import Calculation
 from .page import muted
 
@@ -35,7 +36,7 @@ class Summary(Stack):
         words = muted("The risk appears here once there is a failure mode.") if waiting else ""
         self._problem.show(notice(f"The risk cannot be worked out. {problem}", "error") if problem else words)
         self._results.stale = result is not None and calculation.current is None
-        self._run.layout.display = None if calculation.current and runs is None else "none"
+        set_visible(self._run, calculation.current is not None and runs is None)
         texts = [*unfinished, *reminders, *(result.warnings if result else ()), *(runs.warnings if runs else ())]
         self._warnings.show(_warnings(list(dict.fromkeys(texts))))
         if (drawn := (calculation.edition, bool(unfinished))) != self._drawn and not self._results.stale:
