@@ -110,9 +110,12 @@ def tornado(
 
     ``limit`` is a line to draw, by default the guideline's.
     """
+    check_size(width, height or width)
     rows = _first(swings, top, "at_base", "Sensitivity.swings")
     limit = swings.attrs.get("limit") if limit is None else limit
-    outputs = [row[column] for row in rows for column in ("at_low", "at_base", "at_high")]
+    outputs = [
+        row[column] for row in rows for column in ("at_low", "at_base", "at_high") if not math.isnan(row[column])
+    ]
     near = bool(limit and outputs and min(outputs) / 10 <= limit <= max(outputs) * 10)
     x = Axis.close_around(swings.attrs.get("output", "Output"), outputs + [limit] * near, margin=min(48 / width, 0.3))
     bars, values, lost = [], [], []
@@ -170,6 +173,7 @@ _ASIDE = {"expr": "datum.align == 'left' ? 4 : -4"}
 def _shares(
     bars: Sequence[tuple[str, str, float, str]], what: str, notes: list[str], title: str, width: int, height: int | None
 ) -> "LayerChart":
+    check_size(width, height or width)
     x = Axis.around(what, [0, max((bar[2] for bar in bars), default=0) or 1], percent=True)
     rows = []
     for count, (name, _, share, text) in enumerate(bars):
@@ -196,7 +200,6 @@ def _rows(
     height: int | None,
 ) -> "LayerChart":
     """A chart with a name to the left of each row, and under the name its place. Long ones make the rows taller."""
-    check_size(width, height or width)
     most = 4 if height is None else max(int((height / max(len(names), 1) - 2) // _LINE), 1)
     texts: Rows = []
     tallest = 2

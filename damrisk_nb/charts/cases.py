@@ -64,7 +64,8 @@ def read_marks(marks: Mapping[str, Any] | None) -> list[RiskPoint]:
             mark = total.n, total.f
         if not isinstance(mark, list | tuple) or len(mark) != 2:
             raise InputError(f"The mark {shown(label)} is {shown(mark)}. Give a result, or a pair (N, f).")
-        points.append(RiskPoint(str(label), float(mark[0]), float(mark[1])))
+        n, f = (_number(each, f"The mark {shown(label)}") for each in mark)
+        points.append(RiskPoint(str(label), n, f))
     return points
 
 
@@ -113,10 +114,21 @@ def _from_rows(rows: Sequence[Any]) -> list[Case]:
         if not isinstance(row, Mapping) or not {"label", "f", "n"} <= row.keys():
             raise InputError(f'Row {count} is not a point. Give each row a "label", an "f" and an "n".')
         name, loading = (text if isinstance(text := row.get(key), str) else "" for key in ("case", "loading"))
-        n, f = (math.nan if row[key] is None else float(row[key]) for key in "nf")
+        n, f = (_number(row[key], f'"{key}" in row {count}') for key in "nf")
         point = RiskPoint(str(row["label"]), n, f, row.get("total") in (True,), loading, _bar(row, "n"), _bar(row, "f"))
         cases.setdefault(name, Case(name, [])).points.append(point)
     return list(cases.values()) or [Case("", [])]
+
+
+def _number(value: Any, place: str) -> float:
+    """NaN where there is none, which a chart lists as not drawn."""
+    try:
+        number = math.nan if value is None else float(value)
+    except (TypeError, ValueError):
+        number = -1.0
+    if number < 0:
+        raise InputError(f"{place} is {shown(value)}. Give a number of 0 or more.")
+    return number
 
 
 def _bar(row: Mapping[str, Any], name: str) -> tuple[float, float] | None:

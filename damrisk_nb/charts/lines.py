@@ -19,6 +19,7 @@ from .style import (
     MUTED,
     Entry,
     Rows,
+    check_size,
     described,
     figure,
     footer,
@@ -64,6 +65,7 @@ def curves(
 
     ``band`` says what the columns low and high mean. ``at`` marks one load, and ``edges`` those of load ranges.
     """
+    check_size(width, height)
     series = [_series(name, frame, "load") for name, frame in _named(frames).items()]
     x_ends, y_ends = domain or (None, None)
     x = Axis.around(x_title, (x for one in series for x, _ in one.line), x_scale, x_ends)
@@ -95,6 +97,7 @@ def hazard(
 
     ``frames`` is a table from ``hazard_curve``, or from ``curve`` for a hazard, or several by name.
     """
+    check_size(width, height)
     series = []
     for name, frame in _named(frames).items():
         one = _series(name, frame, "aep" if "aep" in frame else "load")
@@ -112,6 +115,9 @@ def hazard(
 
 def sweep(frame: Any, *, at: float | None = None, title: str = "", width: int = 440, height: int = 260) -> "LayerChart":
     """The output against one input, from ``Sensitivity.sweep``, with the base case and the tipping point."""
+    check_size(width, height)
+    if not hasattr(frame, "attrs") or not len(frame):
+        raise InputError(f"Expected the table that Sensitivity.sweep returns, but found {shown(frame)}.")
     about = frame.attrs
     line = _pairs(frame, "value", "output")
     x_title, values = wrap(about.get("input", "Input"), int(width / 5.6), 1), [value for value, _ in line]
@@ -122,6 +128,8 @@ def sweep(frame: Any, *, at: float | None = None, title: str = "", width: int = 
     labels = Labels(x, y, width, height)
     named = {"Base case": about.get("base"), "Tipping point": about.get("tipping_point")}
     points = {name: point for name, point in named.items() if point and x.holds(point[0]) and y.holds(point[1])}
+    lost = [f"{name} {format_number(point[0])}" for name, point in named.items() if point and name not in points]
+    notes.append(listed("Off the chart or at zero", lost))
     for point in points.values():
         labels.reserve(point, 6)
     keep_off(labels, [Series("", line)])

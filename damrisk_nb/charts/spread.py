@@ -10,7 +10,7 @@ from damrisk_nb.model.numbers import format_number
 from .axes import Axis
 from .cases import is_simulation
 from .guides import GuidelineOption, chosen, measure_of
-from .style import ACCENT, COLORS, INK, LIMIT, Entry, figure, footer, layer, own, polyline, polylines
+from .style import ACCENT, COLORS, INK, LIMIT, Entry, check_size, figure, footer, layer, own, polyline, polylines
 
 if TYPE_CHECKING:
     from altair import LayerChart
@@ -32,6 +32,7 @@ def histogram(
 
     The lognormal is fitted by the mean and standard deviation of the logarithms.
     """
+    check_size(width, height)
     values, words, limit = _read(runs, quantity, guideline)
     positive = values[values > 0]
     mean = float(values.mean())

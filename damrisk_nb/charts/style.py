@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.errors import InputError, shown
 
+from . import lettering
 from .axes import Axis
 
 if TYPE_CHECKING:
@@ -63,16 +64,8 @@ def nth(choices: Sequence[Any], row: int) -> Any:
     return choices[row % len(choices)]
 
 
-@lru_cache(maxsize=2000)
 def text_width(text: str, size: float = FONT_SIZE) -> float:
-    """Pixels that the longest line takes in Arial, erring wide."""
-    return size * max(sum(map(_letter_width, line)) for line in text.split("\n"))
-
-
-def _letter_width(letter: str) -> float:
-    if letter in "iljtfr .,:;'()-/I":
-        return 0.31
-    return 1.0 if letter in "mwMW%@" or letter > "\u2e7f" else 0.73 if letter.isupper() else 0.56
+    return lettering.text_width(text, size)
 
 
 @lru_cache(maxsize=2000)

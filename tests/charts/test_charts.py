@@ -195,6 +195,11 @@ def test_a_study_that_cannot_fail_still_charts():
         assert "NaN" not in chart._repr_mimebundle_()["image/svg+xml"]
 
 
+def test_a_base_case_of_zero_is_listed_under_a_logarithmic_sweep():
+    study = two_modes().study.with_changes({"Earthquake/A/response": 0})
+    assert "at zero: Base case 0" in words(charts.sweep(dr.Sensitivity(study).sweep("Earthquake/A/response")))
+
+
 def test_names_stay_text_and_a_chart_saves(tmp_path):
     name = "<b>'A' & \"B\"</b>"
     charts.fn([{"label": name, "n": 5, "f": 1e-5}]).save(tmp_path / "chart.svg")
@@ -206,6 +211,10 @@ def test_names_stay_text_and_a_chart_saves(tmp_path):
     [
         (lambda r: charts.fn(r.study), "Expected a result"),
         (lambda r: charts.fn([{"f": 1}]), "Row 1"),
+        (lambda r: charts.fn([{"label": "A", "f": "rare", "n": 1}]), '"f" in row 1'),
+        (lambda r: charts.fn([{"label": "A", "f": 1e-5, "n": -1}]), "0 or more"),
+        (lambda r: charts.histogram([1, 2], width="container"), "pixels"),
+        (lambda r: charts.sweep(r), "Sensitivity.sweep"),
         (lambda r: charts.fn(r, guideline="usase"), "usace"),
         (lambda r: charts.fn(r, domain=((0, 10), None)), "not a range"),
         (lambda r: charts.fn(r, marks={"A": 3}), "pair"),

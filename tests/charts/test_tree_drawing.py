@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import damrisk_nb as dr
 from damrisk_nb import Branch, EventTree, Triangular
-from damrisk_nb.charts.trees import diagram_of, tree_svg
+from damrisk_nb.charts.trees import diagram_of
 from damrisk_nb.charts.trees.layout import FAN, Node, first_folds, place, text_width, wrap
 from damrisk_nb.charts.trees.svg import draw
 from damrisk_nb.model.tree_templates import TEMPLATES
@@ -71,7 +71,7 @@ def test_only_a_large_tree_opens_folded():
 
 def test_a_drawing_shows_each_probability_its_complement_and_every_pathway():
     tree = EventTree(branches=[Branch(name="Flaw", p=0.2, branches=[end("Erodes", [0.1, 0.5])])], x=[0, 10])
-    shown = texts(tree_svg(tree, 5))
+    shown = texts(draw(diagram_of(tree).diagram(5)).svg())
     assert shown[shown.index("Flaw") :] == [
         *("Flaw", "0.2", "Erodes", "0.3", "by load", "0.06", "Breach"),
         *("No", "0.7", "0.14", "No breach", "No", "0.8", "0.8", "No breach", "Probability of breach", "0.06"),
@@ -87,7 +87,7 @@ def test_a_change_of_load_changes_only_the_figures():
 
 def test_names_stay_text():
     name = "</text><script>&\"'\x00\\1"
-    svg = tree_svg(EventTree(name=name, branches=[end(name, 0.5)]))
+    svg = draw(diagram_of(EventTree(name=name, branches=[end(name, 0.5)])).diagram()).svg()
     assert "<script" not in svg
     assert name.replace("\x00", " ") in texts(svg)
 

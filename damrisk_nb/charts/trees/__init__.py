@@ -1,5 +1,5 @@
 """Event trees as engineers draw them. Not part of the public contract."""
 
-from .pictures import diagram_of, tree_svg
+from .pictures import diagram_of
 
-__all__ = ["diagram_of", "tree_svg"]
+__all__ = ["diagram_of"]

@@ -1,10 +1,11 @@
 """Where each branch of a drawn tree goes: one column a node, one row an end, and no label over another."""
 
-import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
+
+from .. import lettering
 
 FONT = 13.0
 SMALL = 11.0
@@ -134,20 +135,8 @@ def _stack(item: Placed, free: list[float], last_end: float) -> float:
     return last_end
 
 
-@lru_cache(maxsize=20_000)
 def text_width(text: str, size: float = FONT) -> float:
-    """The width of a text in Arial, a little on the generous side."""
-    return size * sum(map(_character_width, text))
-
-
-def _character_width(character: str) -> float:
-    if character in " fijlt.,:;'|!/I":
-        return 0.28
-    if character in "r()-":
-        return 0.34
-    if character in "mwMW%@…—" or unicodedata.east_asian_width(character) in "WF":
-        return 1.0 if character != "w" else 0.73
-    return 0.74 if character.isupper() or character == "&" else 0.57 if character.isascii() else 0.66
+    return lettering.text_width(text.replace("\n", " "), size)
 
 
 @lru_cache(maxsize=20_000)

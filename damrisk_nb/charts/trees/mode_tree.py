@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,6 +14,7 @@ from damrisk_nb.engine.curves import Curve
 from damrisk_nb.engine.draws import Draws
 from damrisk_nb.engine.laws import Array
 from damrisk_nb.engine.pathways import Pathways
+from damrisk_nb.engine.stopping import cached_property
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, Reference
 from damrisk_nb.model.roles import nested

@@ -1,4 +1,4 @@
-"""A tree, or a whole study, as a picture in one call."""
+"""What draws a tree, or a whole study."""
 
 from typing import Any
 
@@ -6,15 +6,13 @@ from damrisk_nb.model import Component, EventTree, InputError, Study
 from damrisk_nb.model.tree_site import Site
 
 from .full_tree import FullTree
-from .layout import first_folds
 from .mode_tree import ModeTree
-from .svg import draw
 
 
-def diagram_of(source: Any, address: str = "") -> ModeTree | FullTree:
-    """A lone tree, the tree at an address of a study, or the full tree of a study or of its result."""
-    if isinstance(source, EventTree) or address:
-        return ModeTree(Site(source, address))
+def diagram_of(source: Any) -> ModeTree | FullTree:
+    """A lone tree, or the full tree of a study or of its result."""
+    if isinstance(source, EventTree):
+        return ModeTree(Site(source))
     if isinstance(source, Study | Component):
         from damrisk_nb import analyze
 
@@ -26,9 +24,3 @@ def diagram_of(source: Any, address: str = "") -> ModeTree | FullTree:
             f"A {type(source).__name__} cannot be drawn as a tree. Give an EventTree, a Study or a Result."
         )
     return FullTree(source)
-
-
-def tree_svg(source: Any, load: float | None = None, *, address: str = "") -> str:
-    """A picture that stands alone. Without a load, a tree that depends on one is drawn at its highest."""
-    diagram = diagram_of(source, address).diagram(load)
-    return draw(diagram, first_folds(diagram.root)).svg()
