@@ -68,7 +68,7 @@ def measure(server: Server) -> dict[str, list[float]]:
             page.goto(server.url(f"{name}.ipynb"))
         expect(pages["trivial"].locator(".noUi-handle")).to_be_visible()
         expect(pages["sliders"].locator(".dr-canvas[data-paints]")).to_be_visible()
-        expect(pages["sliders"].get_by_text(re.compile("the guideline|the verdict")).first).to_be_visible()
+        expect(pages["sliders"].get_by_text(re.compile("the guideline|the verdict"))).to_have_count(5)  # all is quiet
         times: dict[str, list[float]] = {name: [] for name in pages}
         for _ in range(ROUNDS):
             for name, page in pages.items():

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -21,13 +20,12 @@ from ..views import evaluate
 from .correlations import Matrix
 from .inputs import Group, Input
 from .listing import Listing
+from .tipping import exceeded, nearest_turn
 
 if TYPE_CHECKING:
     import pandas as pd
 
 OUTPUTS = ("incremental", "failure_probability", "total", "failure", "non_failure", "background")
-_TOLERANCE = 1e-9  # of a tipping point, relative
-_ABOVE = 1 + 1e-12  # as in a verdict, rounding does not exceed a limit
 _SWEEP = 25
 
 
@@ -36,10 +34,6 @@ class _Outcome(NamedTuple):
     failure_probability: float
     incremental: float
     ratios: tuple[float, ...]  # to each of the guideline's limits
-
-    @property
-    def exceeds(self) -> bool:
-        return max(self.ratios, default=0) > _ABOVE
 
 
 class Sensitivity:
@@ -95,7 +89,7 @@ class Sensitivity:
     @property
     def exceeds(self) -> bool:
         """Whether the guideline is exceeded with nothing changed."""
-        return self._base.exceeds
+        return exceeded(self._base.ratios)
 
     def changes(self, values: Mapping[str, float]) -> dict[str, Any]:
         """What ``with_changes`` or an Alternative needs to set inputs, by address, to these values."""
@@ -107,7 +101,7 @@ class Sensitivity:
     def bounds(self, address: str, values: Mapping[str, float]) -> tuple[float, float]:
         """The least and the most that an input can be while others are set. Only a matrix's pairs move each other's."""
         found = self.input(address)
-        group, key = self._listing.groups.get(found.address, (None, None))
+        group, key = self._listing.groups.get(found.address, (None, (0, 0)))
         if isinstance(group, Matrix) and (moved := self._grouped(values)[1].get(group)):
             group.changes(moved)  # refuses a matrix that is not valid
             return group.bounds(moved)[key]
@@ -171,13 +165,7 @@ class Sensitivity:
             raise InputError("A lone response has no guideline. Give a limit on its probability, as in guideline=0.01.")
         found = self.input(address)
         if found.address not in self._tipping_points:
-            stops = {found.low, found.high, *found.span, *found.reach}
-            sides = (
-                sorted(x for x in stops if x > found.base),
-                sorted((x for x in stops if x < found.base), reverse=True),
-            )
-            crossings = [x for side in sides if (x := self._crossing(found, side)) is not None]
-            self._tipping_points[found.address] = min(crossings, key=lambda x: _distance(found, x), default=None)
+            self._tipping_points[found.address] = nearest_turn(found, lambda x: self._at(found, x).ratios)
         return self._tipping_points[found.address]
 
     def tipping_points(self, addresses: Iterable[str] | None = None) -> "pd.DataFrame":
@@ -254,33 +242,6 @@ class Sensitivity:
 
         return float(derivative(output, 0.0, step=step, bounds=bounds)) / size
 
-    def _crossing(self, found: Input, stops: list[float]) -> float | None:
-        """Walk out from the base. Each limit is followed by itself, since one can be met just as another is passed."""
-        from scipy.optimize import brentq
-
-        for near, far in pairwise([found.base, *stops]):
-            before, after = self._at(found, near), self._tried(found, far)
-            if after is None:
-                return None
-            scale = 0.0 if found.log else found.high - found.low
-            roots = [
-                brentq(
-                    lambda x, row=row: self._at(found, x).ratios[row] - _ABOVE,
-                    near,
-                    far,
-                    xtol=_TOLERANCE * max(scale, 1e-12 * abs(far - near)),
-                    rtol=_TOLERANCE / 1000 if scale else _TOLERANCE,
-                    disp=False,
-                )
-                for row, (a, b) in enumerate(zip(before.ratios, after.ratios, strict=True))
-                if (a > _ABOVE) != (b > _ABOVE)
-            ]
-            for root, following in pairwise([*sorted(roots, key=lambda x: abs(x - near)), far]):
-                beyond = after if following == far else self._at(found, (root + following) / 2)
-                if beyond.exceeds != self._base.exceeds:
-                    return float(root)
-        return None
-
     def _chosen(self, addresses: Iterable[str] | None) -> list[Input]:
         if addresses is None:
             return list(self.inputs)
@@ -315,9 +276,3 @@ def result_of(sensitivity: Sensitivity, known: Result | None = None) -> Result:
     if known is not None:
         sensitivity.__dict__["_result"] = known
     return sensitivity._result
-
-
-def _distance(found: Input, value: float) -> float:
-    if found.log and found.base > 0:
-        return abs(math.log(value / found.base)) if value > 0 else math.inf
-    return abs(value - found.base)

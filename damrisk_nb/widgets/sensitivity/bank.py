@@ -10,6 +10,7 @@ from damrisk_nb.model.numbers import format_number
 
 from ..base import Slider, Stack, close_tree
 from ..base.stages import Stage, Stages
+from .priority import giving_way
 
 Settings = Mapping[str, float]
 
@@ -119,6 +120,7 @@ class SliderBank(Stack):
         def fail(reason: str) -> None:
             slider.hint = f"{_range_words(slider.input)} Its tipping point was not found. {reason}"
 
+        @giving_way()
         def work(_progress: Any) -> tuple[float | None, bool]:
             return self.sensitivity.tipping_point(slider.input.address), self.sensitivity.exceeds
 

@@ -16,6 +16,7 @@ from damrisk_nb.model.numbers import format_number
 
 from ..base import ChartView, Tile, tiles
 from ..base.html import Markup
+from .priority import going_first
 
 _ROOM = 600  # pixels that a chart is laid out for, until the browser says that it has fewer
 _STYLES = Path(__file__).parents[1] / "base" / "chart.css", Path(__file__).with_name("sliders.css")
@@ -27,6 +28,7 @@ class Outcome(NamedTuple):
     totals: Markup
 
 
+@going_first()
 def outcome_of(sensitivity: Sensitivity, study: Study | None) -> Outcome:
     """All the slow work of a move to this study, or back to the base case. It touches no widget."""
     base = result_of(sensitivity)

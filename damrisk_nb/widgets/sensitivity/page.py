@@ -238,7 +238,7 @@ class SensitivitySliders(Editor):
         done = len(swung) == len(inputs)
         self._order([*sensitivity.ranked(found.address for found in swung), *inputs[len(swung) :]], done)
         if not done:
-            self.ranking.each(inputs, sensitivity.ranked, sensitivity.ranked, partial(self._order, done=True))
+            self.ranking.do(sensitivity.ranked, partial(self._order, done=True), inputs, sensitivity.ranked)
 
     def _order(self, inputs: Sequence[Input], done: bool) -> None:
         self._ranked, self._ordered = inputs, ", the most influential first" if done else ", not yet all ranked"

@@ -16,6 +16,7 @@ from ..base.html import Markup
 from ..base.task import Progress
 from .bank import Settings
 from .outcome import Fitted
+from .priority import giving_way
 
 _NOTE = '<p class="dr-muted">{}</p>'
 
@@ -25,9 +26,16 @@ class Job(Task):
 
     _resumable = True
 
-    def each(self, inputs: Sequence[Input], step: Callable[[str], Any], make: Callable[[], Any], show: Any) -> None:
-        """Take a step for each input, and show what is then made. A Sensitivity remembers, so making it is quick."""
+    def do(
+        self,
+        make: Callable[[], Any],
+        show: Callable[[Any], Any],
+        inputs: Sequence[Input] = (),
+        step: Callable[[str], Any] = str,
+    ) -> None:
+        """Show what is made. A ``step`` for each input first gives progress: a Sensitivity remembers their work."""
 
+        @giving_way()
         def work(progress: Progress) -> Any:
             for count, found in enumerate(inputs):
                 progress(count / len(inputs))
@@ -71,7 +79,7 @@ class Tornado(Stack):
     def _draw(self, output: str) -> None:
         chosen = self._by_output[output]
         self.chart.take(None)
-        self.task.each(chosen.inputs, chosen.ranked, chosen.swings, self.chart.take)
+        self.task.do(chosen.swings, self.chart.take, chosen.inputs, chosen.ranked)
 
 
 class Sweep(Stack):
@@ -107,14 +115,14 @@ class Sweep(Stack):
         self._options.setdefault(self._sensitivity.input(address).name, address)  # code can move any number
         self.choice.set_options(self._options, address)
         self.chart.take(None)
-        self.task.start(lambda _: self._sensitivity.sweep(address), self.chart.take)
+        self.task.do(partial(self._sensitivity.sweep, address), self.chart.take)
 
 
 class TippingPoints(Stack):
     def __init__(self, sensitivity: Sensitivity) -> None:
         self.task, self.table = Job("Finding every tipping point"), Html()
         super().__init__(self.task, self.table)
-        self.task.each(sensitivity.inputs, sensitivity.tipping_point, partial(_table, sensitivity), self.table.show)
+        self.task.do(partial(_table, sensitivity), self.table.show, sensitivity.inputs, sensitivity.tipping_point)
 
 
 def _table(sensitivity: Sensitivity) -> Markup:
@@ -150,5 +158,6 @@ def _table(sensitivity: Sensitivity) -> Markup:
 
 
 def _range(low: float, high: float, stated: bool) -> str:
-    text = f"{format_number(low, 2)} to {format_number(high, 2)}{'' if stated else ' *'}"
-    return text.replace(" ", "\u00a0") if low < high else ""
+    """It may break at "to", but not at the minus sign of 4.8E-3."""
+    ends = format_number(low, 2), format_number(high, 2) + " *" * (not stated)
+    return markup('<span class="dr-whole">{}</span> <span class="dr-whole">to {}</span>', *ends) if low < high else ""
