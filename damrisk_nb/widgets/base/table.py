@@ -211,8 +211,7 @@ class Table(Control):
             else:
                 block = block[1:]
         width, height = column + max(map(len, block), default=0), row + len(block)
-        if max(width, len(self.columns)) * max(height, len(self._cells)) > MAX_CELLS:
-            raise InputError(f"Nothing was pasted: the table would pass its limit of {MAX_CELLS:,} cells.")
+        self._check_size(height, width)
         removable = self._removable()
         can_widen = self._new_column and (not removable or column <= removable[-1] + 1)
         if (width > len(self.columns) and not can_widen) or (height > len(self._cells) and not self._add_rows):
@@ -227,6 +226,10 @@ class Table(Control):
         for r, texts in enumerate(block, row):
             for c, text in enumerate(texts, column):
                 self._put(r, c, text)
+
+    def _check_size(self, height: int, width: int) -> None:
+        if max(width, len(self.columns)) * max(height, len(self._cells)) > MAX_CELLS:
+            raise InputError(f"Nothing was pasted: the table would pass its limit of {MAX_CELLS:,} cells.")
 
     def _is_heading(self, texts: list[str], start: int) -> bool:
         """Whether a pasted row has words, and no number, wherever numbers belong."""
