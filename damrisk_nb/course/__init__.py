@@ -1,11 +1,11 @@
 """What the lessons are made of: live formulas, explorers, and exercises that check an answer."""
 
 from .controls import choice, probability, slider
-from .exercise import Exercise
+from .exercise import Exercise, TreeExercise
 from .views import Example, Explorer
 from .writing import against_source, formula, relative, table, text
 
 __all__ = [
-    "Example", "Exercise", "Explorer", "against_source", "choice", "formula", "probability", "relative", "slider",
-    "table", "text",
+    "Example", "Exercise", "Explorer", "TreeExercise", "against_source", "choice", "formula", "probability",
+    "relative", "slider", "table", "text",
 ]  # fmt: skip

@@ -8,7 +8,7 @@ function kept(key, entry) {
   }
 }
 
-function typed(unit) {
+function typed({ unit }) {
   const input = h("input", { className: "dr-input", autocomplete: "off", spellcheck: false, id: uniqueId() });
   return {
     input,
@@ -18,7 +18,7 @@ function typed(unit) {
   };
 }
 
-function chosen(options) {
+function chosen({ options }) {
   const name = uniqueId();
   const radios = options.map((value) => h("input", { type: "radio", name, value }));
   const labels = radios.map((radio) => h("label", {}, radio, radio.value));
@@ -31,21 +31,25 @@ function chosen(options) {
   };
 }
 
+// The answer is the tree in the builder above, which keeps its own draft.
+const drawn = () => ({ parts: [], read: () => "", show() {}, verb: "Check my tree" });
+
 export default {
   render({ model, el }) {
-    const { title, unit, options, key } = model.get("form");
+    const form = model.get("form");
+    const { kind, title, key } = form;
     const ask = asker(model);
     const check = () => {
-      kept(key, field.read());
+      if (key) kept(key, field.read());
       ask({ type: "check", entry: field.read() });
     };
-    const field = options.length ? chosen(options) : typed(unit);
-    field.input.addEventListener("keydown", (event) => event.key === "Enter" && !event.isComposing && check());
+    const field = { typed, chosen, drawn }[kind](form);
+    field.input?.addEventListener("keydown", (event) => event.key === "Enter" && !event.isComposing && check());
     const reveal = h("button", { className: "dr-fold" }, "Worked solution");
     reveal.onclick = () => ask({ type: "reveal", shown: !model.get("revealed") });
-    const button = h("button", { className: "dr-button dr-primary", onclick: check }, "Check");
+    const button = h("button", { className: "dr-button dr-primary", onclick: check }, field.verb ?? "Check");
     const reply = h("div", { role: "status", id: uniqueId() });
-    field.input.setAttribute("aria-describedby", reply.id);
+    field.input?.setAttribute("aria-describedby", reply.id);
     el.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes Enter and the arrow keys
     el.role = "group";
     el.ariaLabel = title;
@@ -53,21 +57,21 @@ export default {
 
     let edited = false;
     const showReply = () => {
-      const { entry, message, kind } = model.get("reply");
+      const { entry, message, kind: tone } = model.get("reply");
       if (!edited && entry !== undefined) field.show(entry);
       const current = entry === field.read(); // a mark never stands beside another entry
       if (current) edited = false;
-      reply.className = current ? `dr-notice dr-${kind}` : "";
+      reply.className = current ? `dr-notice dr-${tone}` : "";
       reply.textContent = current ? message : "";
-      field.input.ariaInvalid = current && kind === "error";
+      field.input?.setAttribute("aria-invalid", current && tone === "error");
     };
-    field.input.addEventListener("input", () => {
+    field.input?.addEventListener("input", () => {
       edited = true;
       showReply();
     });
     watch(model, ["reply"], showReply);
     watch(model, ["revealed"], () => (reveal.ariaExpanded = model.get("revealed")));
-    if (model.get("reply").entry === undefined && kept(key)) {
+    if (model.get("reply").entry === undefined && key && kept(key)) {
       field.show(kept(key));
       check();
     }

@@ -1,4 +1,4 @@
-"""A question that marks its own answer."""
+"""Questions that mark their own answers."""
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
@@ -8,10 +8,13 @@ from typing import Any
 import traitlets
 
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.trees import EventTree
 from damrisk_nb.widgets import base
 from damrisk_nb.widgets.base import Markup, markup
+from damrisk_nb.widgets.base.layout import Widget
 
-from .marking import check_mistakes, mark
+from .marking import Mark, check_mistakes, mark
+from .tree_marking import check_tree_mistakes, mark_tree
 from .views import heading, laid_out, paragraphs
 from .writing import one
 
@@ -31,16 +34,46 @@ class _AnswerForm(base.Control):
         return base.join(markup("<p>○ {}</p>", option) for option in self.form["options"])
 
 
-class Exercise(base.Panel):
+class _Marked(base.Panel):
+    """A question, its form and its worked solution. ``right`` and ``feedback`` are about the last check."""
+
+    _classes = ("dr-panel", "dr-course", "dr-exercise")
+    right = traitlets.Bool()
+
+    def __init__(self, title: str, question: str, solution: Sequence[Any], form: _AnswerForm, *above: Widget) -> None:
+        self.title, self._solution, self._form, self._parts = title, solution, form, (*above, form)
+        self._worked: base.Stack | None = None
+        super().__init__(*self._parts)
+        self._heading.show(heading("Exercise", title) + paragraphs([question]))
+
+    @property
+    def feedback(self) -> str:
+        return self._form.reply.get("message", "")
+
+    def reveal(self, shown: bool = True) -> None:
+        """Show the worked solution, or hide it again."""
+        self._worked = self._worked or base.Stack(*laid_out(self._solution)).add_class("dr-solution")
+        self.set_body(*self._parts, *([self._worked] if shown else []))
+        self._form.revealed = shown
+
+    def _reply(self, entry: str, marking: Callable[[], Mark]) -> bool:
+        try:
+            right, message = marking()
+            kind = "good" if right else "warning"
+        except InputError as error:
+            right, message, kind = False, str(error), "error"
+        self._form.reply, self.right = {"entry": entry, "message": message, "kind": kind}, right
+        return right
+
+
+class Exercise(_Marked):
     """Asks for a number, which is right within 1%, or for one of ``options``.
 
     ``mistakes`` pairs each usual wrong answer with a hint. ``solution`` is a list of parts, as in an ``Example``.
     ``value`` is the last entry, ``right`` says whether it was right, and ``feedback`` is what the student was told.
     """
 
-    _classes = ("dr-panel", "dr-course", "dr-exercise")
     value = traitlets.Unicode()
-    right = traitlets.Bool()
 
     def __init__(
         self,
@@ -53,41 +86,59 @@ class Exercise(base.Panel):
         unit: str = "",
         options: Sequence[str] = (),
     ) -> None:
-        self.title, self.answer, self.unit, self._solution = title, one(answer), unit, solution
+        self.answer, self.unit = one(answer), unit
         self.mistakes: Mapping[Any, str] = {one(wrong): hint for wrong, hint in mistakes}
         if (options or isinstance(self.answer, str)) and not {self.answer, *self.mistakes} <= set(options):
             raise InputError(f'The answer and the mistakes of "{title}" must be among its options. List them there.')
         check_mistakes(self.answer, self.mistakes)
         key = hashlib.sha256(f"{title}\n{question}".encode()).hexdigest()[:16]
-        self._form = _AnswerForm(self.check, self.reveal, title=title, unit=unit, options=list(options), key=key)
-        self._worked: base.Stack | None = None
-        super().__init__(self._form)
-        self._heading.show(heading("Exercise", title) + paragraphs([question]))
-
-    @property
-    def feedback(self) -> str:
-        return self._form.reply.get("message", "")
+        kind = "chosen" if options else "typed"
+        form = _AnswerForm(self.check, self.reveal, kind=kind, title=title, unit=unit, options=list(options), key=key)
+        super().__init__(title, question, solution, form)
 
     def check(self, entry: str) -> bool:
         """Mark an entry as if the student had made it, and say whether it is right."""
-        self.value = entry = str(entry)
-        self._mark(entry)
-        return self.right
+        self.value = str(entry)
+        return self._mark()
 
     @traitlets.observe("value")
-    def _entered(self, change: Any) -> None:
-        self._mark(change.new)
+    def _mark(self, _change: Any = None) -> bool:
+        return self._reply(self.value, lambda: mark(self.value, self.answer, self.mistakes, self.unit))
 
-    def _mark(self, entry: str) -> None:
-        try:
-            right, message = mark(entry, self.answer, self.mistakes, self.unit)
-            kind = "good" if right else "warning"
-        except InputError as error:
-            right, message, kind = False, str(error), "error"
-        self._form.reply, self.right = {"entry": entry, "message": message, "kind": kind}, right
 
-    def reveal(self, shown: bool = True) -> None:
-        """Show the worked solution, or hide it again."""
-        self._worked = self._worked or base.Stack(*laid_out(self._solution)).add_class("dr-solution")
-        self.set_body(self._form, *([self._worked] if shown else []))
-        self._form.revealed = shown
+class TreeExercise(_Marked):
+    """Has the student draw an event tree from ``start``, and marks it against the tree ``answer``.
+
+    A tree is right if the same probabilities lead to breach, in the same order. Names play no part. ``mistakes`` pairs
+    each usual wrong tree with a hint. ``value`` is the tree as it is drawn now; the rest is as in an ``Exercise``.
+    """
+
+    value = traitlets.Any()
+
+    def __init__(
+        self,
+        title: str,
+        question: str,
+        *,
+        start: EventTree,
+        answer: EventTree,
+        solution: Sequence[Any],
+        mistakes: Sequence[tuple[EventTree, str]] = (),
+    ) -> None:
+        from damrisk_nb.widgets.tree import EventTreeBuilder  # which most lessons do without
+
+        check_tree_mistakes(answer, mistakes)
+        self.answer, self.mistakes = answer, tuple(mistakes)
+        builder = EventTreeBuilder(start)
+        builder.set_title("")
+        form = _AnswerForm(lambda entry: self.check(), self.reveal, kind="drawn", title=title, options=[])
+        super().__init__(title, question, solution, form, builder)
+        traitlets.link((builder, "value"), (self, "value"))
+
+    def check(self) -> bool:
+        """Mark the tree as it is drawn now, and say whether it is right."""
+        return self._reply("", lambda: mark_tree(self.value, self.answer, self.mistakes))
+
+    @traitlets.observe("value")
+    def _unmark(self, _change: Any) -> None:
+        self._form.reply, self.right = {}, False

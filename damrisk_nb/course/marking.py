@@ -23,38 +23,38 @@ def mark(entry: str, answer: float | str, mistakes: Mapping[Any, str], unit: str
     if isinstance(answer, str):
         if not entry:
             raise InputError("Choose an answer first.")
-        return Mark(True, f"Right: {answer}.") if entry == answer else _wrong(mistakes.get(entry, "Try another."))
+        return Mark(True, f"Right: {answer}.") if entry == answer else wrong(mistakes.get(entry, "Try another."))
     given = parse_number(entry.strip().removesuffix(unit))
-    if _near(given, answer):
+    if near(given, answer):
         return Mark(True, f"Right: {figures(answer)} {unit}".strip() + ".")
-    known = [wrong for wrong in mistakes if _near(given, wrong)]
-    return _wrong(mistakes[min(known, key=lambda wrong: abs(given - wrong))] if known else _slip(given, answer))
+    known = [mistake for mistake in mistakes if near(given, mistake)]
+    return wrong(mistakes[min(known, key=lambda other: abs(given - other))] if known else _slip(given, answer))
 
 
 def check_mistakes(answer: float | str, mistakes: Mapping[Any, str]) -> None:
     """A mistake that could be marked right would teach it."""
-    for wrong in mistakes:
-        if wrong == answer if isinstance(answer, str) else _near(wrong, answer, 2 * TOLERANCE):
-            raise InputError(f"The mistake {wrong} cannot be told from the answer {answer}. Change the numbers.")
+    for mistake in mistakes:
+        if mistake == answer if isinstance(answer, str) else near(mistake, answer, 2 * TOLERANCE):
+            raise InputError(f"The mistake {mistake} cannot be told from the answer {answer}. Change the numbers.")
 
 
-def _wrong(hint: str) -> Mark:
+def wrong(hint: str) -> Mark:
     return Mark(False, f"Not yet. {hint}")
 
 
-def _near(given: float, wanted: float, tolerance: float = TOLERANCE) -> bool:
+def near(given: float, wanted: float, tolerance: float = TOLERANCE) -> bool:
     return abs(given - wanted) <= tolerance * abs(wanted) + 1e-300
 
 
 def _slip(given: float, answer: float) -> str:
-    if _near(given, answer, _NEARLY):
+    if near(given, answer, _NEARLY):
         return "That is close. Keep more figures as you work, and give three in the answer."
     if 0 < answer < 1:
-        if given > 1 and _near(given / 100, answer):
+        if given > 1 and near(given / 100, answer):
             return "That looks like a percentage. Add the % sign, or divide by 100."
-        if given > 1 and _near(1 / given, answer):
+        if given > 1 and near(1 / given, answer):
             return 'That is one over the answer. Write "1 in" before it, or give the fraction.'
-        if _near(1 - given, answer):
+        if near(1 - given, answer):
             return "That is one minus the answer. Did you find the chance that it does not happen?"
     if given * answer > 0:
         decades = math.log10(abs(given)) - math.log10(abs(answer))

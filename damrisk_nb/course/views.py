@@ -41,7 +41,7 @@ def laid_out(parts: Iterable[Any]) -> list[Widget]:
             widgets += alike
         else:
             before = [widgets.pop()] if widgets and len(alike) == 1 else []
-            widgets.append(base.Columns(*before, *map(_chart_view, alike), min_width=420))
+            widgets.append(base.Columns(*before, *map(_chart_view, alike), min_width=420 if before else 370))
     return widgets
 
 

@@ -2,6 +2,7 @@
 
 from browser.harness import expect
 from course.lessons import LESSONS, cells
+from course.test_tree_exercise import CREEP, UPLIFT, tree
 
 
 def drawn(page):
@@ -41,10 +42,28 @@ def test_a_lesson_in_voila(page, voila):
     expect(exercise.get_by_role("status")).to_have_text("Right: 0.488.")
     expect(exercise.get_by_label("Your answer")).to_have_value("48.8%")
     drawn(page)
-    page.get_by_role("link", name="Lesson 2.").click()
+    page.get_by_role("link", name="Lesson 2.").press("Enter")
     expect(page).to_have_title("Lesson 2. Event trees and response curves")
     drawn(page)
-    page.get_by_role("group", name="The buttress dam").get_by_role("button", name="Worked solution").click()
+    draw_a_tree_wrongly_and_then_rightly(page)
+
+
+def draw_a_tree_wrongly_and_then_rightly(page):
+    exercise = page.get_by_role("group", name="The buttress dam's tree")
+    check, reply = exercise.get_by_role("button", name="Check my tree"), exercise.get_by_role("status")
+    check.press("Enter")
+    expect(reply).to_contain_text("No pathway ends in breach")
+    page.get_by_label("Ends in breach").press("Space")
+    expect(reply).to_be_empty()
+    check.press("Enter")
+    expect(reply).to_contain_text("The breach comes too soon")
+
+    drawn = tree(UPLIFT, CREEP).to_json().encode()
+    page.locator("input[type=file]").set_input_files({"name": "a.json", "mimeType": "text/plain", "buffer": drawn})
+    expect(page.get_by_role("treeitem", name="b6")).to_be_attached()
+    check.press("Enter")
+    expect(reply).to_contain_text("Right")
+    exercise.get_by_role("button", name="Worked solution").press("Enter")
     expect(page.locator(".dr-solution")).to_contain_text("Weakened")
 
 
@@ -53,8 +72,8 @@ def test_choosing_an_answer(page, voila):
     drawn(page)
     exercise = page.get_by_role("group", name="Add, or keep the bounds?")
     for option, reply in [("Report the sum", "Not yet."), ("Report the bounds", "Right")]:
-        exercise.get_by_label(option).check()
-        exercise.get_by_role("button", name="Check").click()
+        exercise.get_by_label(option).press("Space")
+        page.keyboard.press("Enter")
         expect(exercise.get_by_role("status")).to_contain_text(reply)
 
 
