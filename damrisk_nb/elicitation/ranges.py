@@ -133,6 +133,11 @@ def orders_words(size: float) -> str:
     return f"{size:.1f}" if math.isfinite(size) else "∞"
 
 
+def ratio_words(ratio: float) -> str:
+    """Two figures, or as many more as it takes to tell it from 1."""
+    return next((text for digits in range(2, 7) if (text := format_number(ratio, digits)) != "1"), "1")
+
+
 def ratio_html(effect: Effect | None) -> Markup:
     """Total risk as a multiple of the guideline, with a sign for the side that it is on."""
     if effect is None:
@@ -141,7 +146,7 @@ def ratio_html(effect: Effect | None) -> Markup:
         return Markup('<span title="{}">n/a</span>').format(effect.problem)
     side, sign = ("above", "▲") if effect.outcome.exceeds else ("below", "▽")
     template = Markup('<span class="dr-risk-{0}" title="{0} the guideline">{1}× {2}</span>')
-    return template.format(side, format_number(effect.outcome.ratio), sign)
+    return template.format(side, ratio_words(effect.outcome.ratio), sign)
 
 
 class Axis:
@@ -176,20 +181,23 @@ class Axis:
         return self._percent(log_scale(p, self.odds))
 
 
-def ranges_html(lines: Sequence[Line], odds: bool = False) -> Markup:
-    """A table of the lines, with their ranges drawn in its second column."""
+def ranges_html(lines: Sequence[Line], odds: bool = False, brief: bool = False) -> Markup:
+    """A table of the lines, with their ranges drawn in its second column.
+
+    A ``brief`` one, for a projector, has no means, and what nobody typed is rounded to two figures.
+    """
     if not lines:
         return Markup()
     axis = Axis([number for line in lines for number in (*line.numbers, *line.earlier)], odds)
     risk = any(line.effect for line in lines)
     ticks = _join(Markup('<span style="left:{}%">{}</span>').format(*tick) for tick in axis.ticks.items())
-    headings = ["Low", "Likely", "High", "Mean", *["Risk ÷ guideline"] * risk]
+    headings = ["Low", "Likely", "High", *["Mean"] * (not brief), *["Risk ÷ guideline"] * risk]
     head = Markup('<tr><th scope="col">{}</th><th scope="col"><div class="dr-axis">{}</div></th>{}</tr>').format(
         "Odds, log scale" if odds else "Log scale",
         ticks,
         _join(Markup('<th scope="col" class="dr-figure">{}</th>').format(heading) for heading in headings),
     )
-    body = _join(_row(line, axis, risk) for line in lines)
+    body = _join(_row(line, axis, risk, brief) for line in lines)
     table = Markup('<table class="dr-estimates" aria-label="Ranges"><thead>{}</thead>{}</table>').format(head, body)
     table = Markup('<div class="dr-wide">{}</div>').format(table)
     if any(line.earlier for line in lines):
@@ -197,7 +205,7 @@ def ranges_html(lines: Sequence[Line], odds: bool = False) -> Markup:
     return table
 
 
-def _row(line: Line, axis: Axis, risk: bool) -> Markup:
+def _row(line: Line, axis: Axis, risk: bool, brief: bool) -> Markup:
     track = _join(Markup('<b style="left:{}%"></b>').format(place) for place in axis.ticks)
     for style, numbers in (("dr-earlier", line.earlier), ("dr-range", line.numbers)):
         if numbers:
@@ -206,7 +214,10 @@ def _row(line: Line, axis: Axis, risk: bool) -> Markup:
                 '<span class="{0}" style="left:{1}%;right:{2:.2f}%"></span><i class="{0}" style="left:{3}%"></i>'
             )
             track += template.format(style, low, 100 - high, likely)
-    figures: list[str] = [rounded(x) for x in (*line.numbers, line.mean)] if line.mean is not None else [""] * 4
+    typed = line.kind == "person" or line.label == METHODS["consensus"]
+    write = _two_figures if brief and not typed else rounded
+    figures: list[str] = [write(x) for x in (*line.numbers, line.mean)] if line.mean is not None else [""] * 4
+    figures = figures[: 3 if brief else 4]
     figures += [ratio_html(line.effect)] * risk
     remark = " · ".join(filter(None, [line.remark, line.effect.problem if line.effect else ""]))
     return Markup(
@@ -216,8 +227,15 @@ def _row(line: Line, axis: Axis, risk: bool) -> Markup:
         line.label,
         track,
         _join(Markup('<td class="dr-figure">{}</td>').format(figure) for figure in figures),
-        Markup('<tr><td colspan="{}" class="dr-remark">{}</td></tr>').format(6 + risk, remark) if remark else "",
+        Markup('<tr><td colspan="{}" class="dr-remark">{}</td></tr>').format(2 + len(figures), remark)
+        if remark
+        else "",
     )
+
+
+def _two_figures(p: float) -> str:
+    """Near 1, where 0.99 and 0.999 are an order of magnitude apart, it keeps more."""
+    return rounded(float(f"{p:.2g}") if p < 0.9 else p)
 
 
 def question_html(meeting: Meeting, question: Question) -> Markup:
@@ -240,7 +258,8 @@ def question_html(meeting: Meeting, question: Question) -> Markup:
         )
         for title, items in zip(("↑ More likely", "↓ Less likely"), meeting.factors(question), strict=True)
     )
-    return Markup('<div class="dr-question" role="group" aria-label="The question">{}{}</div>').format(asked, factors)
+    both = Markup('<div class="dr-both-sides">{}</div>').format(factors)
+    return Markup('<div class="dr-question" role="group" aria-label="The question">{}{}</div>').format(asked, both)
 
 
 def _join(parts: Iterable[str]) -> Markup:

@@ -36,11 +36,16 @@ class Person:
         expect(self.page.get_by_text(f"Saved: {' / '.join(points)}.")).to_be_visible()
 
 
+def push(page, name, **options):
+    """By keyboard, since news from the kernel can move a button while it is being clicked."""
+    page.get_by_role("button", name=name, **options).press("Enter")
+
+
 def send(page, points, button, comment=""):
     form = page.get_by_role("form")
     for label, text in zip(("Low", "Likely", "High", "Comment"), (*points, comment), strict=True):
         form.get_by_role("textbox", name=label, exact=True).fill(text)
-    form.get_by_role("button", name=button).click()
+    push(form, button)
 
 
 def enter(field, text):
@@ -50,18 +55,19 @@ def enter(field, text):
 
 def download(page, label):
     with page.expect_download() as waiting:
-        page.get_by_role("button", name=label).click()
+        push(page, label)
     return waiting.value.path()
 
 
 def upload(page, label, name, data):
     with page.expect_file_chooser() as waiting:
-        page.get_by_role("button", name=label).click()
+        push(page, label)
     waiting.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
 
 
 def tab(page, name):
-    page.get_by_role("tab", name=name).click()
+    page.get_by_role("tab", name=name).press("Enter")
+    expect(page.get_by_role("tab", name=name)).to_have_attribute("aria-selected", "true")
 
 
 def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server, tmp_path):
@@ -69,7 +75,7 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
     server, chair = start_server("app", env=env), new_page()
     chair.goto(server.url("apps/elicitation.ipynb?token=shared"))
     expect(chair.get_by_text("Invented estimates")).to_be_visible()
-    chair.get_by_role("button", name="Start a meeting").click()
+    push(chair, "Start a meeting")
     upload(chair, "Start on a study file", "dam.json", dr.example().to_json().encode())
     paste(chair.get_by_label("Estimators: Name or role, row 1"), "\n".join(TEAM))
     expect(chair.get_by_label("Form for")).to_contain_text(MARKED)
@@ -81,11 +87,11 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
         person.page.goto(address)
     enter(people[2].page.get_by_label("Join code"), code.lower())
     for person, name in zip(people, TEAM, strict=True):
-        person.page.get_by_role("button", name=name, exact=True).click()
+        push(person.page, name, exact=True)
         expect(person.page.get_by_role("group", name="The question")).to_contain_text("A flaw runs along")
     expect(chair.get_by_text("3 of 3 have joined")).to_be_visible()
     tab(chair, "Question")
-    chair.get_by_role("button", name="Next").click()
+    push(chair, "Next")
     for person in people:
         expect(person.page.get_by_role("list", name="Given")).to_contain_text("A flaw runs along the conduit")
 
@@ -109,20 +115,24 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
     for row, person in enumerate(people):
         person.send(FIRST[row], "Seen at the toe" * (row == 0))
     expect(chair.get_by_text("Round 1 is blind: 3 of 3")).to_be_visible()
-    chair.get_by_role("button", name="Edit factors").click()
+    push(chair, "Edit factors")
     chair.get_by_label("More likely, one factor").fill("Every page has caught up")
-    chair.get_by_role("button", name="Close factors").click()
+    push(chair, "Close factors")
     for person in people:
         expect(person.page.get_by_text("Every page has caught up")).to_be_visible()
     nothing_leaked(FIRST, "Seen at the toe")
-    chair.get_by_role("button", name="Reveal").click()
+    push(chair, "Reveal")
     expect(chair.get_by_text("Likely values span 1.3 orders")).to_be_visible()
+    expect(chair.get_by_role("button", name="Another round")).to_be_visible()
+    expect(chair.locator(".dr-stack:focus")).to_contain_text("Another round")  # Reveal is gone, but not the focus
+    chair.keyboard.press("Tab")
+    expect(chair.locator("button:focus")).to_have_text(re.compile("Another round"))
     expect(phone.get_by_role("table", name="Ranges")).to_contain_text("0.229")
     expect(people[1].page.get_by_role("table", name="Ranges")).to_contain_text("0.229")
     assert people[1].has_heard("Seen at the toe")
 
     # The server dies in the middle of round 2.
-    chair.get_by_role("button", name="Another round").click()
+    push(chair, "Another round")
     for person in people:
         expect(person.page.get_by_role("heading", name="round 2")).to_be_visible()
     people[0].send(SECOND[0], "On reflection")
@@ -140,15 +150,15 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
     expect(chair.get_by_text("Round 2 is blind: 3 of 3")).to_be_visible()
     nothing_leaked(SECOND, "On reflection")
 
-    chair.get_by_role("button", name="Reveal").click()
-    chair.get_by_label("Names", exact=True).check()
+    push(chair, "Reveal")
+    chair.get_by_label("Names", exact=True).press("Space")
     ranges = chair.get_by_role("table", name="Ranges")
     expect(ranges.get_by_role("rowheader", name=MARKED)).to_be_visible()
     expect(ranges).to_contain_text("Down 0.6 orders from 0.229")
     expect(chair.get_by_role("figure", name="f-N chart")).to_contain_text(MARKED)
     chair.get_by_label("Rationale").fill("The gradient is low")
     chair.get_by_label("Dissent").fill("B wants a boring")
-    chair.get_by_role("button", name="Accept the median").click()
+    push(chair, "Accept the median")
     expect(phone.get_by_text("The team accepted 0.0553")).to_be_visible()
     tab(chair, "Record")
     study, question = dr.load(download(chair, "Revised study")), el.example().questions[1]
@@ -161,7 +171,7 @@ def test_a_meeting_of_two_rounds_survives_a_killed_server(new_page, start_server
 
     # A participant's browser, link and code open only the example on the facilitator's page. The key opens the meeting.
     tab(chair, "Meetings")
-    chair.get_by_role("button", name="Show the facilitator's key").click()
+    push(chair, "Show the facilitator's key")
     key = chair.get_by_role("group", name="The key").inner_text()
     assert not any(person.has_heard(key) for person in people)
     phone.goto(link.replace("participant", "elicitation"))
@@ -178,13 +188,14 @@ def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
     expect(page.get_by_text("This disagreement could change the decision")).to_be_visible()
     tab(page, "What matters")
     expect(page.get_by_role("table", name="Disagreements").get_by_role("row").nth(1)).to_contain_text("Yes, alone")
-    page.get_by_role("button", name="The exit is unfiltered").click()
-    page.get_by_role("button", name="Another round").click()
+    push(page, "The exit is unfiltered")
+    push(page, "Another round")
 
     for words in ("Very unlikely", "Unlikely 0.1", "Neutral"):
-        page.get_by_role("button", name=re.compile(f"^{words}")).click()
-    page.get_by_role("button", name="Save estimate").click()
+        push(page, re.compile(f"^{words}"))
+    push(page, "Save estimate")
     expect(page.get_by_text("1 of 4 have answered")).to_be_visible()
+    expect(page.get_by_text("Saved for Geotechnical")).to_be_visible()
     expect(page.get_by_label("Estimator", exact=True)).to_have_value("Geology")
     expect(page.get_by_role("textbox", name="Likely", exact=True)).to_have_value("")
     page.get_by_role("textbox", name="Low", exact=True).focus()
@@ -192,8 +203,8 @@ def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
     expect(page.get_by_role("textbox", name="High", exact=True)).to_have_value("")
     expect(page.get_by_label("Estimator", exact=True)).to_have_value("Hydraulics")
     page.get_by_label("Estimator", exact=True).select_option("Geology")
-    page.get_by_role("button", name="Abstain").click()
-    expect(page.get_by_text("Sending")).to_have_count(0)
+    push(page, "Abstain")
+    expect(page.get_by_text("Saved for Geology")).to_be_visible()
     expect(page.get_by_label("Estimator", exact=True)).to_have_value("Hydraulics")
 
     tab(page, "Team")
@@ -205,16 +216,16 @@ def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
     expect(page.get_by_text("saved 1 answer from Hydraulics")).to_be_visible()
 
     tab(page, "Question")
-    page.get_by_role("button", name="Reveal", exact=True).click()
+    push(page, "Reveal", exact=True)
     expect(page.get_by_role("table", name="Ranges")).to_contain_text("Stands from round 1")
     expect(page.get_by_role("table", name="Ranges")).to_contain_text("Abstained")
-    page.get_by_role("radio", name="Consensus").check()
+    page.get_by_role("radio", name="Consensus").press("Space")
     for label, text in (("Low", "0.1"), ("Likely", "20%"), ("High", "0.6")):
         page.get_by_role("textbox", name=label, exact=True).fill(text)
-    page.get_by_role("button", name="Accept the consensus").click()
+    push(page, "Accept the consensus")
     expect(page.get_by_label("Rationale")).to_have_attribute("aria-invalid", "true")
     page.get_by_label("Rationale").fill("The shell filters in places")
-    page.get_by_role("button", name="Accept the consensus").click()
+    push(page, "Accept the consensus")
     expect(page.get_by_role("group", name="Accepted")).to_contain_text("0.2 (0.1 to 0.6)")
 
     tab(page, "Record")
@@ -223,7 +234,7 @@ def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
     assert [cell.value for cell in accepted[3][4:7]] == pytest.approx([0.1, 0.2, 0.6], rel=1e-12, abs=0)
     day = download(page, "Meeting file").read_bytes()
     tab(page, "Meetings")
-    page.get_by_role("button", name="Start on Alder").click()
+    push(page, "Start on Alder")
     expect(page.get_by_label("Estimators: Name or role, row 1")).to_have_value("A")
     tab(page, "Meetings")
     upload(page, "Open a meeting file", "day one.json", day)

@@ -1,5 +1,6 @@
 import json
 import re
+import threading
 from pathlib import Path
 
 import pytest
@@ -8,9 +9,11 @@ import damrisk_nb as dr
 from damrisk_nb import elicitation as el
 from damrisk_nb import widgets
 from damrisk_nb.elicitation.access import Lobby, Room
-from damrisk_nb.elicitation.ranges import STYLE, Axis
+from damrisk_nb.elicitation.ranges import STYLE, Axis, ratio_words
 from damrisk_nb.widgets.base import Button, Choice, Table, Task, TextField, Upload
 from damrisk_nb.widgets.base.control import walk
+from damrisk_nb.widgets.base.task import Cancelled
+from damrisk_nb.widgets.elicitation import revealed
 from damrisk_nb.widgets.elicitation.slip import Slip
 from damrisk_nb.widgets.elicitation.team import join_link
 
@@ -157,7 +160,7 @@ def test_every_view_and_record_copes_with_extreme_answers(store, meeting, given,
     page._desk.set("odds", True)
     for tab in ("What matters", "Team", "Record", "Meetings"):
         page._go(tab)
-    task = find(page, Task)
+    task = find(page, Task, "Trying")
     task.wait()
     assert not task.error and not re.search(
         r"\b(nan|inf|None)\b(?! listed| of)", sent(page) + el.record_html(page.value)
@@ -183,11 +186,51 @@ def test_a_phone_at_the_door_sees_names_change_and_be_taken(store, meeting):
     room = Room.create(store, meeting)
     page = widgets.Participant(room.code, store)
     room.update(lambda latest: latest.name_estimators(["Geology", "B"]))
+    page._link._on_poll()
+    under_the_thumb = find(page, Button, "Geology")
     Lobby(store, room.code).take("B")
     page._link._on_poll()
     assert page._link.waiting and find(page, Button, "B (has joined)").disabled
-    find(page, Button, "Geology").click()
+    assert find(page, Button, "Geology") is under_the_thumb
+    under_the_thumb.click()
+    under_the_thumb.click()
     assert page._seat.estimator == "Geology"
+
+    again = widgets.Participant(store=store)
+    again._recall("", [page._seat.token], "")
+    find(again, Button, "Go on as Geology").click()
+    assert again._seat.token == page._seat.token
+
+
+def test_the_projector_rounds_the_pools_and_the_record_does_not(store, meeting):
+    flaw = meeting.current
+    meeting = meeting.estimate(flaw, "A", 0.111, 0.222, 0.998).estimate(flaw, "B", 0.135, 0.246, 0.996).reveal(flaw)
+
+    def figures(text, row):
+        cells = re.search(f">{row}</th>.*?</tr>", text.replace("\\", ""))[0]
+        return re.findall(r'"dr-figure">([\d.]+)<', cells)
+
+    assert figures(sent(widgets.Elicitation(meeting, store)), "Median") == ["0.12", "0.23", "0.997"]
+    assert figures(el.record_html(meeting), "Median") == ["0.123", "0.234", "0.997", "0.451"]
+    assert [ratio_words(x) for x in (0.5731, 1.004, 0.9996, 1, 26.4)] == ["0.57", "1.004", "0.9996", "1", "26"]
+
+
+def test_the_ranges_show_while_a_slow_study_is_worked_out(store, meeting, monkeypatch):
+    flaw, go_on, effects = meeting.current, threading.Event(), revealed.question_effects
+
+    def slow(*arguments):
+        if threading.current_thread() is threading.main_thread():
+            raise Cancelled  # as an errand's deadline does
+        go_on.wait()
+        return effects(*arguments)
+
+    monkeypatch.setattr(revealed, "question_effects", slow)
+    page = widgets.Elicitation(meeting.estimate(flaw, "A", likely=0.637).reveal(flaw), store)
+    before = sent(page)
+    go_on.set()
+    find(page, Task, "Working out the risk").wait()
+    assert "0.637" in before and "Everyone puts total risk" not in before
+    assert "Everyone puts total risk" in sent(page)
 
 
 def test_an_estimate_of_zero_is_explained_wherever_it_rules(store, meeting):

@@ -9,7 +9,6 @@ from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.ranges import labels
 from damrisk_nb.elicitation.store import Store
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.widgets.base import Columns
 
 from .link import Link
 
@@ -80,14 +79,3 @@ class Desk:
             if meeting is not self.meeting or seated != self.seated:
                 self.meeting, self.seated = meeting, seated
                 self._changed()
-
-
-def beside_chart(table: Any, chart: Any) -> Columns:
-    """The chart goes beneath where the table would not have room."""
-    columns = Columns(table, chart, weights=(2, 1), min_width=380)
-    columns.children[0].layout.min_width = "min(700px, 100%)"
-    return columns
-
-
-def visible(widget: Any, shown: Any) -> None:
-    widget.layout.display = None if shown else "none"

@@ -13,9 +13,9 @@ from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.store import Store, extends
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study
-from damrisk_nb.widgets.base import Button, Html, Panel, Row, Tabs, close_tree, markup, served_study
+from damrisk_nb.widgets.base import Button, Html, Panel, Row, Tabs, close_tree, markup, served_study, set_visible
 
-from .desk import Desk, visible
+from .desk import Desk
 from .link import Link
 from .meetings import MeetingsView, RecordView, new_meeting
 from .overview import Overview
@@ -43,7 +43,7 @@ class Elicitation(Panel):
         super().__init__(value=value)
         self._link = Link("facilitator", self._recall, lambda: self._desk.poll())
         self._desk = desk = Desk(self.value, store or Store(), self._link, self._render)
-        desk.names = self.value is worked_example.example() if self._resumes else False
+        desk.names = self._resumes and self.value is worked_example.example()
         self._earlier: list[Room] = []
         self._state, self._offers = Html(), Row().add_class("dr-offers")
         self._start = Button("Start a meeting", lambda: self._go("Meetings"), primary=True)
@@ -124,8 +124,8 @@ class Elicitation(Panel):
             template = '<span class="dr-badge dr-good">Saved</span> <span class="dr-join">Join code <b>{}</b></span>'
             state += markup(template, room.code)
         self._state.show(state)
-        visible(self._start, not room)
-        visible(self._offers, self._offers.children)
+        set_visible(self._start, not room)
+        set_visible(self._offers, self._offers.children)
 
 
 def _same_start(one: Meeting, other: Meeting) -> bool:

@@ -10,6 +10,27 @@ function attempt(action, otherwise) {
   }
 }
 
+// Reveal, Start and the like vanish when pressed. The focus then stays in what held them, so that Tab goes on from there.
+function keepFocusWithin(el, signal) {
+  let trail = [];
+  const rescue = () => {
+    const [lost, ...around] = trail;
+    if (!lost || lost.offsetParent || ![lost, document.body].includes(document.activeElement)) return;
+    const holder = around.find((part) => part.offsetParent);
+    trail = [];
+    holder?.setAttribute("tabindex", "-1");
+    holder?.focus({ preventScroll: true });
+  };
+  const changes = new MutationObserver(rescue);
+  const follow = (event) => {
+    const [panel, path] = [el.closest(".dr-panel"), event.composedPath()];
+    trail = path.slice(0, path.indexOf(panel) + 1);
+    if (trail.length) changes.observe(panel, { subtree: true, childList: true, attributeFilter: ["style"] });
+  };
+  document.addEventListener("focusin", follow, { signal });
+  signal.addEventListener("abort", () => changes.disconnect());
+}
+
 export default {
   render({ model, el }) {
     const key = `damrisk:elicitation:${model.get("role")}`;
@@ -60,6 +81,11 @@ export default {
       lost.hidden = waited * POLL_MS < LOST_MS;
       fit();
     }, POLL_MS);
-    return () => clearInterval(timer);
+    const stop = new AbortController();
+    keepFocusWithin(el, stop.signal);
+    return () => {
+      clearInterval(timer);
+      stop.abort();
+    };
   },
 };

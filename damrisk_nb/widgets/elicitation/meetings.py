@@ -26,16 +26,16 @@ from damrisk_nb.widgets.base import (
     Task,
     TextField,
     Upload,
-    caught_warnings,
     close_tree,
     code_block,
     markup,
     say,
     served_study,
+    set_visible,
     table_html,
 )
 
-from .desk import Desk, visible
+from .desk import Desk
 
 _LATEST = 100  # entries of the history on the page
 
@@ -44,20 +44,12 @@ def new_meeting(study: Study, name: str = "") -> Meeting:
     return Meeting(name=name or f"{study.name}: elicitation", study=study).name_estimators(["A", "B", "C"])
 
 
-def _read(reader: Callable[[bytes, str], Any], name: str, data: bytes) -> Any:
-    with caught_warnings() as doubts:
-        found = reader(data, name)
-    for doubt in doubts:
-        say(doubt, "warning")
-    return found
-
-
 class MeetingsView(Stack):
     def __init__(self, desk: Desk, earlier: Callable[[], list[Room]], go: Callable[[str], None]) -> None:
         self._desk, self._earlier, self._go = desk, earlier, go
         self._name = TextField("Meeting's name", placeholder="Named after the study, if empty")
         self._same = Button("Start", lambda: self._start(self._study()), primary=True)
-        study_file = Upload("Start on a study file…", lambda name, data: self._start(_read(read_study, name, data)))
+        study_file = Upload("Start on a study file…", lambda name, data: self._start(read_study(data, name)))
         worked = Button("Show the worked example", self._example)
         new = Section("Start a meeting", self._name, Row(self._same, study_file), note="Next you name the estimators.")
         self._kept, self._listed = Stack(), [""]
@@ -102,7 +94,7 @@ class MeetingsView(Stack):
             self._key.value = None  # off the screen
 
     def _open_file(self, name: str, data: bytes) -> None:
-        self._enter(Room.create(self._desk.store, _read(read_meeting, name, data)))
+        self._enter(Room.create(self._desk.store, read_meeting(data, name)))
         say(f"Opened {name}, with a new join code.", "good")
 
     def refresh(self) -> None:
@@ -114,7 +106,7 @@ class MeetingsView(Stack):
             self._kept.children = [Button(f"{o.name} ({o.code})", partial(self._enter, o)) for o in others]
             for button in old:
                 close_tree(button)
-        visible(self._mine, room)
+        set_visible(self._mine, room)
         self._secret.refresh()
 
 
@@ -147,10 +139,9 @@ class RecordView(Stack):
         self.refresh()
 
     def refresh(self) -> None:
-        rows = history_rows(self._desk.meeting, self._desk.called)[::-1][:_LATEST]
-        self._history.show(
-            table_html(list(rows[0]), [list(row.values()) for row in rows], label="History") if rows else ""
-        )
+        rows = history_rows(self._desk.meeting, self._desk.called)[::-1]
+        cells = [list(row.values()) for row in rows]
+        self._history.show(table_html(list(rows[0]), cells, label="History", max_rows=_LATEST) if rows else "")
         self._python.refresh()
         if (now := basis(self._desk.meeting)) != self._worked:
             self._worked = now

@@ -1,9 +1,6 @@
 """The whole meeting at once: which disagreements deserve the day, and the risk under each person's estimates."""
 
 from collections.abc import Callable
-from pathlib import Path
-
-import traitlets
 
 from damrisk_nb.elicitation.effect import Disagreement, Effect, basis, find_disagreements, meeting_effects
 from damrisk_nb.elicitation.meeting import Meeting
@@ -12,21 +9,21 @@ from damrisk_nb.elicitation.record import case_label, in_order, matters_words
 from damrisk_nb.widgets.base import (
     Button,
     ChartView,
-    Control,
     Html,
     Markup,
+    Picker,
     Results,
     Stack,
     Task,
     join,
     markup,
     notice,
-    script,
+    set_visible,
     table_html,
 )
 
-from .desk import Desk, beside_chart, visible
-from .revealed import effect_chart, verdict_notice
+from .desk import Desk
+from .revealed import beside_chart, effect_chart, verdict_notice
 
 _KEY = (
     "Risk is the study's total, as a multiple of its guideline. One question varies at a time; the others stand at "
@@ -35,34 +32,17 @@ _KEY = (
 )
 
 
-class Picker(Control):
-    """Our own HTML, in which a button with ``data-row`` calls back with that number."""
-
-    _esm = script(Path(__file__).with_name("picker.js"))
-
-    html = traitlets.Unicode().tag(sync=True)
-
-    def __init__(self, on_pick: Callable[[int], None]) -> None:
-        super().__init__()
-        self._on_pick = on_pick
-
-    def _static_html(self) -> Markup:
-        return Markup(self.html)
-
-
 class Overview(Stack):
     def __init__(self, desk: Desk, show_question: Callable[[], None]) -> None:
         self._desk, self._show_question = desk, show_question
         self._task = Task("Trying each person's estimates")
         self._headline, self._verdict, self._risks = Html(), Html(), Html()
-        self._table, self._chart = (
-            Picker(self._pick).add_class("dr-ranking"),
-            ChartView(name="f-N chart of all estimates"),
-        )
+        self._table = Picker(self._pick).add_class("dr-ranking")
+        self._chart = ChartView(name="f-N chart of all estimates")
         self._reveal = Button("Reveal", self._reveal_all)
-        left = Stack(self._headline, self._table)
-        right = Stack(self._verdict, self._chart, self._risks)
-        self._results = Results(beside_chart(left, right))
+        self._results = Results(
+            beside_chart(Stack(self._headline, self._table), Stack(self._verdict, self._chart), self._risks)
+        )
         super().__init__(self._reveal, self._task, self._results)
         self._worked: tuple[object, ...] = ()
         self.refresh()
@@ -80,7 +60,7 @@ class Overview(Stack):
         meeting = self._desk.meeting
         count = len(_complete(meeting))
         self._reveal.description = f"Reveal the {count} question{'s' * (count != 1)} that everyone has answered"
-        visible(self._reveal, count)
+        set_visible(self._reveal, count)
         now = (basis(meeting), self._desk.called)
         if now != self._worked or (self._results.stale and not self._task.running):
             self._worked, self._results.stale = now, True
@@ -93,9 +73,9 @@ class Overview(Stack):
         called = self._desk.called
         self._results.stale = False
         self._headline.show(_headline(meeting, rows))
-        self._table.html = str(_table(meeting, rows))
+        self._table.show(_table(meeting, rows))
         self._verdict.show(verdict_notice(meeting, effects, "Whose estimates you take"))
-        self._chart.show(effect_chart(self._desk, effects))
+        self._chart.show(effect_chart(meeting, called, effects))
         cells = [
             [
                 case_label(effect, called),
@@ -104,12 +84,7 @@ class Overview(Stack):
             ]
             for effect in in_order(effects, called)
         ]
-        headings = [
-            "Under",
-            "Failure probability",
-            "Annualized life loss",
-            "Risk ÷ guideline",
-        ]
+        headings = ["Under", "Failure probability", "Annualized life loss", "Risk ÷ guideline"]
         self._risks.show(table_html(headings, cells, label="Risk under each person's estimates"))
 
 

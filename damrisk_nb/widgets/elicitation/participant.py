@@ -22,10 +22,10 @@ from damrisk_nb.widgets.base import (
     Row,
     Stack,
     TextField,
-    close_tree,
     markup,
     notice,
     say,
+    set_visible,
 )
 
 from .link import Link
@@ -50,7 +50,8 @@ class Participant(Panel):
         self._code = TextField(
             "Join code", on_change=self._show_names, hint="Six letters and digits, from the facilitator."
         )
-        self._names = Stack().add_class("dr-names")
+        self._names, self._who = Stack().add_class("dr-names"), Html()
+        self._buttons: dict[str, Button] = {}
         self._door = Stack(self._code, Button("Find the meeting", self._find, primary=True), self._names)
         self._asked, self._status, self._results = Html(), Html(), Html()
         self._slip = Slip("Your estimate", "Send", self._submit)
@@ -90,30 +91,39 @@ class Participant(Panel):
             self._code.error = "Type the code on the facilitator's screen."
 
     def _show_names(self, code: str) -> None:
-        old, self._names.children = self._names.children, ()
-        self._offered, self._link.waiting = None, False
-        for widget in old:
-            close_tree(widget)
-        lobby = Lobby(self._store, code)
-        held = {seat.estimator: seat for seat in self._held if seat.code == lobby.code}
-        buttons = []
-        self._offered, self._link.waiting = (lobby, names := lobby.names()), True
+        try:
+            lobby = Lobby(self._store, code)
+            names = lobby.names()
+        except InputError:
+            self._offered, self._link.waiting, self._names.children = None, False, ()
+            raise
+        self._offered, self._link.waiting = (lobby, names), True
+        self._who.show(markup("<h3>{}</h3><p>Who are you?</p>", lobby.title))
         for name, free in names.items():
-            if name in held and not free:
-                buttons.append(Button(f"Go on as {name}", partial(self._sit, held[name]), primary=True))
-            else:
-                label = name if free else f"{name} (has joined)"
-                buttons.append(Button(label, partial(self._take, lobby, name), disabled=not free))
-        self._names.children = (Html(markup("<h3>{}</h3><p>Who are you?</p>", lobby.title)), *buttons)
+            if name not in self._buttons:  # each is kept, or a tap would be lost whenever someone else joins
+                self._buttons[name] = Button(name, partial(self._take, name))
+            button, mine = self._buttons[name], not free and self._seat_held(lobby, name)
+            button.description = name if free else f"Go on as {name}" if mine else f"{name} (has joined)"
+            button.disabled = not (free or mine)
+            (button.add_class if mine else button.remove_class)("dr-primary")
+        self._names.children = (self._who, *(self._buttons[name] for name in names))
 
-    def _take(self, lobby: Lobby, name: str) -> None:
+    def _seat_held(self, lobby: Lobby, name: str) -> Seat | None:
+        return next((seat for seat in self._held if (seat.code, seat.estimator) == (lobby.code, name)), None)
+
+    def _take(self, name: str) -> None:
+        if self._seat or not self._offered:  # a second tap
+            return None
+        lobby, free = self._offered
+        if not free.get(name) and (held := self._seat_held(lobby, name)):
+            return self._sit(held)
         try:
             seat = lobby.take(name)
         except InputError:
             self._show_names(lobby.code)
             raise
         self._held.insert(0, seat)
-        self._sit(seat)
+        return self._sit(seat)
 
     def _sit(self, seat: Seat) -> None:
         self._seat, self._shown, self._link.secret = seat, None, seat.token
@@ -163,13 +173,14 @@ class Participant(Panel):
         number, blind = meeting.round(question), meeting.is_blind(question)
         own = seat.own(question.address, number)
         self.set_trait("value", own)
-        self.set_title(f"{seat.estimator} · round {number}", meeting.name)
-        self._asked.show(question_html(meeting, question))
         subject = {"code": seat.code, "estimator": seat.estimator, "question": question.address, "round": number}
         if self._shown and blind and subject != self._slip.subject:  # a thumb may be half way down the page
             say(f"Now: {question.label}, round {number}.")
         self._slip.show(subject, own or seat.own(question.address, number - 1))
-        self._slip.layout.display = None if blind else "none"
+        set_visible(self._slip, blind)
+        # After the slip, so that nobody types for the new question into the old one's.
+        self.set_title(f"{seat.estimator} · round {number}", meeting.name)
+        self._asked.show(question_html(meeting, question))
         self._status.show(_status(meeting, question, seat.estimator, own))
         self._results.show(_results(meeting, question, seat))
 

@@ -22,10 +22,10 @@ from damrisk_nb.widgets.base import (
     TextField,
     join,
     markup,
-    say,
+    set_visible,
 )
 
-from .desk import Desk, visible
+from .desk import Desk
 from .revealed import Revealed
 from .slip import Slip, Subject
 
@@ -44,9 +44,8 @@ class QuestionView(Stack):
         self._previous = Button("‹ Previous", partial(self._step, -1))
         self._next = Button("Next ›", partial(self._step, 1))
         self._mode = Choice("Failure mode", [], on_change=self._ask, hide_label=True, width="300px")
-        self._question = Choice("Question", [], on_change=self._ask, hide_label=True, width="300px").add_class(
-            "dr-grow"
-        )
+        self._question = Choice("Question", [], on_change=self._ask, hide_label=True, width="300px")
+        self._question.add_class("dr-grow")
         self._names = Check("Names", on_change=partial(desk.set, "names"))
         self._odds = Check("Log-odds axis", on_change=partial(desk.set, "odds"))
         self._edit = Button("Edit factors", self._toggle_factors)
@@ -102,7 +101,7 @@ class QuestionView(Stack):
             self._stages[blind] = Blind(self._desk) if blind else Revealed(self._desk)
         self._stages[blind].refresh()
         for which, stage in self._stages.items():
-            visible(stage, which == blind)
+            set_visible(stage, which == blind)
         self._stage.children = tuple(self._stages.values())
 
 
@@ -121,13 +120,13 @@ class Blind(Stack):
         typed = Section("", Row(self._who, mask), self._slip)
         super().__init__(Columns(Stack(self._round, self._earlier), typed, weights=(6, 5), min_width=480))
 
-    def _save(self, subject: Subject, fields: dict[str, Any]) -> None:
+    def _save(self, subject: Subject, fields: dict[str, Any]) -> str:
         if (name := self._who.value) is None:
             raise InputError("Choose whose estimate this is, under Estimator.")
         estimate = Estimate(question=subject["question"], round=subject["round"], estimator=name, **fields)
         self._desk.change(lambda meeting: meeting.add(estimate))
-        say(f"Saved for {name}.", "good")
         self._turn_to_waiting()
+        return name
 
     def _warn(self, name: str | None) -> None:
         self._who.hint = "Saving replaces their answer." if name in self._answered else ""
@@ -160,7 +159,7 @@ class Blind(Stack):
         (self._reveal.add_class if answered else self._reveal.remove_class)("dr-primary")
         earlier = Markup()
         if number > 1:
-            ranges = ranges_html(people_lines(meeting, question, desk.called, desk.odds), desk.odds)
+            ranges = ranges_html(people_lines(meeting, question, desk.called, desk.odds), desk.odds, brief=True)
             words = spread_words(meeting, question, desk.odds)
             earlier = markup("<p><b>Round {}.</b> {}</p>{}", number - 1, words, ranges)
         decision = meeting.decision(question)

@@ -4,19 +4,19 @@ from functools import partial
 from typing import Any
 
 from damrisk_nb.elicitation.effect import Effect, question_effects
-from damrisk_nb.elicitation.entries import METHODS, POINTS, Estimate
+from damrisk_nb.elicitation.entries import METHODS, POINTS, Estimate, rounded
 from damrisk_nb.elicitation.meeting import Meeting, consensus
 from damrisk_nb.elicitation.page import decision_html, guideline_words
 from damrisk_nb.elicitation.pooling import Pool
-from damrisk_nb.elicitation.ranges import all_pools, people_lines, pool_lines, ranges_html, spread_words
+from damrisk_nb.elicitation.ranges import all_pools, people_lines, pool_lines, ranges_html, ratio_words, spread_words
 from damrisk_nb.elicitation.revision import in_words
 from damrisk_nb.model.errors import FieldError, InputError
-from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import (
     Button,
     ChartView,
     Choice,
     Columns,
+    Errand,
     Html,
     Markup,
     Row,
@@ -26,18 +26,25 @@ from damrisk_nb.widgets.base import (
     markup,
     notice,
     say,
+    set_visible,
 )
 
-from .desk import Desk, beside_chart, visible
+from .desk import Desk
 from .slip import Slip, Subject
 
 _OTHERS = "In the risks above, other questions stand at their median until accepted."
+_LINEAR = "The linear pool keeps everyone's range, and its likely value is its median."
 
 
-def effect_chart(desk: Desk, effects: list[Effect]) -> Any:
+def beside_chart(table: Any, chart: Any, below: Any) -> Stack:
+    """The chart stands beside the table where there is room, and otherwise beside what goes below the table."""
+    return Stack(Stack(table, chart, below).add_class("dr-beside-chart")).add_class("dr-measured")
+
+
+def effect_chart(meeting: Meeting, called: dict[str, str], effects: list[Effect]) -> Any:
     from damrisk_nb.charts.elicitation import estimator_points
 
-    return estimator_points(effects, desk.called, desk.meeting.study.guideline)
+    return estimator_points(effects, called, meeting.study.guideline)
 
 
 def verdict_notice(meeting: Meeting, effects: list[Effect], whose: str) -> Markup:
@@ -46,7 +53,7 @@ def verdict_notice(meeting: Meeting, effects: list[Effect], whose: str) -> Marku
     if not outcomes:
         return Markup()
     above, ratios = sum(outcome.exceeds for outcome in outcomes), [outcome.ratio for outcome in outcomes]
-    ends = dict.fromkeys(map(format_number, (min(ratios), max(ratios))))
+    ends = dict.fromkeys(map(ratio_words, (min(ratios), max(ratios))))
     span = f"{' to '.join(ends)} times {guideline_words(meeting)}"
     if 0 < above < len(outcomes):
         return notice(markup("<b>{} could change the decision.</b> Total risk runs from {}.", whose, span), "warning")
@@ -68,10 +75,12 @@ class Revealed(Stack):
         self._accept = Button("Accept", self._take, primary=True)
         self._withdraw = Button("Withdraw", lambda: desk.change_current(Meeting.withdraw))
         again = Button("Another round", lambda: desk.change_current(Meeting.next_round))
-        reasons = Columns(self._rationale, self._dissent, weights=(3, 2), min_width=220)
-        settle = Section("", self._method, self._slip, reasons, Row(self._accept, self._withdraw))
-        left = Stack(Row(self._spread, again).add_class("dr-head"), self._ranges, self._accepted, settle)
-        super().__init__(beside_chart(left, Stack(self._verdict, self._chart)))
+        reasons = Columns(self._rationale, self._dissent, weights=(3, 2), min_width=220).add_class("dr-reasons")
+        self._notes = Html()
+        settle = Section("", self._method, self._slip, reasons, Row(self._accept, self._withdraw), self._notes)
+        self._errand = Errand("Working out the risk")
+        table = Stack(Row(self._spread, again).add_class("dr-head"), self._ranges, self._accepted)
+        super().__init__(beside_chart(table, Stack(self._errand, self._verdict, self._chart), settle))
 
     def _key(self, part: str) -> str:
         return f"{self._desk.mark}\n{self._desk.meeting.current.address}\n{part}"
@@ -114,21 +123,39 @@ class Revealed(Stack):
             self._typed.setdefault(self._key("consensus"), consensus(agreed.numbers))
         if typed := self._typed.get(self._key("consensus")):
             pools["consensus"] = typed
-        effects = question_effects(meeting, question, pools.values())
-        lines = people_lines(meeting, question, desk.called, desk.odds, effects) + pool_lines(pools, method, effects)
+        elif method == "consensus":  # an empty row, or Accept would move as the click on it ends the typing
+            pools["consensus"] = ""
+        show = partial(self._show_ranges, meeting, desk.called, pools, method)
+        self._errand.ask(partial(question_effects, meeting, question, pools.values()), show)
+        if self._errand.running:
+            show([])
         words = spread_words(meeting, question, desk.odds)
         self._spread.show(markup("<p><b>Round {}.</b> {}</p>", meeting.round(question), words))
-        self._ranges.show(ranges_html(lines, desk.odds))
-        self._verdict.show(verdict_notice(meeting, effects, "This disagreement"))
-        self._chart.show(effect_chart(desk, [e for e in effects if e.kind != "pool" or e.label == METHODS[method]]))
         now = "" if decision else f"The study has {in_words(meeting.study.get(question.address))}."
-        accepted = decision_html(meeting, decision) if decision else ""
-        self._accepted.show(markup('{}<p class="dr-muted">{} {}</p>', accepted, now, _OTHERS))
+        self._accepted.show(decision_html(meeting, decision) if decision else "")
+        notes = [_chosen_words(pools.get(method)), now, _OTHERS]
+        self._notes.show(markup('<p class="dr-muted">{}</p>', " ".join(filter(None, notes))))
         self._method.value = method
         self._slip.show({"key": self._key("consensus")}, agreed)
-        visible(self._slip, method == "consensus")
-        visible(self._withdraw, decision)
+        set_visible(self._slip, method == "consensus")
+        set_visible(self._withdraw, decision)
         self._accept.description = f"Accept the {METHODS[method].lower()}"
         for part, field in (("rationale", self._rationale), ("dissent", self._dissent)):
             field.value = desk.link.drafts.get(self._key(part), getattr(decision, part, ""))
             field.error = ""
+
+    def _show_ranges(
+        self, meeting: Meeting, called: dict[str, str], pools: dict[str, Pool | str], method: str, effects: list[Effect]
+    ) -> None:
+        odds = self._desk.odds
+        lines = people_lines(meeting, meeting.current, called, odds, effects) + pool_lines(pools, method, effects)
+        self._ranges.show(ranges_html(lines, odds, brief=True))
+        self._verdict.show(verdict_notice(meeting, effects, "This disagreement"))
+        drawn = [effect for effect in effects if effect.kind != "pool" or effect.label == METHODS[method]]
+        self._chart.show(effect_chart(meeting, called, drawn) if drawn else None)
+
+
+def _chosen_words(pool: Pool | str | None) -> str:
+    if not isinstance(pool, Pool):
+        return ""
+    return f"{_LINEAR * (pool.method == 'linear')} The chosen pool counts by its mean, {rounded(pool.mean)}.".strip()

@@ -135,7 +135,7 @@ export default {
       if (edited(Object.keys(reply.sent ? now : POINTS))) return; // the reply is about what is no longer there
       if (stored) draft((key) => sessionStorage.removeItem(key), reply.subject);
       if (!here) return;
-      if (reply.sent) status.textContent = !stored ? "Not saved." : isPrivate ? "" : "✓ Saved";
+      if (reply.sent) status.textContent = !stored ? "Not saved." : reply.whose ? `✓ Saved for ${reply.whose}` : "✓ Saved";
       if (stored && isPrivate) {
         if (form.contains(document.activeElement)) inputs.low.focus();
         return fill({});

@@ -20,7 +20,7 @@ class Slip(Control):
     """``on_send(subject, fields)`` stores an estimate's fields, or raises. ``subject`` is what it was typed for.
 
     A slip with no ``button`` has the three values only, and reports each change (no fields while they are wrong).
-    A ``private`` one can be masked, and empties once it is stored.
+    A ``private`` one can be masked, and empties once it is stored; its ``on_send`` returns whose estimate that was.
     """
 
     _esm = script(Path(__file__).with_suffix(".js"))
@@ -34,7 +34,7 @@ class Slip(Control):
         self,
         label: str,
         button: str,
-        on_send: Callable[[Subject, dict[str, Any]], None],
+        on_send: Callable[[Subject, dict[str, Any]], str | None],
         *,
         private: bool = False,
     ) -> None:
@@ -71,22 +71,22 @@ class Slip(Control):
         self._reply(subject, texts, errors)
 
     def _on_send(self, subject: Subject, texts: dict[str, str], abstain: bool) -> None:
-        errors = {} if abstain else _problems(texts, whole=True)
+        errors, whose = {} if abstain else _problems(texts, whole=True), None
         if not errors:
             fields: dict[str, Any] = {"comment": texts.get("comment", "").strip()}
             if not abstain:
                 fields |= three_points(*(texts[name] for name in POINTS))
                 fields["confidence"] = texts.get("confidence") or None
             try:
-                self._store(subject, fields)
+                whose = self._store(subject, fields)
             except Exception as error:
                 errors = {"form": explain(error)}
-        self._reply(subject, texts, errors, sent=True)
+        self._reply(subject, texts, errors, sent=True, whose=whose)
 
-    def _reply(self, subject: Subject, texts: dict[str, str], errors: dict[str, str], sent: bool = False) -> None:
+    def _reply(self, subject: Subject, texts: dict[str, str], errors: dict[str, str], **outcome: Any) -> None:
         self.errors = errors
         readings = {name: _reading(texts[name]) for name in POINTS}
-        about = {"subject": subject, "texts": texts, "sent": sent}
+        about = {"subject": subject, "texts": texts, **outcome}
         self.send({"type": "reply", **about, "errors": errors, "readings": readings})
 
 

@@ -27,9 +27,10 @@ from damrisk_nb.widgets.base import (
     join,
     markup,
     notice,
+    set_visible,
 )
 
-from .desk import Desk, visible
+from .desk import Desk
 
 
 def join_link(code: str) -> str:
@@ -153,5 +154,5 @@ class TeamView(Stack):
             markup("<p><b>{} of {} have joined.</b> {}</p>", len(seated), len(team), ", ".join(seated)) if code else ""
         )
         self._seated.set_options(seated)
-        visible(self._open, not code)
-        visible(self._free, seated)
+        set_visible(self._open, not code)
+        set_visible(self._free, seated)
