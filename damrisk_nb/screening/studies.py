@@ -1,11 +1,16 @@
 """From a screened mode to a quantitative study, and from a study's modes to the matrix."""
 
+from typing import TYPE_CHECKING
+
 from ..model import Branch, Component, EventTree, InputError, Loads, Mode, Study
 from ..model.errors import shown
 from ..model.trees import descend
 from .assessment import Assessment, assess
 from .categories import CONSEQUENCES, LIKELIHOODS, consequence_category, likelihood_category
 from .register import FailureMode, Register
+
+if TYPE_CHECKING:
+    from .. import Result
 
 # The middle of each category on a log scale. The open ones at either end count as one decade.
 _TYPICAL_PROBABILITY = dict(zip(LIKELIHOODS, (3e-7, 3e-6, 3e-5, 3e-4, 3e-3, 3e-2), strict=True))
@@ -68,9 +73,13 @@ def from_study(study: Study, register: Register | None = None) -> Register:
     """
     from ..engine.analysis import analyze  # SciPy is slow to import
 
-    register = register or Register(name=study.name)
+    return placed(study, analyze(study), register or Register(name=study.name))
+
+
+def placed(study: Study, result: "Result", register: Register) -> Register:
+    """As `from_study`, for a study that is analysed already."""
     modes = {mode.name: mode for mode in register.modes}
-    risks = {(risk.component, risk.mode): risk for risk in analyze(study).modes}
+    risks = {(risk.component, risk.mode): risk for risk in result.modes}
     names = [mode for _, mode in risks]
     for component in study.components:
         for mode in component.modes:

@@ -21,7 +21,7 @@ def test_screening_a_new_mode(page, voila):
     expect(colour).to_contain_text("Red")
     expect(gate).to_be_focused()
 
-    page.get_by_role("button", name="Add a mode").click()
+    page.get_by_role("button", name="Add a mode").press("Enter")
     expect(page.get_by_label("Name", exact=True)).to_have_value("Mode 7")
     enter(page, "Name", NAME)
     expect(page.get_by_role("heading", name=f"7. {NAME}")).to_be_visible()
@@ -39,6 +39,10 @@ def test_screening_a_new_mode(page, voila):
     expect(page.get_by_role("group", name="Consequence", exact=True)).to_contain_text("135 lives")
     expect(colour).to_contain_text("Red")
     expect(page.get_by_label("Reaches: Warning (min), row 1")).to_be_in_viewport(ratio=1)
+
+    page.set_viewport_size({"width": 860, "height": 1200})  # a notebook's width
+    expect(page.get_by_label("Reaches: Warning (min), row 1")).to_be_in_viewport(ratio=1)
+    page.set_viewport_size({"width": 1280, "height": 720})
 
     page.get_by_role("tab", name="Likelihood").click()
     page.get_by_text("indirect evidence leans to unlikely").click()

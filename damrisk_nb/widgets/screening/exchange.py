@@ -4,28 +4,32 @@ from functools import partial
 from textwrap import shorten
 from typing import TYPE_CHECKING
 
+import damrisk_nb as dr
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model import Study
-from damrisk_nb.screening import from_study, promote
+from damrisk_nb.screening import promote
 from damrisk_nb.screening.descriptions import SOURCE
 from damrisk_nb.screening.saving import exported
+from damrisk_nb.screening.studies import placed
 
 from ..base import (
     Button,
     Choice,
     Download,
+    Errand,
     Html,
     Row,
     Stack,
     TextField,
     Upload,
-    caught_warnings,
     markup,
     say,
     served_study,
 )
 
 if TYPE_CHECKING:
+    from damrisk_nb import Result
+
     from .worksheet import Screening
 
 
@@ -38,6 +42,7 @@ class StudyForm(Stack):
         self._name = Html()
         self.upload = Upload("Open another study", self._open)
         self.place = Button("Place its modes on the matrix", self._place)
+        self.errand = Errand("Working out the study's risk")
         self.new = Button("Promote to a new study", lambda: self._promote(None))
         self.add = Button("Promote into this study", lambda: self._promote(sheet.study))
         self.download = Download(
@@ -50,6 +55,7 @@ class StudyForm(Stack):
         super().__init__(
             self._name,
             Row(self.place, self.upload),
+            self.errand,
             Html(markup("<h4>Promote the selected mode</h4><p>{}</p>", promotion)),
             Row(self.new, self.add, self.download),
         )
@@ -68,15 +74,18 @@ class StudyForm(Stack):
         self.refresh()
 
     def _place(self) -> None:
+        study = self.sheet.study
+        self.errand.ask(lambda: dr.analyze(study, warn=False), partial(self._take_risks, study))
+
+    def _take_risks(self, study: Study, result: "Result") -> None:
         before = self.sheet.value
-        with caught_warnings() as warnings:
-            self.sheet.edit(from_study(self.sheet.study, before))
-        for text in warnings:
+        self.sheet.edit(placed(study, result, before))
+        for text in result.warnings:
             say(text, "warning")
         added = len(self.sheet.value.modes) - len(before.modes)
         renewed = [old.name for old, new in zip(before.modes, self.sheet.value.modes, strict=False) if old != new]
         also = f" Given the study's numbers: {shorten(', '.join(renewed), 200, placeholder=' …')}." * bool(renewed)
-        say(f"Placed the modes of {self.sheet.study.name}. New to the register: {added}.{also}", "good")
+        say(f"Placed the modes of {study.name}. New to the register: {added}.{also}", "good")
 
     def _promote(self, study: Study | None) -> None:
         self.sheet.study = promote(self.sheet.value, self.sheet.selected, study)

@@ -11,7 +11,6 @@ from damrisk_nb.screening.drawing import amounts, list_html, matrix_html
 
 from ..base import (
     Button,
-    Columns,
     Editor,
     Html,
     Markup,
@@ -45,14 +44,15 @@ class Screening(Editor):
         self.study: Any = register if isinstance(register, Study) else None
         self._row = 0
         self._modes = list(assess(self.value).values())
-        self._board, self._verdict = Board(self._pick), Html().add_class("sc-verdict")
+        self._board, self._verdict = Board(self._pick).add_class("sc-board"), Html().add_class("sc-verdict")
         self._copy, self._remove = Button("Duplicate", self._duplicate), Button("Remove", self._remove_mode)
         self._tabs = Tabs(
             {name: lambda form=form: form(self) for name, form in _MODE_FORMS.items()}
             | {"Study": lambda: StudyForm(self), "Dam, units and export": lambda: RegisterForm(self)}
         )
         left = Stack(Results(self._board), Row(Button("Add a mode", self._add), self._copy, self._remove))
-        self.set_body(Columns(left, Stack(Results(self._verdict), self._tabs), weights=(36, 64), min_width=400))
+        parts = Stack(left, Results(self._verdict), self._tabs).add_class("sc-parts")
+        self.set_body(Stack(parts).add_class("sc-sheet"))
         self.render()
 
     @property
