@@ -3,7 +3,7 @@ import sys
 
 CODE = """
 import sys
-import damrisk_nb.charts
+import damrisk_nb.charts.figure
 assert "altair" in sys.modules and "rfc3987_syntax" not in sys.modules
 
 from jsonschema import FormatChecker

@@ -1,9 +1,10 @@
 """Places labels so that they cover no other label, point or line, and plainly belong to their points."""
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 from .axes import Axis
@@ -63,17 +64,17 @@ class Labels:
     def avoid(self, line: Sequence[Point]) -> None:
         self._room.strokes += [Stroke.of(*ends, 1.5) for ends in pairwise(map(self._pixels, line))]
 
-    def name(self, names: Sequence[Name]) -> tuple[list[str], list[int]]:
+    def name(self, names: Sequence[Name]) -> tuple[dict[int, str], list[int]]:
         """Label points, the most important first. Gives the key to any numbers, and the rows that are left bare."""
         spots: dict[int, _Spot] = {}
         roomy = all(self._named(name, row, spots) for row, name in enumerate(names))
-        key = {} if roomy else self._number(names, spots)
-        numbers = {row: str(number) for number, row in enumerate(key, 1)}
+        groups = {} if roomy else self._number(names, spots)
+        numbers = _numbers(names, groups)
         for row, spot in sorted(spots.items()):
             self._draw(names[row], spot, numbers.get(row))
-        keyed = {row for rows in key.values() for row in rows}
-        texts = [_keyed(*(names[row].text for row in rows)) for rows in key.values()]
-        return texts, [row for row in range(len(names)) if row not in spots and row not in keyed]
+        key = {numbers[row]: _keyed(numbers[row], *(names[its].text for its in rows)) for row, rows in groups.items()}
+        keyed = {row for rows in groups.values() for row in rows}
+        return dict(sorted(key.items())), [row for row in range(len(names)) if row not in spots and row not in keyed]
 
     def along(self, start: Point, end: Point, text: str, color: str = MUTED, bold: bool = False) -> bool:
         """Write beside a straight line, as near its end as there is room. Plain text stays near it, off the data."""
@@ -113,10 +114,11 @@ class Labels:
                 self._named(name, row, spots)
         places = [self._pixels(name.point) for name in names]
         rest = [row for row in range(len(names)) if row not in spots]
+        widest = _numbers(names, rest)  # they can only fall, as names replace some
         order = sorted(rest, key=lambda row: -len(self._room.near(grown(places[row] * 2, 20)).markers))
         for tries_left in reversed(range(_TRIES)):
             for row in order:
-                if spot := self._find(names[row], [f"{row + 1} "], _LONG_LEADERS):
+                if spot := self._find(names[row], [f"{widest[row]} "], _LONG_LEADERS):
                     spots[row] = self._take(spot)
             if not tries_left or not 0 < sum(row not in spots for row in order) < len(order) / 3:
                 break
@@ -186,12 +188,12 @@ class Labels:
         if spot.leader:
             self._room.strokes.remove(spot.leader)
 
-    def _draw(self, name: Name, spot: _Spot, number: str | None) -> None:
+    def _draw(self, name: Name, spot: _Spot, number: int | None) -> None:
         """A number stands in a frame, so that it is not read as a diagonal's."""
         (left, top, right, _), x = spot.box, self._pixels(name.point)[0]
         side = 1 if number or left < x < right else 0 if left >= x else 2
         origin = left + 1 + (right - left - 2) * side / 2, top + LINE_HEIGHT / 2
-        self._write("labels", origin, number or spot.text, name.bold, align=("left", "center", "right")[side])
+        self._write("labels", origin, str(number or spot.text), name.bold, align=("left", "center", "right")[side])
         self.datasets["backings"].append({**self._span(spot.box[:2], spot.box[2:]), "frame": int(bool(number))})
         if spot.leader:
             self.datasets["leaders"].append(self._span(*spot.leader[:2]))
@@ -245,8 +247,15 @@ def _crossings(leader: Stroke, label: Box, radius: float, others: Sequence[tuple
     return math.inf if any(stroke.half == _CAPTION for stroke in met) else len(met)
 
 
-def _keyed(first: str, *others: str) -> str:
-    return f"{first} (beside it: {'; '.join(others)})" if others else first
+def _numbers(names: Sequence[Name], rows: Iterable[int]) -> dict[int, int]:
+    """A number for each of the rows. A name such as "7. Dogwood" keeps its own, since a table may give the same one."""
+    own = {row: int(found[1]) for row, name in enumerate(names) if (found := re.match(r"([1-9]\d{0,3})\. ", name.text))}
+    fresh = count(max(own.values(), default=0) + 1)
+    return {row: own[row] if list(own.values()).count(own.get(row, 0)) == 1 else next(fresh) for row in rows}
+
+
+def _keyed(number: int, first: str, *others: str) -> str:
+    return first.removeprefix(f"{number}. ") + f" (beside it: {'; '.join(others)})" * bool(others)
 
 
 @lru_cache(maxsize=1000)

@@ -124,7 +124,11 @@ def polyline(series: Any, points: Sequence[tuple[float, float]], **properties: A
 
 
 def footer(
-    entries: Sequence[Entry], notes: Sequence[str], width: float, left: float = -40, numbered: Sequence[str] = ()
+    entries: Sequence[Entry],
+    notes: Sequence[str],
+    width: float,
+    left: float = -40,
+    numbered: Mapping[int, str] | None = None,
 ) -> dict[str, Rows]:
     """The datasets of the key, the ``numbered`` names and the notes, in pixels from the plot's lower left corner."""
     key: Rows = []
@@ -139,24 +143,25 @@ def footer(
         key.append({"x": x, "y": y, "text": text, "shape": entry.shape or "circle", "sample": sample, **paint})
         x += sample + text_width(text) + 12
     lines = [line for note in notes if note for line in wrap(note, int((width - left) / 5.2)).split("\n")]
-    columns, top = _columns(numbered, left, y + below + 18 if key else y, width)
+    columns, top = _columns(numbered or {}, left, y + below + 18 if key else y, width)
     written = [{"x": left, "y": top, "text": "\n".join(lines), "color": MUTED}] if lines else []
     return {"key": key, "notes": columns + written}
 
 
-def _columns(names: Sequence[str], left: float, top: float, right: float) -> tuple[Rows, float]:
+def _columns(names: Mapping[int, str], left: float, top: float, right: float) -> tuple[Rows, float]:
     """Names after their numbers, in as many columns as suit most of them; and the height at which they end."""
     if not names:
         return [], top
-    usual = sorted(text_width(name, _NOTE_SIZE) for name in names)[len(names) // 2]
+    usual = sorted(text_width(name, _NOTE_SIZE) for name in names.values())[len(names) // 2]
     count = max(int((right - left) / (usual + 36)), 1)
     pitch, rows = (right - left) / count, -(-len(names) // count)
     texts: Rows = []
     y = bottom = top
-    for row, name in enumerate(names):
+    indent = 5 + 6 * max(len(str(max(names))), 2)
+    for row, (number, name) in enumerate(names.items()):
         x, y = left + pitch * (row // rows), y if row % rows else top
         text = name if text_width(name, _NOTE_SIZE) <= pitch - 25 else wrap(name, max(int((pitch - 25) / 5.4), 8))
-        texts += [{"x": at, "y": y, "text": its, "color": INK} for at, its in ((x, str(row + 1)), (x + 17, text))]
+        texts += [{"x": at, "y": y, "text": its, "color": INK} for at, its in ((x, str(number)), (x + indent, text))]
         y += _NOTE_HEIGHT * (text.count("\n") + 1)
         bottom = max(bottom, y + 4)
     return texts, bottom

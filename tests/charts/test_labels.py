@@ -123,6 +123,12 @@ def test_long_names_are_numbered_and_given_in_full():
     assert sorted(Drawn(charts.fn(crowd(3, names=names), width=300)).key.values()) == sorted(names)
 
 
+def test_a_name_that_starts_with_its_rank_keeps_that_number():
+    names = {rank: LONG.format(where) for rank, where in zip(("7", "2", "130"), PLACES, strict=False)}
+    chart = charts.fn(crowd(3, names=[f"{rank}. {name}" for rank, name in names.items()]))
+    assert Drawn(chart).key == names and {row["text"] for row in chart.datasets["labels"]} == set(names)
+
+
 def test_long_names_beside_bars_keep_the_ends_that_tell_them_apart():
     modes = [dr.Mode(name=LONG.format(where), response=0.1, consequence=1) for where in ("crest", "adit")]
     result = dr.analyze(dr.Component(name="Dam", hazard=dr.Loads(x=[1], p=[0.01]), modes=modes))
