@@ -166,4 +166,4 @@ class Structure:
             return np.zeros(len(peaks), dtype=bool)
         levels = {transform.name: transform.function for transform in component.transforms}
         level = self.reader.curve(levels[component.top_axis], "transform")(peaks) if component.top_axis else peaks
-        return level > component.top
+        return level >= component.top
