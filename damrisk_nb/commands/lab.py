@@ -2,10 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 from damrisk_nb import quick_jsonschema  # noqa: F401
 from damrisk_nb.serving.launcher import check_port
 from damrisk_nb.serving.notebooks import copy_notebooks
+
+_ANNOUNCEMENTS = "@jupyterlab/apputils-extension:announcements"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,6 +29,13 @@ def run(args: Namespace) -> None:
     from jupyterlab.labapp import LabApp
 
     options = [f"--ServerApp.root_dir={folder}", "--LabApp.default_url=/lab/tree/index.ipynb"]
-    options += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     options += ["--no-browser"] * args.no_browser + [f"--port={args.port}"] * (args.port is not None)
-    LabApp.launch_instance(options + ["--allow-root"] * args.allow_root)
+    options += ["--allow-root"] * args.allow_root
+    server = LabApp.initialize_server(options)
+    server.web_app.settings["page_config_hook"] = _without_announcements
+    server.start()
+
+
+def _without_announcements(_handler: object, config: dict[str, Any]) -> dict[str, Any]:
+    """They need the network, and their question about news covers a corner of the page."""
+    return config | {"disabledExtensions": [*config.get("disabledExtensions", ()), _ANNOUNCEMENTS]}
