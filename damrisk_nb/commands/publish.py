@@ -1,11 +1,13 @@
 """``damrisk publish``: a folder that serves one study's briefing, or one notebook of the user's own."""
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from damrisk_nb.engine.alternatives import compare
+from damrisk_nb.engine.analysis import analyze
 from damrisk_nb.files.study import load
-from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.errors import InputError, RiskWarning, shown
 from damrisk_nb.serving.publishing import PAGE, publish
 
 
@@ -27,6 +29,10 @@ def run(args: Namespace) -> None:
         compare(study)
         for address in study.what_if:
             study.get(address)
+        for mode in analyze(study, warn=False).modes:
+            if not mode.unadjusted_incremental:  # as a new mode is, until its response and loss are entered
+                text = f"{shown(mode.mode)} in {shown(mode.component)} adds no risk to life. Check that this is meant."
+                warnings.warn(text, RiskWarning, stacklevel=1)
         publish(folder, study)
     page = str(folder / PAGE)
     print(f"Published to {folder}. Its README says how to serve it elsewhere and on Binder. To serve it here:")

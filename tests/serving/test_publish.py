@@ -104,3 +104,10 @@ def test_what_is_not_a_notebook_is_refused(publish, text):
 def test_the_projects_binder_files_match_a_published_folders():
     assert (ROOT / "binder/runtime.txt").read_text() == RUNTIME
     assert (ROOT / "binder/voila.json").read_text() == voila_settings("notebooks/index.ipynb")
+
+
+def test_a_mode_whose_loss_was_never_entered_is_pointed_out(publish):
+    assert "Warning" not in publish()[1]
+    dr.save(dam(0.001, 0), "dam.json")
+    status, said = publish()
+    assert status == 0 and "adds no risk to life" in said
