@@ -110,7 +110,9 @@ class Check:
     def missing(self) -> str:
         """What to install before the test can run, if anything."""
         if self.needs and find_spec(self.needs) is None:
-            return f'Its data are in the package {self.needs}. Install them with: pip install "damrisk-nb[data]"'
+            return (
+                f'Its data are in a package of their own, the "data" extra. Install it with: pip install {self.needs}'
+            )
         return ""
 
     def run(self, **changes: Any) -> "Outcome":
