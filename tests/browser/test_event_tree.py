@@ -40,6 +40,14 @@ def click(page, name):
     expect(field(page, "Name")).to_have_value(name)
 
 
+def new_event_is_shown(page):
+    """The name comes first, and the last branch's probability fields are replaced after it."""
+    expect(field(page, "Name")).to_have_value("New event")
+    expect(field(page, "Probability given as")).to_have_value("Number")
+    expect(field(page, "Probability")).to_have_value("1")
+    expect(field(page, "Lowest")).to_have_count(0)
+
+
 def total(page):
     return page.get_by_role("group", name="Probability of breach").locator(".dr-tile-value")
 
@@ -52,11 +60,13 @@ def saved(page, name):
 
 def test_the_piping_tree_of_table_40_by_mouse(page, voila):
     page.goto(voila.url("apps/event_tree.ipynb"))
+    expect(page.get_by_role("figure", name="Response curve").locator("svg").first).to_be_visible()  # after the rest
     page.get_by_label("Start a new tree").select_option("Empty tree")
     expect(page.get_by_role("treeitem")).to_have_count(1)
+    expect(field(page, "Name of the tree")).to_be_visible()
     for name, numbers in TABLE_40.items():
         button(page, "Add next").click()
-        expect(field(page, "Name")).to_have_value("New event")
+        new_event_is_shown(page)
         enter(page, "Name", name)
         field(page, "Probability given as").select_option("Low / likely / high")
         for label, number in zip(RANGE, numbers, strict=True):
@@ -70,14 +80,16 @@ def test_the_piping_tree_of_table_40_by_mouse(page, voila):
     expect(total(page)).to_have_text("0.1147")
 
     click(page, "Unsuccessful intervention")
-    field(page, "Unsuccessful intervention").check()
+    field(page, "Unsuccessful intervention").press("Space")
     expect(page.get_by_role("group", name="Without intervention")).to_contain_text("0.1274")
-    page.get_by_role("tab", name="Variance").click()
+    page.get_by_role("tab", name="Variance").press("Enter")
     expect(page.get_by_role("figure", name="Contribution to variance")).to_contain_text("Progression")
 
     button(page, "Add outcome").click()
     expect(branch(page, "New outcome")).to_contain_text("0.1")
+    expect(field(page, "Probability given as")).to_have_value("Remainder")
     field(page, "Probability given as").select_option("Number")
+    expect(field(page, "Probability")).to_have_value("0.1")
     enter(page, "Probability", "1 in 2")
     expect(page.get_by_text("The branches sum to 1.4")).to_be_visible()
     enter(page, "Probability", "5%")
@@ -96,17 +108,19 @@ def test_the_piping_tree_of_table_40_by_keyboard(show):
     page = show("import damrisk_nb as dr, damrisk_nb.widgets as w\nw.EventTreeBuilder(dr.EventTree(branches=[]))")
     tree, keys = page.get_by_role("tree"), page.keyboard
     expect(page.get_by_role("treeitem")).to_have_count(1)
+    expect(field(page, "Name of the tree")).to_be_visible()
     for _ in range(40):
         if not tree.evaluate("tree => tree === document.activeElement"):
             keys.press("Tab")
     for name, numbers in TABLE_40.items():
         expect(tree).to_be_focused()
         keys.press("n")
-        expect(field(page, "Name")).to_have_value("New event")
+        new_event_is_shown(page)
         keys.type(f"{name}\n")
         keys.press("Tab")
         keys.press("l")
-        expect(field(page, "Lowest")).to_be_visible()
+        for label in RANGE:
+            expect(field(page, label)).to_have_value("1")
         for number in numbers:
             keys.press("Tab")
             keys.type(f"{number}\n")
@@ -167,15 +181,17 @@ def test_the_load_slider_the_checks_and_the_full_tree(page, voila):
     expected = dr.analyze(study, method="ranges", warn=False).annualized_life_loss
     assert float(sums.last.text_content()) == pytest.approx(expected, rel=5e-3, abs=0)  # three figures are shown
 
+    expect(page.get_by_text("Working out the full tree")).to_be_hidden()
+    page.evaluate("async () => { for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame) }")  # to be fitted
     frame = tree.bounding_box()
     page.mouse.move(frame["x"] + 30, frame["y"] + 300)
     page.mouse.down()
-    before = tree.evaluate("tree => tree.scrollTop")
+    element, before = tree.element_handle(), tree.evaluate("tree => tree.scrollTop")
     page.mouse.move(frame["x"] + 30, frame["y"] + 100, steps=4)
     page.mouse.up()
-    assert tree.evaluate("tree => tree.scrollTop") == pytest.approx(before + 200, abs=2)
+    page.wait_for_function("([tree, top]) => Math.abs(tree.scrollTop - top) <= 2", arg=[element, before + 200])
     button(page, "Fit").click()
-    assert tree.evaluate("tree => tree.scrollHeight <= tree.clientHeight && tree.scrollWidth <= tree.clientWidth")
+    page.wait_for_function("t => t.scrollHeight <= t.clientHeight && t.scrollWidth <= t.clientWidth", arg=element)
     button(page, "Actual size").click()
     button(page, "Zoom in").click()
     expect(button(page, "Actual size")).to_have_text(re.compile("125%"))
@@ -183,6 +199,7 @@ def test_the_load_slider_the_checks_and_the_full_tree(page, voila):
 
 def test_in_jupyterlab_the_keys_go_to_the_tree_and_not_to_the_notebook(lab):
     page = lab("from damrisk_nb import widgets\nwidgets.EventTreeBuilder()")
+    expect(page.get_by_role("figure").locator("svg").first).to_be_visible()  # the page has stopped moving
     click(page, "Erosion starts")
     for key in ("ArrowRight", "Shift+Delete"):
         page.keyboard.press(key)

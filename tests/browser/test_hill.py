@@ -31,7 +31,7 @@ def paste_and_be_refused(page):
 
 def see_the_freezing_curves(page):
     page.get_by_label("Start from").select_option("A rising flood")
-    page.get_by_role("tab", name="Freezing").click()
+    page.get_by_role("tab", name="Freezing").press("Enter")
     expect(page.get_by_role("figure", name="Adjusted probabilities, frozen")).to_contain_text("Overtopping")
 
 
@@ -41,7 +41,7 @@ def test_from_the_index_to_a_worksheet_that_survives_a_reload(page, voila):
     adjusted = paste_and_be_refused(page)
 
     page.reload()
-    page.get_by_role("button", name="Restore").click()
+    page.get_by_role("button", name="Restore").press("Enter")
     expect(adjusted.get_by_role("row", name="Piping 0.5 0.339 0.275")).to_be_visible()
 
     # By keyboard: a new mode takes the focus, and Tab goes on to its probability.
@@ -54,7 +54,7 @@ def test_from_the_index_to_a_worksheet_that_survives_a_reload(page, voila):
     expect(page.get_by_label("Modes: Life loss, row 5")).to_have_value("7")
 
     with page.expect_download() as download:
-        page.get_by_role("button", name="CSV").click()
+        page.get_by_role("button", name="CSV").press("Enter")
     assert re.search(r"Hill's share,Gate,0\.256578", download.value.path().read_text("utf-8-sig"))
     see_the_freezing_curves(page)
     assert page.outside == []
@@ -64,6 +64,7 @@ def test_the_same_worksheet_in_jupyterlab(lab):
     page = lab("from damrisk_nb import widgets\nwidgets.HillWorksheet()")
     paste_and_be_refused(page)
     see_the_freezing_curves(page)
+    assert not page.evaluate("jupyterapp.isPluginActivated('@jupyterlab/apputils-extension:announcements')")
 
 
 def test_work_survives_a_server_that_is_killed(page, start_server):
@@ -73,7 +74,7 @@ def test_work_survives_a_server_that_is_killed(page, start_server):
     page.wait_for_function("Object.values(localStorage).some((draft) => draft.includes('Piping'))")
     server.kill()
     page.goto(start_server("app", "--port", server.port).url("apps/hill.ipynb"))
-    page.get_by_role("button", name="Restore").click()
+    page.get_by_role("button", name="Restore").press("Enter")
     expect(page.get_by_label("Modes: Failure mode, row 2")).to_have_value("Piping")
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from damrisk_nb.charts.freezing import adjusted_curves
 from damrisk_nb.engine.hill import Working
-from damrisk_nb.widgets.base import ChartView, Columns, Html, Markup, Stack, notice, table_html
+from damrisk_nb.widgets.base import ChartView, Columns, Html, Markup, Stack, notice, set_visible, table_html
 
 from .working import split
 
@@ -42,7 +42,7 @@ class Freezing(Stack):
         in_use = "Frozen" if hill.component.combination.freeze else "Not frozen"
         rows = [[f"{title} (in use)" if title == in_use else title, *way.after] for title, way in ways.items()]
         self._words.show(split(notice(state) + table_html(["", "AFP", "ALL"], rows, label="Freezing"), _WHY))
-        self._pair.layout.display = "none" if len(hill.loads) == 1 else None
+        set_visible(self._pair, len(hill.loads) > 1)
         for title, way in ways.items():
             self.charts[title].stream(points=_points(way))
 

@@ -116,11 +116,10 @@ class HillWorksheet(Editor):
         self._by_load.value = self._losses_differ() or (self._wants_loss_by_load and several)
         self._inputs.show(self._sheet, self._by_load.value)
         self._freeze.value, self._freeze_losses.value = combination.freeze, combination.freeze_consequences
-        _set_visible(self._by_load, several)
-        _set_visible(self._freeze, several or combination.freeze)
-        _set_visible(
-            self._freeze_losses, combination.freeze and (self._by_load.value or combination.freeze_consequences)
-        )
+        base.set_visible(self._by_load, several)
+        base.set_visible(self._freeze, several or combination.freeze)
+        by_load = self._by_load.value or combination.freeze_consequences
+        base.set_visible(self._freeze_losses, combination.freeze and by_load)
         for column in self._columns.children:
             column.layout.min_width = "100%" if len(hill.loads) > _SIDE_BY_SIDE else "min(400px, 100%)"
         self._table.show(summary.adjusted_table(hill))
@@ -171,7 +170,7 @@ class HillWorksheet(Editor):
 
     def _show_load(self) -> None:
         self._load.set_options({f"Load: {name}": i for i, name in enumerate(self._hill.loads)}, self._column)
-        _set_visible(self._load, len(self._hill.loads) > 1 and self._tabs.selected in _BY_LOAD)
+        base.set_visible(self._load, len(self._hill.loads) > 1 and self._tabs.selected in _BY_LOAD)
 
     def _view(self, write: Callable[[Working, int], str]) -> Callable[[], Live]:
         return lambda: Live(lambda: write(self._hill, self._column))
@@ -230,7 +229,3 @@ class HillWorksheet(Editor):
         from .freezing import Freezing  # and Altair with it
 
         return Freezing(lambda: self._hill)
-
-
-def _set_visible(widget: Any, visible: bool) -> None:
-    widget.layout.display = None if visible else "none"

@@ -6,8 +6,8 @@ from typing import Any
 
 from damrisk_nb.charts.trees.branches import key_of, rows_in
 from damrisk_nb.charts.trees.mode_tree import ModeTree
+from damrisk_nb.files.study import is_study
 from damrisk_nb.model import EventTree, InputError, Study
-from damrisk_nb.model.base import _parse_json
 from damrisk_nb.model.editing import at
 from damrisk_nb.model.roles import Path
 from damrisk_nb.model.tree_edits import Edit, Rows, fields_of
@@ -15,7 +15,7 @@ from damrisk_nb.model.tree_site import Clip, Site, trees_of
 from damrisk_nb.model.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.model.trees import descend
 
-from ..base import Choice, Columns, Editor, Html, Menu, Row, Stack, markup, say
+from ..base import Choice, Columns, Editor, Html, Menu, Row, Stack, markup, say, set_visible
 from ..inputs import Context, Slot
 from . import commands
 from .canvas import Canvas
@@ -27,6 +27,7 @@ from .results import TreeResults
 FULL_TREE = "The full tree of the study"
 
 _CHOOSE, _BACK = "Choose…", "Back to the study"
+_UNSAVED = "What you were editing is not downloaded. Undo brings it back while this page is open."
 
 
 def _first_to_show(model: Any, paths: list[Path], top: Path) -> Path:
@@ -88,9 +89,7 @@ class EventTreeBuilder(Editor):
         return value
 
     def parse(self, text: str) -> Any:
-        data = _parse_json(text)
-        is_study = isinstance(data, dict) and "kind" not in data and "branches" not in data
-        return (Study if is_study else EventTree).from_data(data)
+        return (Study if is_study(text) else EventTree).from_json(text)
 
     def draft(self, value: Any) -> str:
         """The file's content without its layout, which is slow for a large tree."""
@@ -123,8 +122,9 @@ class EventTreeBuilder(Editor):
         self._study = model if free else self._study
         options: dict[str, Any] = trees | {FULL_TREE: FULL_TREE} if free else trees
         self._picker.set_options(options, FULL_TREE if whole else self._path)
-        self._picker.layout.display = None if free or len(trees) > 1 else "none"
-        self._body.layout.display = self._hint.layout.display = "none" if whole else None
+        set_visible(self._picker, free or len(trees) > 1)
+        set_visible(self._body, not whole)
+        set_visible(self._hint, not whole)
         if full := self._full.fill("full" if whole else None, FullTreeView):
             full.show(model)
         else:
@@ -190,10 +190,7 @@ class EventTreeBuilder(Editor):
                 self._remember()
                 self._change(self._study if name == _BACK else templates_for(None)[name])
                 if unsaved:
-                    say(
-                        "What you were editing is not downloaded. Undo brings it back while this page is open.",
-                        "warning",
-                    )
+                    say(_UNSAVED, "warning")
         finally:
             self._afresh = False
 

@@ -2,8 +2,9 @@
 
 from damrisk_nb import Study, analyze
 from damrisk_nb.charts.trees.full_tree import FullTree
+from damrisk_nb.charts.trees.layout import Diagram
 
-from ..base import Columns, Html, markup, table_html, warning_notices
+from ..base import Columns, Errand, Html, Markup, Results, Stack, markup, set_visible, table_html, warning_notices
 from .canvas import Canvas
 
 _NOTE = (
@@ -14,18 +15,30 @@ _NOTE = (
 )
 
 
-class FullTreeView(Columns):
+class FullTreeView(Stack):
     def __init__(self) -> None:
         self.canvas, self.note = Canvas(lambda: self._tree.sheets(), label="Full event tree", height=530), Html()
-        super().__init__(self.canvas, self.note, weights=(2.2, 1))
+        self._results = Results(Columns(self.canvas, self.note, weights=(2.2, 1)))
+        self.errand = Errand("Working out the full tree", self._results)
+        set_visible(self._results, False)  # until there is a tree to fold or save
+        super().__init__(self.errand, self._results)
 
     def show(self, study: Study) -> None:
-        result = analyze(study, warn=False)
-        self._tree = FullTree(result)
-        self.canvas.show(self._tree.diagram())
-        rows = [
-            [row.component, "ALL" if row.quantity == "incremental" else "f", row.partitioned, row.converged]
-            for row in result.partition_error().itertuples()
-        ]
-        table = table_html(["Component", "Sum", "Ends", "Integrated"], rows, label="Sums of the ends")
-        self.note.show(markup(_NOTE, table) + warning_notices(result.warnings))
+        self.errand.ask(lambda: _work_out(study), lambda found: self._draw(*found))
+
+    def _draw(self, tree: FullTree, diagram: Diagram, note: Markup) -> None:
+        self._tree = tree
+        set_visible(self._results, True)
+        self.note.show(note)
+        self.canvas.show(diagram)
+
+
+def _work_out(study: Study) -> tuple[FullTree, Diagram, Markup]:
+    result = analyze(study, warn=False)
+    tree = FullTree(result)
+    rows = [
+        [row.component, "ALL" if row.quantity == "incremental" else "f", row.partitioned, row.converged]
+        for row in result.partition_error().itertuples()
+    ]
+    table = table_html(["Component", "Sum", "Ends", "Integrated"], rows, label="Sums of the ends")
+    return tree, tree.diagram(), markup(_NOTE, table) + warning_notices(result.warnings)

@@ -9,7 +9,7 @@ from damrisk_nb.model.roles import Path
 from damrisk_nb.model.tree_edits import Edit, branch_at, update
 from damrisk_nb.model.tree_templates import confirmed
 
-from ..base import Check, Choice, Disclosure, Html, NumberField, Row, Stack, TextField, join, notice
+from ..base import Check, Choice, Disclosure, Html, NumberField, Row, Stack, TextField, join, notice, set_visible
 from ..base.layout import Widget
 from ..inputs import Context, FunctionEditor, Slot
 from ..inputs.words import LOAD_SCALES, SCALES
@@ -58,8 +58,8 @@ class Inspector(Stack):
         before = [view.branches[rows[:depth]].name for depth in range(1, len(rows))]
         self.name.hint = f"Given: {'… > ' * (len(before) > _GIVEN)}{' > '.join(before[-_GIVEN:])}" if before else ""
         self.findings.show(join(notice(text, kind) for at, kind, text in findings if at == rows and kind == "warning"))
-        _display(self.probability, bool(rows))
-        _display(self._branch, bool(rows))
+        set_visible(self.probability, bool(rows))
+        set_visible(self._branch, bool(rows))
         self._show_link()
         if settings := self.settings.fill(None if rows else "tree", lambda: _Settings(self._setter)):
             settings.show(selection)
@@ -67,8 +67,8 @@ class Inspector(Stack):
             return
         self.probability.show(selection)
         self.breach.value, self.intervention.value = node.breach, node.intervention
-        _display(self.breach, view.is_response and not node.branches)
-        _display(self.intervention, view.is_response)
+        set_visible(self.breach, view.is_response and not node.branches)
+        set_visible(self.intervention, view.is_response)
         self.has_loss.value = node.consequence is not None
         if editor := self.loss.fill(None if node.consequence is None else "loss", self._loss_editor):
             editor.show(node.consequence, self._loss_context())
@@ -128,10 +128,6 @@ class _Settings(Stack):
         axes = [transform.name for transform in context.component.transforms] if context.component else []
         titles = {context.axis_title(axis): axis for axis in ["", *axes, tree.axis]}
         self._fields["axis"].set_options(titles, tree.axis)
-        _display(self._fields["axis"], len(titles) > 1)
+        set_visible(self._fields["axis"], len(titles) > 1)
         for field, control in self._fields.items():
             control.value = getattr(tree, field)
-
-
-def _display(widget: Widget, seen: bool) -> None:
-    widget.layout.display = None if seen else "none"

@@ -21,10 +21,12 @@ from ..base import (
     join,
     markup,
     notice,
+    set_visible,
     table_html,
     tiles,
     warning_notices,
 )
+from ..base.page import when_seen
 from ..inputs import Slot
 from ..inputs.words import counted
 
@@ -46,7 +48,7 @@ class TreeResults(Results):
 
     def show(self, view: ModeTree, load: float, axis_title: str) -> None:
         self.view, self.load, self.axis_title = view, load, axis_title
-        self.slider.layout.display = None if view.loads else "none"
+        set_visible(self.slider, view.loads)
         with self.slider.hold_sync():
             self.slider.label, self.slider.value = axis_title, load
             self.slider.hint = view.tree.notes if view.tree.notes.startswith("The load is") else ""
@@ -134,7 +136,7 @@ class _Curve(_Sampled):
         self.chart = ChartView(name="Response curve" if owner.view.is_response else "Loss curve")
         self._drawn: ModeTree | None = None
         super().__init__(owner, self.chart)
-        self.refresh()
+        when_seen(self.refresh)  # pandas and Altair take as long to load as the rest of the page
 
     def refresh(self) -> None:
         view = self._owner.view
