@@ -22,20 +22,25 @@ def test_a_notebook_opens_and_follows_its_control(page, voila, check):
     else:
         expect(verdict).to_contain_text("Passed")
 
+    expect(chart).to_have_attribute("data-paints", re.compile("[1-9]"))
     paints = chart.get_attribute("data-paints")
     page.get_by_role("slider").first.press("Home")
     expect(chart).not_to_have_attribute("data-paints", paints)
     if not check.invented:
         expect(verdict).to_contain_text("no longer the published test")
-        page.get_by_role("button", name="Reset").click()
+        expect(page.get_by_role("button", name="Reset")).to_be_enabled()
+        page.get_by_role("button", name="Reset").press("Enter")
         expect(verdict).to_contain_text("Passed")
 
 
 def test_the_index_scores_the_tests_and_leads_to_a_brute_force_run(page, voila):
     page.goto(voila.url("verification/index.ipynb"))
     expect(page.get_by_role("group", name="Passed")).to_have_text(re.compile(r"83\s*of 93 tests"), timeout=180_000)
+    expect(page.get_by_text("Running the tests")).to_be_hidden()
+    expect(page.get_by_role("cell", name="Waiting")).to_have_count(0)  # the board is not drawn again after this
     page.get_by_role("link", name="Risk test 7:").click()
-    page.get_by_role("button", name="Simulate the years").click()
+    expect(page.get_by_role("figure").get_by_text("Non-failure", exact=True)).to_be_in_viewport(ratio=1)  # the key
+    page.get_by_role("button", name="Simulate the years").press("Enter")
     expect(page.get_by_role("table", name="Brute force")).to_contain_text("Standard error")
     expect(page.get_by_role("figure")).to_contain_text("1,000,000 simulated years")
 

@@ -107,7 +107,7 @@ class VerificationTest(Panel):
             return Choice(spec.label, spec.choices, start, change)
         ends: dict[str, Any] = {"low": spec.low, "high": spec.high, "minimum": spec.low, "maximum": spec.high}
         slider = Slider(spec.label, start, change, log=spec.log, **ends)
-        slider.layout.flex, slider.layout.max_width = "1 1 200px", "420px"
+        slider.layout.flex, slider.layout.max_width = f"1 1 {340 if self.check.family == RISK else 200}px", "420px"
         return slider
 
     def _change(self, **changes: Any) -> None:
@@ -192,9 +192,13 @@ class VerificationTest(Panel):
             ours = Section("Its point, on an invented model", controls, Results(self.table, self.chart))
             body.append(Columns(report, ours, min_width=420))
         else:
-            left = Stack(Results(self.table), *filter(None, [self.brute_force]))
+            left: Stack = Results(self.table)
+            if self.brute_force:  # the controls go beside the F-N chart, which leaves its key on the first screen
+                left = Stack(controls, left, self.brute_force)
+            else:
+                body.append(controls)
             right = Stack(self._picture, self.drawing, *([self._evidence()] if self.check.evidence else []))
-            body += [controls, Columns(left, right, weights=(6, 5), min_width=420)]
+            body.append(Columns(left, right, weights=(6, 5), min_width=420))
         if under_voila():  # which hides the notebook's cells
             code = "\n\n\n".join(self._code.values())
             whole = markup('<pre class="dr-code" style="max-height: none">{}\n\n\n{}</pre>', imports(code), code)

@@ -10,6 +10,7 @@ from damrisk_nb.verification.check import FAILED, PASSED, Check, Outcome, percen
 
 from ..base import Button, Html, Panel, Task, Tile, join, markup, notice, tiles
 from ..base.html import Markup
+from ..base.page import when_seen
 from .tables import TONES, badge
 
 _HEADINGS = ("Test", "Report", "Our difference", "RMC-TotalRisk's", "Rating", "Verdict")
@@ -38,7 +39,7 @@ class Scoreboard(Panel):
                 for check in checks:
                     progress(len(outcomes) / len(CHECKS))
                     outcomes[check.name] = check.run()
-                self._render()
+                when_seen(self._render)
 
         self.task.start(work, lambda _: self._render())
 
