@@ -62,14 +62,12 @@ def _result(
         for row, component in enumerate(study.components)
     ]
     solution = Solution(study, Draws(best), settings, method, solved=parts)
-    totals, error = solution.integral
-    if method in PARTITIONED:
-        converged, error = Solution(study, Draws(best), settings, "gauss").integral
-        error = max(error, relative((totals - converged)[[0, 2]], converged[[0, 2]]))
+    for solved in parts:
+        refuse_endless(solved)
+    totals, error = solution.integral[0], error_of(solution, method)
+    noise = max((each.sampling_error for solved in parts for each in solved.chain), default=0.0)
     drawn = {key: note for solved in parts for key, note in solved.component.draws.warnings.items()}
-    notes = (*drawn.values(), *_warnings(solution, method, error))
-    if (noise := solution.sampling_error()) > _ROUGH:
-        notes += (f"Some mean curves are sampled, which leaves a standard error of about {noise:.0%} in the risk.",)
+    notes = (*drawn.values(), *_of_means(solution, method, error, noise), *cautions(solution, method, error))
     result = Result(
         study=study,
         estimate=estimate,
@@ -97,23 +95,43 @@ def raise_warnings(notes: Iterable[str]) -> None:
         warnings.warn(note, RiskWarning, stacklevel=3)
 
 
-def _warnings(solution: Solution, method: str, error: float) -> Iterable[str]:
+def error_of(solution: Solution, method: str) -> float:
+    """The relative error of integration. For load ranges, it is the distance from the converged answer."""
+    totals, error = solution.integral
+    if method in PARTITIONED and solution.solved:
+        best = solution.solved[0].component.draws.best
+        converged, error = Solution(solution.study, Draws(best), solution.settings, "gauss").integral
+        error = max(error, relative((totals - converged)[[0, 2]], converged[[0, 2]]))
+    return error
+
+
+def _of_means(solution: Solution, method: str, error: float, noise: float) -> Iterable[str]:
     for solved in solution.solved:
-        component = solved.component
-        refuse_endless(solved)
         yield from overlooked(solved)
-        yield from filter(None, map(placeholders_in, component.model.modes))
-        for event, (low, high) in component.oddities.items():
-            loads = f"a load of {low:.6g}" if f"{low:.6g}" == f"{high:.6g}" else f"loads from {low:.6g} to {high:.6g}"
-            yield f"At {loads}, {component.oddity(event)}."
+        for component in (each.component for each in solved.chain):
+            for event, (low, high) in component.oddities.items():
+                loads = (
+                    f"a load of {low:.6g}" if f"{low:.6g}" == f"{high:.6g}" else f"loads from {low:.6g} to {high:.6g}"
+                )
+                yield f"At {loads}, {component.oddity(event)}."
+    if method not in PARTITIONED and error > CONVERGED:
+        yield f"The integration did not converge: its relative error is about {error:.1g}."
+    if noise > _ROUGH:
+        yield f"Some mean curves are sampled, which leaves a standard error of about {noise:.0%} in the risk."
+
+
+def cautions(solution: Solution, method: str, error: float) -> Iterable[str]:
+    """The warnings about the study itself, which hold for a simulation too."""
+    for solved in solution.solved:
+        yield from filter(None, (placeholders_in(mode) for each in solved.chain for mode in each.component.model.modes))
+        name, source = solved.component.model.name, solved.chain[-1].component
+        whose = "its" if source is solved.component else "the upstream"
         ends = zip(solved.shares_at_ends(), _HEAVY_ENDS, ("below the start", "beyond the end"), (0, -1), strict=True)
         for share, heavy, where, end in ends:
-            if share > heavy and len(component.hazard.loads) > 1:
+            if share > heavy and len(source.hazard.loads) > 1:
                 yield (
-                    f'{share:.0%} of the risk of "{component.model.name}" comes from loads {where} of its hazard '
-                    f"curve, which are all taken as {component.hazard.loads[end]:.6g}. Extend the curve."
+                    f'{share:.0%} of the risk of "{name}" comes from loads {where} of {whose} hazard '
+                    f"curve, which are all taken as {source.hazard.loads[end]:.6g}. Extend the curve."
                 )
     if method in PARTITIONED and error > _ROUGH:
         yield f"These load ranges are {min(error, 99.99):.0%} away from the converged answer. Use more of them."
-    elif method not in PARTITIONED and error > CONVERGED:
-        yield f"The integration did not converge: its relative error is about {error:.1g}."

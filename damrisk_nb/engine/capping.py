@@ -1,13 +1,18 @@
-"""A probability times a factor stops at 1 in each realization, so its mean is below the factor times its mean."""
+"""Probabilities that stop at 1 in each realization, so that their mean is less than their means would give."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
+from damrisk_nb.model.functions import SUM_TOLERANCE, LoadFunction
+from damrisk_nb.model.trees import REMAINDER, Branch
+
 from .context import Context
 from .curves import Curve, combine, constant
+from .distributions import highest
 from .draws import Averaging
 from .laws import Array
 
@@ -56,3 +61,14 @@ def capped(
         else replace(curve, at=partial(at, row=row), rows=None, grid=None)
         for row, curve in enumerate(plain)
     ]
+
+
+def can_pass_one(siblings: Sequence[Branch], given: Sequence[Curve]) -> bool:
+    """Whether uncertain siblings may sum past 1 in some draws."""
+    stated: list[Any] = [branch.p for branch in siblings if branch.p != REMAINDER]
+    if len(stated) < 2 or not any(curve.keys for curve in given):
+        return False
+    tops = (
+        [1.0] if isinstance(p, LoadFunction) else [*map(highest, p if isinstance(p, tuple) else [p])] for p in stated
+    )
+    return bool(np.any(sum(map(np.array, tops)) > 1 + SUM_TOLERANCE))

@@ -13,8 +13,7 @@ from .context import Context, Place, transform
 from .curves import Curve
 from .hazards import Hazard, Nodes
 from .laws import Array
-from .parametric import spread
-from .quadrature import distinct
+from .quadrature import distinct, spread
 from .stopping import cached_property
 
 
@@ -30,9 +29,16 @@ class Cascade(Hazard):
         for name in ("no_breach", "breach"):
             at = join(place.address, name)
             route = transform(getattr(function, name), Place(at, at).linked(function.link), self.upstream.context)
-            self.routes.append(replace(curves.through(route, curves.shifted(-function.shift)), keys=route.keys))
+            self.routes.append(
+                replace(
+                    curves.through(self.upstream.context.invertible(route), curves.shifted(-function.shift)),
+                    keys=route.keys,
+                )
+            )
         failing = [self.upstream.hazard.curve, *(its.curve for its in self.upstream.responses)]
         self.curve = Curve(self.aep, keys=curves.keys_of(failing))
+        if self.factor > 1:
+            context.curved |= dict.fromkeys(curves.keys_of(failing[1:]), "the upstream failure, which stops at 1")
         context.capped |= self.upstream.context.capped
 
     def edges(self, knots: Array) -> Array:
@@ -48,29 +54,26 @@ class Cascade(Hazard):
         return loads.swapaxes(0, 1).reshape(2 * len(x), -1), weights.swapaxes(0, 1).reshape(2 * len(x), -1)
 
     @cached_property
-    def _atoms(self) -> Nodes:
-        """Close loads in rising order, and the probability of reaching each."""
+    def _pieces(self) -> tuple[Array, Array, Array]:
+        """The low and high ends of lumps and of narrow spans of load, and the probability spread evenly over each."""
         edges = self.edges(curves.NO_KNOTS)
         if not self.discrete:
-            edges = spread(edges, max((200 if self.upstream.draws.sampled else 5000) // len(edges), 1))
+            edges = spread(edges, max((400 if self.upstream.draws.sampled else 2000) // len(edges), 1))
         x, weights = np.broadcast_arrays(*self.nodes(edges[:-1], edges[1:], 2))
-        order = np.argsort(x, axis=0)
-        beyond = np.cumsum(np.take_along_axis(weights, order, axis=0)[::-1], axis=0)[::-1]
-        return np.take_along_axis(x, order, axis=0), beyond
+        if self.discrete:
+            return x, x, weights
+        x, weights = (array.reshape(-1, 3, 2, x.shape[1]).swapaxes(0, 1) for array in (x, weights))  # lump, low, high
+        pieces = (x[0], x[1:].min(axis=0)), (x[0], x[1:].max(axis=0)), (weights[0], weights[1:].sum(axis=0))
+        low, high, p = (np.reshape(each, (-1, x.shape[-1])) for each in pieces)
+        return low, high, p
 
     @cached_property
     def loads(self) -> Array:  # type: ignore[override]
-        x = self._atoms[0]
+        x = np.concatenate(self._pieces[:2])
         return distinct(x.ravel() if self.discrete else np.quantile(x, np.linspace(0, 1, 41)))
 
     def aep(self, x: Array) -> Array:
-        loads, beyond = self._atoms
-        x = np.broadcast_to(x, (len(x), max(x.shape[1], loads.shape[1])))
-        columns = np.arange(x.shape[1]) % loads.shape[1]
-        return np.stack(
-            [
-                np.append(beyond[:, own], 0)[np.searchsorted(loads[:, own], x[:, column])]
-                for column, own in enumerate(columns)
-            ],
-            axis=1,
-        )
+        low, high, p = self._pieces
+        width = np.maximum(high - low, 1e-200)
+        found = [(p * np.where(low >= load, 1, np.clip((high - load) / width, 0, 1))).sum(axis=0) for load in x]
+        return np.reshape(found, (len(x), -1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,7 @@ class Component:
         self.rho = correlation(component.combination.dependence, len(component.modes))
         self.sobol = settings.seed, 64 if draws.sampled else copula.MATRIX_POINTS
         self.hazard = hazard(component.hazard, Place(join(address, "hazard"), join(address, "hazard")), context)
+        context.loads = partial(getattr, self.hazard, "loads")
         self.non_failure = loss(component.non_failure, loss_place(join(address, "non_failure"), address), context)
         self.responses = [
             response(function, Place(at, at, mode=name), context) for name, (function, at) in context.responses.items()
@@ -102,7 +104,7 @@ class Component:
         self.response_knots = knots_of(curve for its in self.responses for curve in its.curves)
         self.top = None if component.top is None else context.axis(component.top_axis)
         self.candidates: Array | None = None  # the loads at which freezing can start, where not all loads can
-        self.guide = NO_KNOTS  # edges that suit competing modes, where this component's own are not refined
+        self.guide = NO_KNOTS  # loads that suit competing modes and freezing, to spare refining them again
 
     @property
     def precision(self) -> Rule:
@@ -155,21 +157,24 @@ class Component:
         return np.where(found.any(axis=0), high, np.inf)
 
     def _load_knots(self) -> Array:
-        knots = np.concatenate([self.hazard.loads, self.response_knots, self.guide])
-        return np.unique(knots[knots <= self.hazard.loads[-1]])
+        spans = [its.curve.span for its in self.responses if self.hazard.discrete]  # its few loads mark no capacity
+        knots = np.concatenate([self.hazard.loads, self.response_knots, self.guide, *spans])
+        return np.unique(knots[np.isfinite(knots) & (knots <= self.hazard.loads[-1])])
 
     @cached_property
-    def _incidence(self) -> Incidence:
-        names = [join(self.address, mode.name) for mode in self.model.modes]
-        rule = Rule(points=4) if self.draws.sampled else self.precision
-        return Incidence(
+    def incidence(self) -> Incidence:
+        rule = Rule(points=4, tolerance=1e-4, split=2, added_panels=200) if self.draws.sampled else self.precision
+        found = Incidence(
             self.probabilities,
-            lambda p: copula.survival_given(p, self.rho, *self.sobol),
+            (self.rho, *self.sobol),
             self._load_knots(),
-            names,
             rule,
-            not self.draws.sampled,
+            not len(self.guide),
+            self.context.unmarked,
         )
+        if not self.draws.sampled:
+            found.check_rising([join(self.address, mode.name) for mode in self.model.modes])
+        return found
 
     def adjust(self, p: Array, x: Array) -> Array:
         """The modes' probabilities, made to exclude each other."""
@@ -181,7 +186,7 @@ class Component:
             return np.maximum(copula.average(independent_shares, p, self.rho, *self.sobol), 0)
         union = copula.union(p, self.rho, *self.sobol)
         if self.method == "competing":
-            incidence = self._incidence.at(x)
+            incidence = self.incidence.at(x)
             return in_proportion(union, np.where(incidence.sum(axis=0) > 0, incidence, p))
         return in_proportion(union, p)
 
@@ -209,7 +214,7 @@ class Component:
         else:
             adjusted = self.adjust(frozen, x)
             incremental = adjusted * increment
-        flooded = self.top.at(x + nudge(x) / 2) > self.model.top if self.top else np.zeros((1, 1), dtype=bool)
+        flooded = self.top.at(x + nudge(x) / 2) >= self.model.top if self.top else np.zeros((1, 1), dtype=bool)
         return Outcome(
             p,
             adjusted,

@@ -1,5 +1,6 @@
 """What a function needs to know about its surroundings, and the kinds of function that several roles share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from .curves import IDENTITY, Curve
 from .distributions import best, law
 from .draws import Averaging, Draws
 from .laws import Array, quiet
+from .quadrature import spread
 from .stopping import cached_property, checkpoint
 
 ANY, LOSS, PROBABILITY = (-np.inf, np.inf), (0.0, np.inf), (0.0, 1.0)
@@ -80,9 +82,13 @@ class Context:
     load_axis: str = ""  # the axis on which loads are given
     one_year: bool = False  # whether a realization takes one part of a mixture of losses, as a year does
     noise: list[Curve] = field(default_factory=list)  # relative standard errors of mean curves that were sampled
-    nonlinear: frozenset[str] = frozenset()  # keys that a response's mean has been averaged over
+    nonlinear: frozenset[str] = frozenset()  # keys that a mean curve has been averaged over
     capped: bool = False  # whether a mean has a slight kink wherever one of its points reaches 1
     unbounded: dict[str, Curve] = field(default_factory=dict)  # losses with no upper limit, by address
+    axes: dict[str, Curve] = field(default_factory=dict)  # the transforms that have been read
+    loads: Callable[[], Array] | None = None  # the hazard's
+    unmarked: bool = False  # whether a transform may leave a kink or a jump off the knots
+    curved: dict[str, str] = field(default_factory=dict)  # keys whose means may mislead, each with its words
     cache: dict[Any, Any] = field(default_factory=dict)
 
     @cached_property
@@ -90,7 +96,7 @@ class Context:
         return References({name: response for name, (response, _) in self.responses.items()})
 
     def with_draws(self, draws: Draws) -> "Context":
-        return replace(self, draws=draws, cache={}, noise=[], unbounded={})
+        return replace(self, draws=draws, curved={}, axes={}, cache={}, noise=[], unbounded={})
 
     def values(self, rows: Any, place: Place, bounds: tuple[float, float] = ANY) -> tuple[Array, frozenset[str]]:
         """Ordinates, and the key of their percentile if any is uncertain."""
@@ -106,11 +112,20 @@ class Context:
             return IDENTITY
         if not name:
             raise InputError(f'Part of this function is not read on "{self.load_axis}". Draw it against the load.')
-        if ("axis", name) not in self.cache:
+        if name not in self.axes:
             row = [transform.name for transform in self.component.transforms].index(name)
             address = join(item_address(self.address, self.component, "transforms", row), "function")
-            self.cache["axis", name] = transform(self.component.transforms[row].function, Place(address, address), self)
-        return self.cache["axis", name]
+            self.axes[name] = self.invertible(
+                transform(self.component.transforms[row].function, Place(address, address), self)
+            )
+        return self.axes[name]
+
+    def invertible(self, axis: Curve) -> Curve:
+        """A transform that can carry knots back to the load, so that no narrow feature is missed."""
+        self.unmarked |= not axis.inverse
+        if axis.inverse or not self.loads or axis.at(np.ones((1, 1))).size > 1:
+            return axis
+        return replace(axis, inverse=curves.crossings(axis, spread(np.union1d(self.loads(), axis.knots), 16)))
 
     def on_load(self, curve: Curve, place: Place) -> Curve:
         """A curve that is given on the place's axis, as a curve of the load."""
@@ -192,6 +207,7 @@ def _formula(function: Any, place: Place, context: Context, low: float) -> Curve
         return x[np.isfinite(x)]
 
     if averaging:
+        context.nonlinear |= keys
         if len(keys) > 1:
             context.noise.append(context.on_load(averaging.noise(Curve(at)), place))
         curve = averaging.mean_curve(Curve(at, keys=keys))

@@ -60,8 +60,16 @@ def through(axis: Curve, curve: Curve) -> Curve:
     def loads(values: Array) -> Array:
         return back(values) if back else NO_KNOTS  # without an inverse, refinement finds the kinks
 
+    def at(x: Array) -> Array:
+        y = axis.at(x)
+        if len(steps):  # 100.3 - 100 is below 0.3, but a load of 100.3 has reached that step
+            step = steps[np.searchsorted(steps[:-1], y)]
+            y = np.where(np.abs(y - step) < 1e-15 * (np.abs(x) + np.abs(step)), step, y)
+        return curve.at(y)
+
+    steps = np.sort(curve.knots[1:][curve.knots[1:] == curve.knots[:-1]])
     return Curve(
-        lambda x: curve.at(axis.at(x)),
+        at,
         np.concatenate([axis.knots, loads(curve.knots)]),
         curve.keys,
         curve.rows,
@@ -69,6 +77,22 @@ def through(axis: Curve, curve: Curve) -> Curve:
         (lambda y: back(forward(y))) if back and forward else None,
         loads(curve.span),
     )
+
+
+def crossings(curve: Curve, loads: Array) -> Callable[[Array], Array]:
+    """In place of an inverse: about every load at which the curve takes given values, straight between some loads."""
+    y = np.broadcast_to(curve.at(loads[:, None]), (len(loads), 1))[:, 0]
+    low, high = np.minimum(y[:-1], y[1:]), np.maximum(y[:-1], y[1:])
+
+    def inverse(values: Array) -> Array:
+        values = np.sort(values)
+        first, last = np.searchsorted(values, low), np.searchsorted(values, high, side="right")
+        counts = (last - first) * (low < high)
+        gap = np.repeat(np.arange(len(low)), counts)
+        value = values[first[gap] + np.arange(len(gap)) - np.searchsorted(gap, gap)]
+        return loads[gap] + np.diff(loads)[gap] * (value - y[gap]) / np.diff(y)[gap]
+
+    return inverse
 
 
 def shifted(shift: float) -> Curve:

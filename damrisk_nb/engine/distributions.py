@@ -50,6 +50,11 @@ def best(value: float | str | Distribution) -> float:
     return value.mode if isinstance(value, values.Triangular | values.Pert) else float(law(value).quantile(0.0))
 
 
+def highest(value: float | str | Distribution) -> float:
+    """What all but one draw in a billion stay below."""
+    return float(law(value).quantile(6.0)) if isinstance(value, Distribution) else mean(value)
+
+
 def mean(value: float | str | Distribution, low: float = -np.inf, high: float = np.inf) -> float:
     """The mean of a value, after any draw beyond `low` or `high` is moved there."""
     if not isinstance(value, Distribution):

@@ -15,10 +15,11 @@ from . import curves
 from .capping import capped
 from .context import LOSS, PROBABILITY, Context, Place
 from .curves import Curve
+from .distributions import law
 from .draws import Averaging
 from .laws import Array, from_scale, to_scale
-from .parametric import parametric, smooth, spread
-from .quadrature import distinct, inner_nodes, lobatto, merge_edges, nudge
+from .parametric import parametric, smooth
+from .quadrature import distinct, inner_nodes, lobatto, merge_edges, nudge, spread
 
 Nodes = tuple[Array, Array]  # loads and their annual probabilities, each [nodes, realizations]
 
@@ -87,7 +88,12 @@ class SeparateLoads(Hazard):
 
 def hazard(function: Any, place: Place, context: Context) -> Hazard:
     if isinstance(function, model.Loads):
-        return SeparateLoads(np.array(function.x) + function.shift, *_chances(function, place.enter(function), context))
+        return SeparateLoads(
+            np.array([float(f"{x + function.shift:.15g}") for x in function.x])
+            if function.shift
+            else np.array(function.x),
+            *_chances(function, place.enter(function), context),
+        )
     if isinstance(function, model.Cascade):
         from .cascade import Cascade
 
@@ -163,10 +169,11 @@ def _table(function: model.Table, place: Place, context: Context) -> Curve:
 
     if x.shape[1] == 1:
         return Curve(inner.at, x[:, 0], inverse=load)
+    lowest = max(law(function.x[0]).quantile(-8.5), 0 if function.x_scale == "log" else -np.inf)  # as in the mean curve
     return Curve(
         lambda v: np.where(v < x[0], 1.0, np.where(v > x[-1], 0.0, inner.at(v))),
         inverse=load,
-        span=np.r_[x.min(), np.median(x, axis=1), x.max()],
+        span=np.r_[min(lowest, x.min()), np.median(x, axis=1), x.max()],
     )
 
 

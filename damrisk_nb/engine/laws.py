@@ -55,7 +55,7 @@ class Normal(Law):
     def __init__(self, mean: Any, sd: Any) -> None:
         self.mean, self.sd = mean, sd
         self._certain = not np.all(sd)
-        self.kinks = (mean,) if self._certain else ()
+        self.kinks = (mean, mean) if self._certain else ()
 
     def quantile(self, z: Any) -> Array:
         return self.mean + self.sd * (np.clip(z, -1e9, 1e9) if self._certain else z)

@@ -1,7 +1,7 @@
 """Where a mean risk would mislead: it does not exist, or an input's mean does not stand for the input."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.numbers import format_number
 
 from .cascade import Cascade
-from .components import BACKGROUND, FAILURE, INCREMENTAL, Component
+from .components import BACKGROUND, FAILURE, INCREMENTAL, REPLACED, Component
 from .curves import keys_of
 from .draws import Averaging
 from .laws import Array
@@ -43,24 +43,35 @@ def refuse_endless(solved: Solved) -> None:
 def overlooked(solved: Solved) -> Iterator[str]:
     """A warning if the mean risk moves when averaged over uncertain transforms and links, as ``simulate`` does."""
     component = solved.component
-    if not component.draws.at_means or not (inputs := _curved(component)):
+    totals, inputs = solved.integral[0], {}
+    if totals[REPLACED] > totals[INCREMENTAL] / 4:
+        words = "the uncertain losses, of which one can fall below the non-failure loss"
+        inputs = dict.fromkeys(keys_of([component.non_failure, *component.losses]), words)
+    if not component.draws.at_means or not (inputs := inputs | _curved(component)):
         return
-    plain, averaged = (_mean_over(keys, solved) for keys in ((), inputs))
-    totals = solved.integral[0]
-    found = np.where(plain > 0, averaged * totals[: len(plain)] / np.where(plain > 0, plain, 1), averaged)
+    if inputs.keys() & component.context.nonlinear:  # the mean curves are already averaged over some of them
+        found = _mean_over(inputs.keys() | component.context.nonlinear, solved)
+    else:  # as a ratio, in which what the rough sums leave out cancels
+        plain, found = (_mean_over(keys, solved) for keys in ((), inputs))
+        found *= np.divide(totals[:3], plain, out=np.ones(3), where=plain > 0)
     gaps = {row: abs(found[row] - totals[row]) / (min(found[row], totals[row]) + 1e-30) for row in COMPARED}
     if gaps[row := max(gaps, key=gaps.__getitem__)] > MATTERS:
         yield (
             f'The {COMPARED[row]} of "{component.model.name}" is {format_number(totals[row])} with each function '
             f"at its mean, but about {format_number(found[row])} when it is averaged over "
-            f"{' and '.join(dict.fromkeys(inputs.values()))}. Take the mean from a simulation."
+            f"{_listed(inputs.values())}. Take the mean from a simulation."
         )
 
 
+def _listed(words: Iterable[str]) -> str:
+    names = list(dict.fromkeys(words))
+    return " and ".join(names[:3]) + " and others" * (len(names) > 3)
+
+
 def _curved(component: Component) -> dict[str, str]:
-    """The keys of uncertain transforms, and those that join a hazard, a response and a loss; each with its words."""
-    hazard, found = component.hazard, {}
-    transforms = [(key[1], curve) for key, curve in component.context.cache.items() if key[0] == "axis"]
+    """The keys in which risk is not linear, such as those of transforms and of links between roles, in words."""
+    hazard, found = component.hazard, dict(component.context.curved)
+    transforms = list(component.context.axes.items())
     responses, losses = (its.curve for its in component.responses), (component.non_failure, *component.losses)
     for key, uses in Counter([*hazard.curve.keys, *keys_of(responses), *keys_of(losses)]).items():
         if uses > 1:
@@ -81,7 +92,6 @@ def _mean_over(keys: Collection[str], solved: Solved) -> Array:
     if solved.method in PARTITIONED:
         return draws.mean(component.totals(solved.ranges.nodes(component.hazard, solved.method))[:3, :, 0])[:, 0]
     edges = mean.edges()
-    component.guide = edges[:-1]
 
     def estimate(low: Array, high: Array) -> Array:
         return draws.weights @ component.totals(component.hazard.nodes(low, high, _RULE.points), len(low))[:3]

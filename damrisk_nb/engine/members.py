@@ -1,6 +1,5 @@
 """A component as a member of a system: a list of loads, and the losses that each can bring."""
 
-
 import numpy as np
 
 from . import copula

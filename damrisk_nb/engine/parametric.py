@@ -103,11 +103,6 @@ def _mean_curve(distribution: Distribution, record_length: int, estimator: str, 
     return Curve(smooth(loads, mean), span=span), Curve(lambda x: np.interp(x, loads, noise))
 
 
-def spread(loads: Array, parts: int) -> Array:
-    """Each gap between rising loads divided into equal parts."""
-    return np.unique(np.interp(np.arange((len(loads) - 1) * parts + 1) / parts, np.arange(len(loads)), loads))
-
-
 def smooth(loads: Array, p: Array) -> Callable[[Array], Array]:
     """A monotone cubic through probabilities, in the normal deviate."""
     from scipy.interpolate import PchipInterpolator

@@ -64,6 +64,11 @@ def merge_edges(edges: Array, knots: Array) -> Array:
     return np.sort(np.concatenate([edges, knots[apart]]))
 
 
+def spread(loads: Array, parts: int) -> Array:
+    """Each gap between rising loads divided into equal parts."""
+    return np.unique(np.interp(np.arange((len(loads) - 1) * parts + 1) / parts, np.arange(len(loads)), loads))
+
+
 def distinct(loads: Array) -> Array:
     loads = np.sort(loads)
     keep = np.ones(len(loads), dtype=bool)

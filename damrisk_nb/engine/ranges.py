@@ -25,6 +25,7 @@ class Ranges:
     index: Array
     discrete: bool
     names: tuple[str, ...] = ()
+    lowest: float = -np.inf  # a continuous hazard's lowest load
 
     @property
     def bounds(self) -> tuple[Array, Array]:
@@ -38,20 +39,20 @@ class Ranges:
             return [name or text for name, text in zip(self.names or texts, texts, strict=True)]
         return [f"Below {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"Above {texts[-1]}"]
 
-    def cuts(self, hazard: Hazard) -> Array:
+    @property
+    def cuts(self) -> Array:
         """Just below each edge, so that a load at an edge is in the range above; but the lump at the hazard's lowest
         load stands for all the loads below it."""
-        lowest = (self.edges == hazard.loads[0]) & (not self.discrete)
-        return self.edges + np.where(lowest, 0.5, -0.5) * nudge(self.edges)
+        return self.edges + np.where(self.edges == self.lowest, 0.5, -0.5) * nudge(self.edges)
 
-    def of(self, loads: Array, hazard: Hazard) -> Array:
+    def of(self, loads: Array) -> Array:
         """The range that each load is in."""
-        return np.maximum(np.searchsorted(self.cuts(hazard), loads) - self.discrete, 0)
+        return np.maximum(np.searchsorted(self.cuts, loads) - self.discrete, 0)
 
     def probabilities(self, hazard: Hazard) -> Array:
         if isinstance(hazard, SeparateLoads):
             return hazard.p
-        aep = hazard.aep(self.cuts(hazard)[:, None])
+        aep = hazard.aep(self.cuts[:, None])
         return np.maximum(-np.diff(aep, axis=0, prepend=1, append=0), 0)[int(self.discrete) :]
 
     def nodes(self, hazard: Hazard, method: str) -> Nodes:
@@ -95,4 +96,4 @@ def ranges_of(component: model.Component, hazard: Hazard) -> Ranges:
         middle = np.clip(hazard.load(np.sqrt(aep[:-1] * aep[1:]))[:, 0], low, high)
     else:
         middle = np.sqrt(low * high) if index == "geometric" else (low + high) / 2
-    return Ranges(edges, np.r_[edges[0], middle, edges[-1]], False)
+    return Ranges(edges, np.r_[edges[0], middle, edges[-1]], False, lowest=hazard.loads[0])

@@ -11,16 +11,16 @@ from damrisk_nb.model.dependence import correlation
 
 from . import system
 from .components import BLOCKS, INUNDATION, Component, Settings
-from .draws import Draws, Sampled, Sampling, Streams
+from .curves import NO_KNOTS
+from .draws import Sampled, Sampling, Streams
 from .hazards import Hazard, Nodes
 from .laws import Array
 from .means import refuse_endless
 from .members import Member
-from .parametric import spread
-from .quadrature import Panels, Rule, distinct
+from .quadrature import Panels, Rule, distinct, spread
 from .ranges import Ranges
-from .solution import components_of
-from .solving import MAIN, PARTITIONED, Solved, divided, needed
+from .solution import Solution, components_of
+from .solving import MAIN, PARTITIONED, divided, needed
 
 _RULE = Rule(points=5, tolerance=1e-4, split=2, added_panels=150)
 _PILOT = 25  # realizations on which the loads are chosen
@@ -47,6 +47,7 @@ class Plan:
     seed: int
     sampling: Sampling
     grids: list[Array | Ranges]
+    guides: list[Array]
     error: float  # relative, of the integration in the worst of a pilot's realizations
     warnings: tuple[str, ...]  # those that hold whatever is drawn
 
@@ -55,8 +56,9 @@ class Plan:
 
     def batches(self, start: int, stop: int) -> Iterator[Batch]:
         sizes = [
-            (len(grid.index) if isinstance(grid, Ranges) else _RULE.points * len(grid)) * (len(component.modes) + 1)
-            for grid, component in zip(self.grids, self.study.components, strict=True)
+            max(len(grid.index) if isinstance(grid, Ranges) else _RULE.points * len(grid), _RULE.points * len(guide))
+            * (len(component.modes) + 1)
+            for grid, guide, component in zip(self.grids, self.guides, self.study.components, strict=True)
         ]
         return map(self._batch, self.streams().batches(_CELLS // max(sizes, default=1), start, stop))
 
@@ -67,7 +69,6 @@ class Plan:
         if isinstance(grid, Ranges):
             component.candidates = grid.index if self.study.method == "ranges" else grid.edges
             return grid.nodes(component.hazard, self.study.method)
-        component.guide = grid[:-1]
         return needed(component.hazard.nodes(grid[:-1], grid[1:], _RULE.points))
 
     def _batch(self, draws: Sampled) -> Batch:
@@ -76,6 +77,7 @@ class Plan:
         simple = system.is_simple(count, rho, rule)
         own, modes, coupled = np.zeros((count, 6, draws.size)), [np.zeros((0, 4, draws.size))], []
         for row, component in enumerate(components_of(self.study, draws, self.settings)):
+            component.guide = self.guides[row]
             x, weights = self._nodes(component, self.grids[row])
             totals = np.maximum(component.totals((x, weights))[..., 0], 0)
             own[row] = system.own_totals(totals)
@@ -100,22 +102,26 @@ class Plan:
         return Batch(totals, np.concatenate(modes), draws.counts())
 
 
-def plan(study: model.Study, settings: Settings, streams: Streams) -> Plan:
+def plan(at_means: Solution, streams: Streams) -> Plan:
     """Choose each component's loads, by refining on a few fixed realizations. No seed changes them."""
-    count = len(study.components)
+    study, count = at_means.study, len(at_means.solved)
     simple = system.is_simple(count, correlation(study.system.dependence, count), study.system.consequences)
     grids: list[Array | Ranges] = []
-    error, means = 0.0, Draws()
-    for mean in components_of(study, means, settings):
-        solved = Solved(mean, study.method)  # load ranges also set where freezing can start
+    error, guides, notes = 0.0, [], dict[str, str]()
+    for solved in at_means.solved:
+        mean = solved.component
         refuse_endless(solved)
         if mean.method == "competing":
             mean.at(mean.hazard.loads[:1, None])  # refuses a response that falls
-        grid, its_error = (solved.ranges, 0.0) if study.method in PARTITIONED else _grid(mean, simple)
+        guide = _guide(mean)
+        grid, its_error = (solved.ranges, 0.0) if study.method in PARTITIONED else _grid(mean, guide, simple)
+        guides.append(guide if isinstance(grid, Ranges) else np.r_[guide, grid[:-1]])
         grids.append(grid)
-        error = max(error, its_error)
+        error, notes = max(error, its_error), notes | mean.draws.warnings
     run = streams.realizations, streams.seed, streams.sampling
-    return Plan(study, settings, *run, grids, error, tuple(key for key, text in means.warnings.items() if key == text))
+    return Plan(
+        study, at_means.settings, *run, grids, guides, error, tuple(key for key, text in notes.items() if key == text)
+    )
 
 
 class _Pilot(Sampled):
@@ -129,16 +135,26 @@ class _Pilot(Sampled):
         return self.width * super().deviates(key)
 
 
-def _grid(mean: Component, simple: bool) -> tuple[Array, float]:
+def _guide(mean: Component) -> Array:
+    """Loads that follow competing modes all the way up, since who fails first is decided below the peak load too."""
+    if mean.method != "competing" or len(mean.responses) < 2:
+        return NO_KNOTS
+    size = int(np.clip(_CELLS // (10 * len(mean.incidence.edges) * len(mean.responses)), 1, _PILOT))
+    pilot = Component(mean.model, mean.address, _Pilot(size, 0, 1.3), mean.settings)
+    moving = any(axis.keys for axis in pilot.context.axes.values())
+    return spread(distinct(pilot.incidence.loads), 3 if moving else 1)
+
+
+def _grid(mean: Component, guide: Array, simple: bool) -> tuple[Array, float]:
     """Edges that suit one pilot, and their worst relative error in a second, wider one."""
     start, cascade = mean.edges(), isinstance(mean.model.hazard, model.Cascade)
     if mean.hazard.discrete:
         return start, 0.0
     size = int(np.clip(_CELLS // (len(start) * (len(mean.responses) + 2)), 1, _PILOT))
 
-    def pilot(seed: int, width: float, guide: Array) -> Component:
+    def pilot(seed: int, width: float, edges: Array) -> Component:
         component = Component(mean.model, mean.address, _Pilot(size, seed, width), mean.settings)
-        component.guide = guide[:-1]
+        component.guide = np.r_[guide, edges[:-1]]
         return component
 
     def errors(edges: Array) -> Array:

@@ -15,7 +15,7 @@ from damrisk_nb.model.functions import SUM_TOLERANCE, LoadFunction
 from damrisk_nb.model.trees import REMAINDER
 
 from . import curves
-from .capping import capped
+from .capping import can_pass_one, capped
 from .context import PROBABILITY, Context, Place, simple
 from .curves import Curve, combine, constant
 from .draws import Averaging
@@ -254,6 +254,9 @@ class Tree:
                 f'The means of the branches of "{place.address}" sum to {total.max():.4g}, and were rescaled to 1.',
             )
             p = [each / np.maximum(total, 1) for each in p]
+        if len(p) > 1 and self.context.draws.at_means and can_pass_one(node.branches, given):
+            words = f'the branches of "{place.address}", which can sum past 1'
+            self.context.curved |= dict.fromkeys(curves.keys_of(given), words)
         steps = []
         for row, branch in enumerate(node.branches):
             its_place = self.place_of(node, place, row)

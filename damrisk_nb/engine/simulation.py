@@ -14,13 +14,14 @@ from damrisk_nb.model.errors import InputError, check_aep, one_of, shown
 from damrisk_nb.model.guidelines import guideline_of
 from damrisk_nb.model.numbers import format_number
 
-from .analysis import raise_warnings
+from .analysis import cautions, error_of, raise_warnings
 from .draws import TASK, Draws, Sampled, Sampling, Streams, counted
 from .laws import Array
 from .means import COMPARED, MATTERS
 from .realizations import Batch, Plan, plan
 from .result import ModeRisk, Risk, RiskType, html_summary, risk_of, words
 from .solution import Solution, as_study, components_of, exceedance, settings_of
+from .solving import PARTITIONED
 from .stopping import cached_property
 from .verdict import LIFE_LOSS, against_line, limits_of
 
@@ -57,7 +58,8 @@ def simulate(
             f"{total:,} realizations are too many for {count:,} modes. "
             f"Ask for at most {limits.MODE_REALIZATIONS // count:,}."
         )
-    its_plan = plan(study, settings_of(study, measure, intervention), streams)
+    mean = Solution(study, Draws(), settings_of(study, measure, intervention), study.method)
+    its_plan = plan(mean, streams)
     totals, modes, events, done = np.empty((6, total)), np.empty((count, 4, total)), Counter[str](), 0
     for batch in _batches(its_plan, executor):
         rows = slice(done, done := done + batch.totals.shape[1])
@@ -70,7 +72,8 @@ def simulate(
         notes.append(
             f"The integration did not converge in some realizations: its error reaches about {its_plan.error:.0%}."
         )
-    notes += _against_analysis(its_plan, totals)
+    notes += _against_analysis(mean, totals)
+    notes += cautions(mean, study.method, error_of(mean, study.method) if study.method in PARTITIONED else 0.0)
     names = [(component.name, mode.name) for component in study.components for mode in component.modes]
     if warn:
         raise_warnings(notes)
@@ -89,16 +92,12 @@ def simulate(
     )
 
 
-def _against_analysis(its_plan: Plan, totals: Array) -> list[str]:
+def _against_analysis(mean: Solution, totals: Array) -> list[str]:
     """A warning where the realizations' mean is clearly not that of ``analyze``."""
     count, drawn = totals.shape[1], totals[[0, 2, 3]]
     if count < _FEW or not np.ptp(drawn, axis=1).any():
         return []
-    study = its_plan.study
-    means, at_means = (
-        drawn.mean(axis=1),
-        Solution(study, Draws(), its_plan.settings, study.method).integral[0][[0, 2, 3]],
-    )
+    means, at_means = drawn.mean(axis=1), mean.integral[0][[0, 2, 3]]
     gaps, noise = np.abs(means - at_means), 4 * drawn.std(axis=1) / np.sqrt(count)
     row = int(np.argmax(apart := (gaps > noise) * gaps / (np.minimum(means, at_means) + 1e-30)))
     return [

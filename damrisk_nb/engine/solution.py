@@ -83,7 +83,9 @@ class Solution:
     def integral(self) -> tuple[Array, float]:
         """The system's totals (``system.QUANTITIES``), and the relative error of integration."""
         own = np.array([system.own_totals(solved.integral[0]) for solved in self.solved]).reshape(-1, 6)
-        error = max((max(solved.integral[1], solved.copula_error) for solved in self.solved), default=0.0)
+        error = max(
+            (max(each.integral[1], each.copula_error) for solved in self.solved for each in solved.chain), default=0.0
+        )
         totals, rule = system.simple_totals(own), self.study.system.consequences
         if not system.is_simple(len(own), self.rho, rule):
             count = 1200 if isinstance(self.rho, float) and 0 < abs(self.rho) < 1 else max(20_000 // len(own), 1200)
@@ -94,20 +96,6 @@ class Solution:
             totals = system.corrected(totals, own, found)
             error = max(error, relative(errors, found))
         return totals, error
-
-    def sampling_error(self) -> float:
-        """The relative standard error that is left by mean curves that were sampled, as a bootstrap's is."""
-        worst = 0.0
-        for solved in self.solved:
-            if noise := solved.component.context.noise:
-                x, weights = solved.nodes()
-                at = solved.component.at(x)
-                for rows in (at.adjusted, at.incremental):  # at loads that each stand for an equal part of the total
-                    total = np.cumsum(np.abs(weights * rows.sum(axis=0)))
-                    loads = x[np.searchsorted(total, total[-1] * (np.arange(16) + 0.5) / 16)]
-                    errors = [each.at(loads).mean() for each in noise if total[-1]]
-                    worst = max(worst, float(np.hypot.reduce(errors)))
-        return worst
 
     def members(self, count: int, with_losses: bool = True, thinning: int = 1) -> list[Member]:
         """The components at about `count` loads each, or fewer where a load costs much to work out."""

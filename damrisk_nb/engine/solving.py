@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .cascade import Cascade
 from .components import BACKGROUND, BLOCKS, FAILURE, INCREMENTAL, Component
 from .curves import NO_KNOTS
 from .draws import Draws
@@ -59,6 +60,25 @@ class Solved:
         totals = self.integral[0][MAIN]
         return relative(again.totals(self.nodes())[MAIN, 0, 0] - totals, totals)
 
+    @cached_property
+    def chain(self) -> list["Solved"]:
+        """This component, and then each dam upstream of it."""
+        hazard = self.component.hazard
+        return [self, *(Solved(hazard.upstream, "gauss").chain if isinstance(hazard, Cascade) else ())]
+
+    @cached_property
+    def sampling_error(self) -> float:
+        """The relative standard error that is left by mean curves that were sampled, as a bootstrap's is."""
+        if not (noise := self.component.context.noise):
+            return 0.0
+        x, weights = self.nodes()
+        at, worst = self.component.at(x), 0.0
+        for rows in (at.adjusted, at.incremental):  # at loads that each stand for an equal part of the total
+            total = np.cumsum(np.abs(weights * rows.sum(axis=0)))
+            loads = x[np.searchsorted(total, total[-1] * (np.arange(16) + 0.5) / 16)]
+            worst = max(worst, float(np.hypot.reduce([each.at(loads).mean() for each in noise if total[-1]])))
+        return worst
+
     def _simpson(self) -> Panels:
         """Adaptive Simpson's rule over probability, as in the verification report, from a panel a decade of AEP."""
         component, (t, weights, _) = self.component, lobatto(SIMPSON.points)
@@ -92,7 +112,10 @@ class Solved:
         bottom, top = (relative(values[:, end], values.sum(axis=1)) for end in (0, -1))
         if bottom > 0.5:  # the first panel holds more than its lump
             x, weights = self.component.hazard.nodes(self.panels.low[:1], self.panels.high[:1], 2)
-            bottom = relative(self.component.totals((x[:1], weights[:1]))[: INCREMENTAL + 1, 0, 0], values.sum(axis=1))
+            lumps = slice(len(x) // 3)  # a cascade has one for each of its routes
+            bottom = relative(
+                self.component.totals((x[lumps], weights[lumps]))[: INCREMENTAL + 1, 0, 0], values.sum(axis=1)
+            )
         return bottom, top
 
     def modes(self) -> Array:

@@ -117,7 +117,7 @@ def annual_losses(
         found = fold(rule, [member.marginal(risk, np.sqrt(budget)) for member in members], np.ones(1), budget)
     else:
         cost = work([len(member.part(risk).p) for member in members]) * len(members)
-        points = 2 ** int(np.log2(np.clip(10 * budget / cost, budget / 250, budget / 30)))
+        points = 2 ** int(np.log2(np.clip(10 * budget / cost, max(budget / 250, 2048), max(budget / 30, 2048))))
         rows, weights = _paired_cells(members, rho) if one_dimensional(rho) else _sobol_points(members, rho, points, 1)
         weights = weights if one_dimensional(rho) else weights / len(weights)
         found = fold(

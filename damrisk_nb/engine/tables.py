@@ -81,9 +81,7 @@ def by_range(solution: Solution) -> DataFrame:
         values = np.broadcast_arrays(outcome.p, outcome.adjusted, outcome.incremental)
         if solved.method == "gauss" or solved.method == "simpson" or ranges.discrete:
             sums = np.zeros((count, 3, len(outcome.p)))
-            np.add.at(
-                sums, ranges.of(x[:, 0], component.hazard), (np.array(values) * weights)[..., 0].transpose(2, 0, 1)
-            )
+            np.add.at(sums, ranges.of(x[:, 0]), (np.array(values) * weights)[..., 0].transpose(2, 0, 1))
             means = ratio(np.maximum(sums, 0), p[:, None, None])
             if not p.all():  # a range that never occurs still has a response
                 there = component.at(ranges.index[:, None])
@@ -130,7 +128,10 @@ def ends(solution: Solution) -> DataFrame:
         for end, mode in enumerate(component.owner):
             steps = split(component.loss_addresses[end])
             own = steps[-2] if "response" in steps[2:-1] else ""
-            for scenario, label in enumerate(component.losses[end].labels):
+            labels, count = component.losses[end].labels, len(lists[end + 1])
+            if len(labels) != count:  # a sum of scenarios with unlike weights has more than any of its parts
+                labels = [f"Scenario {row + 1}" for row in range(count)]
+            for scenario, label in enumerate(labels):
                 weights = np.broadcast_to(at.weights * (picks[end] == scenario), shape)
                 chance = weights.sum(axis=0)
                 n = ratio((weights * (at.loss[end] - at.non_failure)).sum(axis=0), chance)[:, 0]

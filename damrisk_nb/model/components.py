@@ -100,7 +100,7 @@ class LoadRanges(Model):
 class Component(Model):
     """One structure or segment under one loading.
 
-    ``load_name`` and ``load_unit`` label the hazard's axis. ``top`` is the level, on ``top_axis``, above which the land
+    ``load_name`` and ``load_unit`` label the hazard's axis. ``top`` is the level, on ``top_axis``, from which the land
     behind floods even without a breach.
     """
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from building import close, dam, normal, over_normal, table
+from building import close, dam, normal, over_normal, system, table
 from scipy.stats import norm
 
 import damrisk_nb as dr
@@ -73,7 +73,7 @@ def test_three_hundred_modes_share_equally():
 
 def test_an_integral_that_did_not_converge_says_so():
     """Thousands of steps behind a transform that hides them."""
-    stage = dr.Transform(name="Stage", function=dr.Additive(functions=[dr.Linear(), 0]))
+    stage = dr.Transform(name="Stage", function=dr.Additive(functions=[dr.Power(coefficient=0.01, exponent=2), 0]))
     teeth = table(np.repeat(np.linspace(70, 130, 8000), 2), np.tile([0, 1, 1, 0], 4000), axis="Stage")
     with pytest.warns(dr.RiskWarning, match="did not converge"):
         assert not dr.analyze(dam(LOAD, [teeth], transforms=[stage])).converged
@@ -111,3 +111,47 @@ def test_many_modes_at_many_different_loads_are_refused():
     responses = [dr.Table(x=np.arange(100, 150, 5) + n / 1000, y=np.linspace(0, 1e-3, 10)) for n in range(400)]
     with pytest.raises(dr.InputError, match="too many for 400 modes"):
         dr.analyze(dam(normal(100, 10), responses))
+
+
+def test_a_level_that_stays_at_the_top_floods():
+    stage = dr.Transform(name="Stage", function=table([0, 120], [0, 12]))
+    levee = dam(normal(100, 10), [], transforms=[stage], top=12, top_axis="Stage")
+    assert dr.analyze(levee).inundation_probability == close(norm.sf(2))
+
+
+def test_a_factor_below_one_leaves_the_other_years_at_one_load_in_every_realization():
+    hazard = table([dr.Normal(mean=50, sd=3), dr.Normal(mean=90, sd=5)], [0.9, 0.01], factor=0.5)
+    study = dam(hazard, [], non_failure=dr.Linear())
+    assert dr.simulate(study, 400, warn=False).risk.background.mean() == close(dr.analyze(study).risk.background, 2e-3)
+
+
+def test_the_load_ranges_of_a_cascade():
+    routed = dr.Cascade(upstream=dam(normal(100, 10), [0.1]), no_breach=dr.Linear(), breach=dr.Linear(intercept=20))
+    study = system(
+        [dam(routed, [table([125, 125], [0, 1])], load_ranges=dr.LoadRanges(edges=[124, 125]))], method="ranges"
+    )
+    exact = 0.9 * norm.sf(2.5) + 0.1 * norm.sf(0.5)
+    assert dr.analyze(study).failure_probability == close(exact, 1e-4)
+    assert dr.simulate(study, 2).failure_probability[0] == close(exact, 2e-3)
+
+
+@pytest.mark.parametrize("depth", [0.1, 0.2, 0.3, 0.6])
+def test_a_load_on_a_step_reaches_it_through_a_transform(depth):
+    over = [dr.Transform(name="Depth", function=dr.Linear(intercept=-100))]
+    for step in (table([depth, depth], [0, 1], axis="Depth"), normal(depth, 0, axis="Depth")):
+        for hazard in (dr.Loads(x=[100 + depth], p=[0.01]), table([90, 100 + depth], [0.5, 0.01])):
+            assert dr.analyze(dam(hazard, [step], transforms=over), warn=False).failure_probability == close(0.01)
+
+
+@pytest.mark.parametrize(
+    ("function", "loads"),
+    [
+        (table([0, 200], [200, 0]), [123.85]),
+        (dr.Additive(functions=[dr.Linear(slope=-1), 200]), [123.85]),
+        (table([0, 100, 200], [0, 100, 0]), [76.15, 123.85]),
+    ],
+)
+def test_a_narrow_response_is_found_on_a_transform_with_no_inverse(function, loads):
+    spike = table([76.1, 76.15, 76.2], [0, 1, 0], axis="Freeboard")
+    study = dam(LOAD, [spike], transforms=[dr.Transform(name="Freeboard", function=function)])
+    assert dr.analyze(study).failure_probability == close(0.05 * norm.pdf(loads, 100, 10).sum(), 2e-5)

@@ -96,3 +96,9 @@ def test_a_formula_averaged_on_sobol_points_carries_its_error():
     result = dr.analyze(dam(dr.Loads(x=[10], p=[1]), [1.0], loss))
     assert result.risk.failure == close(2 * 90 / np.log(10), 1e-4)
     assert 0 < result.error < 1e-3
+
+
+def test_the_ends_of_a_sum_of_unlike_mixtures_add_up():
+    towns = [dr.Mixture(weights=[0.4, 0.6], functions=[1, 2]), dr.Mixture(weights=[0.7, 0.3], functions=[10, 20])]
+    ends = dr.analyze(dam(one_load(), [1.0], dr.Additive(functions=towns))).ends
+    assert ends[["f", "n"]].to_numpy() == close(np.array([[0.4, 11], [0.3, 12], [0.3, 22]]))

@@ -53,6 +53,49 @@ def test_a_factor_keeps_the_shares_of_ends_with_their_own_losses():
     assert result.risk.failure == close(100 * (1 - np.log(4) / 3), 1e-6)
 
 
+@pytest.mark.parametrize("given", [EVEN, table([0, 2], [EVEN, EVEN])])
+def test_siblings_that_are_rescaled_only_in_some_draws_are_named(given):
+    pairs = ("A", given), ("B", EVEN), ("Rest", "remainder")
+    tree = dr.EventTree(branches=[dr.Branch(name=name, p=p, breach=name == "A") for name, p in pairs])
+    with pytest.warns(dr.RiskWarning, match=r'is 0\.5 .* about 0\.41[5-9] .* branches of "Dam/M1/response"'):  # 5/12
+        dr.analyze(dam(one_load(), [tree]))
+
+
+def test_an_upstream_failure_that_a_factor_can_make_certain_is_named():
+    routed = dr.Cascade(upstream=dam(one_load(), [EVEN]), no_breach=0, breach=1, factor=2)
+    with pytest.warns(dr.RiskWarning, match=r"is 1 .* about 0\.7[45].* the upstream failure"):
+        dr.analyze(dam(routed, [table([0, 1], [0, 1])]))
+
+
+def test_a_loss_that_is_raised_only_in_some_draws_is_named():
+    with pytest.warns(dr.RiskWarning, match=r"incremental risk .* is 0 .* about 0\.12[45] .* the non-failure loss"):
+        dr.analyze(dam(one_load(), [1.0], EVEN, non_failure=0.5))
+
+
+def test_a_link_that_is_already_averaged_raises_no_warning():
+    squared = chain({"p": EVEN, "link": "Same"}, {"p": EVEN, "link": "Same"})
+    result = dr.analyze(dam(one_load(), [squared], table([1], [dr.Uniform(min=1, max=1.01)], link="Same")))
+    assert result.failure_probability == close(1 / 3)
+
+
+def test_a_simulation_carries_the_warnings_about_the_study():
+    with pytest.warns(dr.RiskWarning, match="75% of the risk .* beyond the end"):
+        dr.simulate(dam(table([90, 100], [0.5, 0.3]), [table([90, 100], [0, 0.7])]), 2)
+    rough = dam(normal(100, 10), [normal(130, 1)], load_ranges=dr.LoadRanges(edges=[100, 150]))
+    with pytest.warns(dr.RiskWarning, match="load ranges are 100% away"):
+        dr.simulate(dr.Study(name="Rough", components=[rough], method="ranges"), 2)
+
+
+def test_an_upstream_dam_passes_on_its_warnings_and_its_error():
+    def below(upstream):
+        return dr.analyze(dam(dr.Cascade(upstream=upstream, no_breach=0, breach=1), [table([0, 1], [0, 1])]))
+
+    with pytest.warns(dr.RiskWarning, match='exclusive modes of "Upper" summed past 1'):
+        below(dam(one_load(), [0.7, 0.7], name="Upper", method="exclusive"))
+    sampled = dam(one_load(), [chain(EVEN, EVEN, factor=4)])
+    assert below(sampled).error == dr.analyze(sampled).error > 0
+
+
 def staged(sd, response):
     stage = dr.Transform(name="Stage", function=dr.Linear(intercept=dr.Normal(mean=0, sd=sd)))
     return dam(normal(100, 10), [response], transforms=[stage])
