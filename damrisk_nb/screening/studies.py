@@ -73,15 +73,15 @@ def from_study(study: Study, register: Register | None = None) -> Register:
     """
     from ..engine.analysis import analyze  # SciPy is slow to import
 
-    return placed(study, analyze(study), register or Register(name=study.name))
+    return placed(analyze(study), register or Register(name=study.name))
 
 
-def placed(study: Study, result: "Result", register: Register) -> Register:
+def placed(result: "Result", register: Register) -> Register:
     """As `from_study`, for a study that is analysed already."""
     modes = {mode.name: mode for mode in register.modes}
     risks = {(risk.component, risk.mode): risk for risk in result.modes}
     names = [mode for _, mode in risks]
-    for component in study.components:
+    for component in result.study.components:
         for mode in component.modes:
             name = mode.name if names.count(mode.name) == 1 else f"{component.name}: {mode.name}"
             risk = risks[component.name, mode.name]

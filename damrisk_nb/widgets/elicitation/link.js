@@ -18,8 +18,11 @@ function keepFocusWithin(el, signal) {
     if (!lost || lost.offsetParent || ![lost, document.body].includes(document.activeElement)) return;
     const holder = around.find((part) => part.offsetParent);
     trail = [];
-    holder?.setAttribute("tabindex", "-1");
-    holder?.focus({ preventScroll: true });
+    if (!holder) return;
+    const marks = { tabindex: "-1", "data-lm-suppress-shortcuts": "true" }; // or JupyterLab takes a digit as a command
+    for (const name in marks) holder.setAttribute(name, marks[name]);
+    holder.addEventListener("focusout", () => holder.removeAttribute("data-lm-suppress-shortcuts"), { once: true });
+    holder.focus({ preventScroll: true });
   };
   const changes = new MutationObserver(rescue);
   const follow = (event) => {

@@ -75,17 +75,17 @@ class StudyForm(Stack):
 
     def _place(self) -> None:
         study = self.sheet.study
-        self.errand.ask(lambda: dr.analyze(study, warn=False), partial(self._take_risks, study))
+        self.errand.ask(lambda: dr.analyze(study, warn=False), self._take_risks)
 
-    def _take_risks(self, study: Study, result: "Result") -> None:
+    def _take_risks(self, result: "Result") -> None:
         before = self.sheet.value
-        self.sheet.edit(placed(study, result, before))
+        self.sheet.edit(placed(result, before))
         for text in result.warnings:
             say(text, "warning")
         added = len(self.sheet.value.modes) - len(before.modes)
         renewed = [old.name for old, new in zip(before.modes, self.sheet.value.modes, strict=False) if old != new]
         also = f" Given the study's numbers: {shorten(', '.join(renewed), 200, placeholder=' …')}." * bool(renewed)
-        say(f"Placed the modes of {study.name}. New to the register: {added}.{also}", "good")
+        say(f"Placed the modes of {result.study.name}. New to the register: {added}.{also}", "good")
 
     def _promote(self, study: Study | None) -> None:
         self.sheet.study = promote(self.sheet.value, self.sheet.selected, study)
