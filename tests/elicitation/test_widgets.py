@@ -49,6 +49,14 @@ def test_a_served_study_opens_in_place_of_the_example(store, study, tmp_path, mo
     assert widgets.Elicitation(store=store).study == study
 
 
+def test_a_served_study_with_nothing_to_ask_gives_the_example_and_the_reason(store, study, tmp_path, monkeypatch):
+    mode = dr.Mode(name="Sliding", response=dr.Parametric(distribution=dr.Normal(mean=100, sd=5)), consequence=1)
+    dr.save(study.replace(components=[study.components[0].replace(modes=[mode])]), tmp_path / "dam.json")
+    monkeypatch.setenv("DAMRISK_STUDY", str(tmp_path / "dam.json"))
+    page = widgets.Elicitation(store=store)
+    assert page.value == el.example() and "Invented dam cannot be used. It states no probability" in sent(page)
+
+
 def test_code_and_clicks_mix_and_both_are_stored(store, meeting):
     page, heard = widgets.Elicitation(meeting, store), []
     page.observe(lambda change: heard.append(change.new), "value")

@@ -11,7 +11,7 @@ from damrisk_nb.elicitation import worked_example
 from damrisk_nb.elicitation.access import Room
 from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.store import Store, extends
-from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.study import Study
 from damrisk_nb.widgets.base import Button, Html, Panel, Row, Tabs, close_tree, markup, served_study, set_visible
 
@@ -36,9 +36,9 @@ class Elicitation(Panel):
     value = traitlets.Any()
 
     def __init__(self, value: Study | Meeting | None = None, store: Store | None = None) -> None:
-        self._resumes = value is None
+        self._resumes, self._refusal = value is None, ""
         if value is None:
-            value = served_study() if os.environ.get("DAMRISK_STUDY") else worked_example.example()
+            value, self._refusal = _opening()
         self._ready = False
         super().__init__(value=value)
         self._link = Link("facilitator", self._recall, lambda: self._desk.poll())
@@ -116,7 +116,7 @@ class Elicitation(Panel):
 
     def _render_head(self) -> None:
         meeting, room = self._desk.meeting, self._desk.room
-        self.set_title(meeting.name)
+        self.set_title(meeting.name, self._refusal * (meeting.notes == worked_example.NOTES))
         state = markup('<span class="dr-badge dr-warning">Invented estimates</span> ') * (
             meeting.notes == worked_example.NOTES
         )
@@ -126,6 +126,17 @@ class Elicitation(Panel):
         self._state.show(state)
         set_visible(self._start, not room)
         set_visible(self._offers, self._offers.children)
+
+
+def _opening() -> tuple[Meeting, str]:
+    """A meeting on the served study; or else the worked example, and why if a study was served."""
+    if not os.environ.get("DAMRISK_STUDY"):
+        return worked_example.example(), ""
+    study = served_study()
+    try:
+        return new_meeting(study), ""
+    except FieldError as error:
+        return worked_example.example(), f"This is an example, since {study.name} cannot be used. {error.reason}"
 
 
 def _same_start(one: Meeting, other: Meeting) -> bool:
