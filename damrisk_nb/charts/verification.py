@@ -177,7 +177,7 @@ def _sampled(case: Case) -> Any:
     count = min(case.values.get("realizations", 10_000), 10_000)
     draws = dr.sample(case.model, "response" if tree else "consequence", [10], count).values[0]
     ranks = np.linspace(0.1, 99.9, 400)
-    line = Series(f"{count:,} realizations", _pairs(np.percentile(draws, ranks), ranks / 100))
+    line = Series(f"A sample of {count:,}, for drawing", _pairs(np.percentile(draws, ranks), ranks / 100))
     rows = [row for row in published(*case.check.tables) if row.figure.endswith("percentile")]
     points = [(float(row.reference), _number_in(row.figure) / 100) for row in rows]
     x = Axis.around("Probability of breach" if tree else "Life loss", [value for value, _ in (*line.line, *points)])

@@ -6,7 +6,18 @@ from itertools import groupby
 from typing import Any
 
 from damrisk_nb.model.numbers import format_number
-from damrisk_nb.verification.check import FAILED, PASSED, RATINGS, Check, Outcome, Published, percent, published, rating
+from damrisk_nb.verification.check import (
+    FAILED,
+    PASSED,
+    RATINGS,
+    Check,
+    Family,
+    Outcome,
+    Published,
+    percent,
+    published,
+    rating,
+)
 
 from ..base import join, markup, table_html
 from ..base.html import Markup
@@ -55,7 +66,14 @@ def comparison(outcome: Outcome, rated: bool = True) -> Markup:
             columns["Rating"] = [badge(row.rating) for row in rows]
         more = markup('<p class="dr-muted">Scroll the table for all {} rows.</p>', len(rows)) if len(rows) > 15 else ""
         parts.append(markup("<div>{}{}</div>", table(_headed(columns, number), f"Table {number}"), more))
-    return _stacked(parts)
+    return _stacked([*parts, _ratings(outcome.check.family)] if rated else parts)
+
+
+def _ratings(family: Family) -> Markup:
+    """The report holds numerical methods to tighter limits than the rest."""
+    best = f"up to {family.very_good:g}%" if family.very_good else "no difference"
+    words = f"For this kind of test, very good is {best}, and satisfactory up to {family.satisfactory:g}%."
+    return markup('<p class="dr-muted">{}</p>', words)
 
 
 def published_comparison(check: Check) -> Markup:
