@@ -4,14 +4,14 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import count, pairwise
+from itertools import count, pairwise, product
 from typing import Any, NamedTuple
 
 from .axes import Axis
 from .room import Box, Point, Room, Stroke, centre, gap, grown
 from .style import FONT_SIZE, LINE_HEIGHT, MUTED, TEXT, Rows, across, down, layer, own, text_width, wrap
 
-_CLOSE = 2.5  # pixels from a point's edge to a label that needs no leader
+_CLOSE = 3.5  # pixels from a point's edge to a label that needs no leader
 _LEADERS = (13, 24, 38, 55)  # and to one that does
 _LONG_LEADERS = (9, 15, 22, 30, 40, 52, 66, 82)  # for a number
 _CLEARER = 6  # how much nearer its own point than any other a label without a leader must be
@@ -22,7 +22,8 @@ _SMALL = 11
 _CAPTION = 6  # half a caption's height
 
 # A direction from the point, and the place on the label's edge that faces back, as shares of its width and height.
-_AROUND = [
+_Way = tuple[float, float, float, float]
+_AROUND: list[_Way] = [
     (1, 0, 0, 0.5), (-1, 0, 1, 0.5), (0, -1, 0.5, 1), (0, 1, 0.5, 0),
     (0.8, -0.5, 0, 1), (-0.8, -0.5, 1, 1), (0.8, 0.5, 0, 0), (-0.8, 0.5, 1, 0),
 ]  # fmt: skip
@@ -153,29 +154,36 @@ class Labels:
         others = [disc for disc in discs if math.dist(disc[0], at) > 3]  # a twin's label may be its own too
         others.sort(key=lambda disc: math.dist(disc[0], at))  # the likeliest to be in the way first
 
-        def free(length: float, directions: Sequence[Sequence[float]]) -> Iterator[tuple[str, Point, Box]]:
-            for text, width, height in shapes:
-                for dx, dy, share, drop in directions:
-                    x, y = at[0] + (name.radius + length) * dx, at[1] + (name.radius + length) * dy
-                    left, top = x - share * width, y - drop * height
-                    if share == 0.5:  # above or below, it may slide to stay on the plot
-                        left = max(min(max(left, 1), room.width - 1 - width, x - 4), x + 4 - width)
-                    if room.takes_box(box := (left, top, left + width, top + height), 1 + width / 30):
-                        yield text, (x, y), box
+        def end_of(way: _Way, length: float) -> Point:
+            return at[0] + (name.radius + length) * way[0], at[1] + (name.radius + length) * way[1]
 
-        for text, _, box in free(_CLOSE + 1, _AROUND):
+        def free(length: float, ways: Iterable[_Way]) -> Iterator[tuple[str, _Way, Box]]:
+            for (text, width, height), way in product(shapes, ways):
+                x, y = end_of(way, length)
+                left, top = x - way[2] * width, y - way[3] * height
+                if way[2] == 0.5:  # above or below, it may slide to stay on the plot
+                    left = max(min(max(left, 1), room.width - 1 - width, x - 4), x + 4 - width)
+                if room.takes_box(box := (left, top, left + width, top + height), 1 + width / 30):
+                    yield text, way, box
+
+        for text, _, box in free(_CLOSE, _AROUND):
             if all(gap(box, middle) > gap(box, at) + _CLEARER for middle, _ in others):
                 return _Spot(text, box, None)
-        best, least = None, math.inf
+        best, least, ways = None, math.inf, list(_OUTWARD)
         for length in lengths:
             if length >= least:
                 break
-            for text, end, box in free(length, _OUTWARD):
-                leader = Stroke.of(at, end, 1)
-                if (cost := length + _CROSSING * _crossings(leader, box, name.radius, others, room)) < least:
-                    best, least = _Spot(text, box, leader), cost
-                    if cost == length:
-                        break
+            for text, way, box in free(length, tuple(ways)):
+                if way not in ways or any(gap(box, middle) < size + 3 for middle, size in others):
+                    continue
+                leader = Stroke.of(at, end_of(way, length), 1)
+                cost = length + _CROSSING * _crossings(leader, name.radius, others, room)
+                if cost >= least:
+                    ways.remove(way)  # a longer leader that way would be no better
+                    continue
+                best, least = _Spot(text, box, leader), cost
+                if cost == length:
+                    break
         return best
 
     def _take(self, spot: _Spot) -> _Spot:
@@ -230,14 +238,10 @@ def text_layers() -> list[dict[str, Any]]:
     ]
 
 
-def _crossings(leader: Stroke, label: Box, radius: float, others: Sequence[tuple[Point, float]], room: Room) -> float:
-    """How many lines a leader crosses: infinitely many if it meets text, or it or its label meets another point."""
-    for middle, size in others:
-        if (
-            gap(label, middle) < size + 3
-            or leader.distance(middle) < min(size + 2, math.dist(middle, leader.start)) - 0.5
-        ):
-            return math.inf
+def _crossings(leader: Stroke, radius: float, others: Sequence[tuple[Point, float]], room: Room) -> float:
+    """How many lines a leader crosses: infinitely many if it meets text or another point."""
+    if any(leader.distance(middle) < min(size + 2, math.dist(middle, leader.start)) - 0.5 for middle, size in others):
+        return math.inf
     if any(map(leader.enters, room.texts)):
         return math.inf
     (x, y), (x1, y1) = leader[:2]
