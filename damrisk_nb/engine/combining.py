@@ -67,12 +67,12 @@ def gauss(count: int) -> tuple[Array, Array]:
 
 
 def expected(rule: str, p: Array, loss: Array, owner: Array) -> Array:
-    checkpoint()
     """The mean loss, when the rule combines the losses of all that happens, and nothing happening costs nothing.
 
     Each row is a way in which its owner can fail. Owners are independent, and rows with one owner exclude each other
     and stand together.
     """
+    checkpoint()
     if rule == "additive":
         return (p * loss).sum(axis=0)
     single = len(owner) == owner[-1] + 1
