@@ -129,7 +129,8 @@ def drawn(runs):
 )
 def test_a_step_that_moves_with_a_transform_is_right_in_every_realization(response, spread, rel):
     stage = dr.Transform(name="Stage", function=dr.Linear(intercept=dr.Normal(mean=0, sd=4)))
-    runs = dr.simulate(dam(normal(100, 10), [response], transforms=[stage]), 1000)
+    with pytest.warns(dr.RiskWarning, match="not linear"):
+        runs = dr.simulate(dam(normal(100, 10), [response], transforms=[stage]), 1000)
     assert runs.failure_probability == close(norm.sf(35 - drawn(runs), scale=np.hypot(10, spread)), rel)
 
 

@@ -98,10 +98,12 @@ def test_day_pairs_with_day_and_a_loss_is_raised_scenario_by_scenario():
     assert years.fn_curve("failure").f.tolist() == pytest.approx([0.5, 0.3], abs=CHANCE * 0.5 / YEARS**0.5)
 
 
-def test_a_load_exactly_at_a_step_or_at_the_top_is_met_exactly():
+@pytest.mark.parametrize(("top", "flooded"), [(7.7, 0.7), (7.700001, 0.3)])  # equation 64 sums from the top itself
+def test_a_load_exactly_at_a_step_or_at_the_top_is_met_exactly(top, flooded):
     step = dr.Table(x=[12.3, 12.3], y=[0, 1])
-    levee = dam((step, 1), hazard=dr.Loads(x=[7.7, 12.3, 20], p=[0.4, 0.2, 0.1]), top=7.7)
-    assert_near(dr.simulate_years(levee, YEARS), failure_probability=0.3, inundation_probability=0.3)
+    levee = dam((step, 1), hazard=dr.Loads(x=[7.7, 12.3, 20], p=[0.4, 0.2, 0.1]), top=top)
+    assert_near(dr.simulate_years(levee, YEARS), failure_probability=0.3, inundation_probability=flooded)
+    assert dr.analyze(levee).inundation_probability == pytest.approx(flooded, rel=1e-12)
 
 
 @pytest.mark.parametrize("method", ["common_cause", "competing"])

@@ -73,7 +73,7 @@ class _Details(Page):
         def axes() -> dict[str, str]:
             return {"The load itself": "", **{self.context.axis_title(t.name): t.name for t in self.value.transforms}}
 
-        top = self.number("top", "Top of the structure", optional=True, hint="Above it, the land floods with no breach")
+        top = self.number("top", "Top of the structure", optional=True, hint="From it up, land floods with no breach")
         top.layout.width = "18em"
         return (
             self.text("segment", "Segment", hint="Components with one segment share a subtotal", width="24em"),
