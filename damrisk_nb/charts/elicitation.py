@@ -2,21 +2,18 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import Any
 
 from damrisk_nb.elicitation.effect import Effect
 from damrisk_nb.elicitation.record import case_label, in_order
 
 from .guides import GuidelineOption
-from .points import fn
-
-if TYPE_CHECKING:
-    from altair import LayerChart
+from .points import FnPlot
 
 
 def estimator_points(
     effects: Sequence[Effect], called: Mapping[str, str], guideline: GuidelineOption
-) -> "LayerChart | None":
+) -> dict[str, Any] | None:
     """Closes in on the points and the nearest limit, since people's totals often lie within one decade."""
     known = [(effect, effect.outcome) for effect in in_order(effects, called) if effect.outcome]
     rows = [
@@ -30,7 +27,7 @@ def estimator_points(
     shown = [o for _, o in known if o.failure_probability > 0 and o.conditional_mean > 0]
     fs = [min(o.failure_probability / k, 1) for o in shown for k in (1, o.ratio or 1)]
     domain = (_around(o.conditional_mean for o in shown), _around(fs, highest=1)) if shown else None
-    return fn(rows, guideline=guideline, marks=marks, domain=domain, width=330, height=270)
+    return FnPlot(rows, guideline, marks=marks, domain=domain, width=330, height=270).specification()
 
 
 def _around(values: Iterable[float], highest: float = math.inf) -> tuple[float, float]:

@@ -40,7 +40,8 @@ export default {
 
     watch(model, ["_track"], () => {
       const { ends = [], marks = [], decades = [] } = model.get("_track");
-      const near = (a, b) => Math.abs(a - b) < 0.16 * steps;
+      const room = scale.clientWidth > 250 ? 40 / scale.clientWidth : 0.16; // the share of the track that a label needs
+      const near = (a, b) => Math.abs(a - b) < room * steps;
       const end = (text, side) => h("span", {}, marks.some(([, step]) => near(step, side * steps)) ? "" : text);
       const mark = ([name, step], i) => {
         const crowded = marks.slice(0, i).some(([, other]) => near(step, other));

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from damrisk_nb.charts.points import FnPlot
 from damrisk_nb.engine.verdict import Verdict, limits_of
 from damrisk_nb.model.numbers import format_number, format_one_in
 
@@ -59,15 +60,13 @@ class Summary(Stack):
         self._chart.show(chart)
 
 
-def fn_chart(calculation: Calculation, **options: Any) -> Any:
+def fn_chart(calculation: Calculation, **options: Any) -> dict[str, Any]:
     """The study's modes and total, or an alternative's total beside the study's."""
-    from damrisk_nb import charts
-
     case = calculation.runs or calculation.result
     if calculation.base is None:
-        return charts.fn(case, **options)
+        return FnPlot(case, **options).specification()
     name = calculation.alternative + " " * (calculation.alternative == BASE)
-    return charts.fn({BASE: calculation.base, name: case}, modes=False, **options)
+    return FnPlot({BASE: calculation.base, name: case}, modes=False, **options).specification()
 
 
 def figures(calculation: Calculation) -> Markup:

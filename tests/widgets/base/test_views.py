@@ -38,6 +38,12 @@ def test_naming_the_widgets_package_loads_no_widget():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
+def test_the_pages_with_an_f_n_chart_open_without_loading_altair():
+    pages = "w.SensitivitySliders(), w.StudyBuilder(), w.Elicitation()"
+    code = f"import sys, damrisk_nb.widgets as w; {pages}; print('altair' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
 @pytest.mark.parametrize("name", widgets.__all__)
 def test_every_public_name_exists(name):
     assert callable(getattr(widgets, name))

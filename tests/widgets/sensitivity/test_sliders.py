@@ -1,6 +1,4 @@
 import math
-import subprocess
-import sys
 import threading
 from pathlib import Path
 
@@ -245,8 +243,3 @@ def test_a_chart_is_laid_out_again_for_a_narrow_column(page):
     page.move({LOSS: 5})
     page.chart._on_room(400)
     assert page.chart.spec["width"] == 300 and points(page.chart)["Total"] == close((5, 8e-5))
-
-
-def test_the_page_opens_without_loading_altair():
-    code = "import sys; from damrisk_nb import widgets; widgets.SensitivitySliders(); print('altair' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "False"
