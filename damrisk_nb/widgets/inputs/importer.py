@@ -18,6 +18,8 @@ from .words import ORDINATES
 ACCEPTED = ".csv,.tsv,.txt,.xlsx,.xlsm"
 _BUTTONS = 6  # more answers than this are offered in a list
 _TIMES = {time: re.compile(rf"(?<![a-z]){time}(time)?(?![a-z])", re.IGNORECASE) for time in ("Day", "Night")}
+_LOAD_NOTE = re.compile(r'Load: "([^"]+)"\.')  # the reader's note, when the load is one column with a heading
+_UNIT = re.compile(r"(.+?) ?[(\[]([^\d()\[\]][^()\[\]]*)[)\]]")
 _PROBABILITIES = {"As the heading says": None, "From 0 to 1": "aep", "Percent": "percent"}
 _YEARLY = {
     "Return period": "return_period",
@@ -33,6 +35,7 @@ class Importer(Slot):
     def __init__(self, role: Role, on_curve: Callable[[Table | Mixture], Any]) -> None:
         super().__init__()
         self._role, self._on_curve = role, on_curve
+        self.load: tuple[str, str] | None = None  # its name and unit by the heading, while a curve is handed over
 
     def read(self, name: str, data: bytes, **answers: Any) -> None:
         from damrisk_nb.files.tables import TableQuestion, read_table
@@ -48,6 +51,7 @@ class Importer(Slot):
             else:
                 reading = read_table(data, self._role, **answers)
                 function, notes = reading.function, reading.notes
+            self.load = _named_load(notes)
             self._on_curve(function)
         except TableQuestion as question:
             self.fill(object(), partial(self._question, question, again))
@@ -57,6 +61,8 @@ class Importer(Slot):
             words = notice(markup("<b>Nothing was taken from {}.</b> {}", name, reason), "error")
         else:
             words = notice(markup("<b>Read from {}.</b> {}", name, join(notes, " ")))
+        finally:
+            self.load = None
         fold = Disclosure("Read it another way", partial(self._options, answers, again))
         self.fill(object(), lambda: Stack(Html(words), fold))
 
@@ -97,6 +103,17 @@ class Importer(Slot):
             again(**{option: value for option, value in given.items() if value or option not in ("load", "value")})
 
         return Stack(fields(*controls.values()), Button("Read the table", read, primary=True))
+
+
+def _named_load(notes: Sequence[str]) -> tuple[str, str] | None:
+    """The name and unit in a heading such as "Stage (ft)". One such as "Mean" names no load."""
+    from damrisk_nb.files.tables.headings import understand
+
+    heading = next((found[1].replace("_", " ") for found in map(_LOAD_NOTE.fullmatch, notes) if found), "")
+    parts = _UNIT.fullmatch(heading)
+    name, unit = (parts[1], parts[2].strip()) if parts else (heading, "")
+    meaning = understand(name)
+    return (name, unit) if meaning.quantity == "load" or (unit and meaning.subject) else None
 
 
 def _day_and_night(readings: Sequence[Any]) -> tuple[Table | Mixture, tuple[str, ...]]:

@@ -11,6 +11,7 @@ from damrisk_nb.model.functions import Linear
 from ..base import Button, Choice, Html, Row, Tabs
 from ..base.layout import Widget
 from ..inputs import Slot
+from ..inputs.form import within
 from ..inputs.value import fields
 from .dependence import CombinationPage
 from .outline import Place
@@ -59,7 +60,21 @@ class _Hazard(Page):
             self.text("load_unit", "Unit of the load", placeholder="e.g. ft", width="8em"),
             self.choice("loading", "Loading", loadings),
         )
-        return load, self.function("hazard", "Hazard", "hazard")
+        self._taken: tuple[str, str] | None = None
+        self._editor = self.function("hazard", "Hazard", "hazard", self._take)
+        return load, self._editor
+
+    def _take(self, hazard: Any) -> None:
+        """A table's heading names the load, in the same step of Undo, unless the user has named it."""
+        named, (name, unit) = self._editor.importer.load, (self.value.load_name, self.value.load_unit)
+        if (name, unit) == self._taken:
+            name = unit = ""
+        if named is None or name or unit not in ("", named[1]):
+            self.builder.put((*self.path, "hazard"), hazard)
+        else:
+            with within("hazard"):
+                self.change(hazard=hazard, load_name=named[0], load_unit=named[1])
+            self._taken = named
 
 
 class _NonFailure(Page):

@@ -12,6 +12,7 @@ from damrisk_nb.model.roles import Path, Role
 from ..base import Button, Html, Markup, Row, Stack, markup
 from ..base.layout import Widget
 from ..inputs import Context, Form, FunctionEditor, Slot
+from ..inputs.form import OnChange
 from ..inputs.words import parameter_name
 
 if TYPE_CHECKING:
@@ -40,14 +41,14 @@ class Page(Form):
         self.value, self.context = at(self.builder.shown, self.path), self._surroundings()
         self.update()
 
-    def function(self, field: str, label: str, role: Role) -> FunctionEditor:
+    def function(self, field: str, label: str, role: Role, on_change: OnChange | None = None) -> FunctionEditor:
         """The editor of a function that this part holds."""
         path = (*self.path, field)
         editor = FunctionEditor(
             label,
             getattr(self.value, field),
             role,
-            partial(self.builder.put, path),
+            on_change or partial(self.builder.put, path),
             context=self.context,
             open_tree=lambda within: self.builder.open_part((*path, *within)),
         )

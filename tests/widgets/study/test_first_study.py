@@ -56,6 +56,25 @@ def test_day_and_night_columns_become_scenarios_with_day_first(headings):
     assert "equal weights" in text(builder) and "Not used" not in text(builder)
 
 
+def test_a_hazards_heading_names_the_load_unless_the_user_has():
+    def named_by(heading):
+        find(builder, "Hazard", Table).paste(0, 0, f"{heading}\tAEP\n201\t0.5\n221\t0.001\n")
+        component = builder.value.components[0]
+        assert component.hazard.x == (201, 221)
+        return component.load_name, component.load_unit
+
+    builder = StudyBuilder(dam())
+    go(builder, "Flood")
+    assert named_by("Stage (ft)") == ("Stage", "ft")
+    builder.undo()
+    assert builder.value == dam()
+    assert named_by("Mean") == ("", "")
+    assert named_by("Peak_flow [m3/s]") == ("Peak flow", "m3/s")
+    assert named_by("SA(1.0)") == ("SA(1.0)", "")
+    enter(builder, "Name of the load", "Pool")
+    assert named_by("Stage (ft)") == ("Pool", "")
+
+
 def test_a_mode_moves_with_its_page_but_not_in_an_alternative():
     def order():
         return "".join(mode.name for mode in builder.value.components[0].modes)
