@@ -8,36 +8,36 @@ from .lazy import lazy_names
 from .model import *  # noqa: F403
 
 if TYPE_CHECKING:
-    from .engine.analysis import analyze as analyze
-    from .engine.result import Result as Result
-    from .engine.simulation import Simulation as Simulation
-    from .engine.simulation import simulate as simulate
+    from .engine.analysis.mean_risk import analyze as analyze
+    from .engine.analysis.result import Result as Result
+    from .engine.analysis.simulation import Simulation as Simulation
+    from .engine.analysis.simulation import simulate as simulate
 
 _HOMES = {
-    "Result": "engine.result",
-    "Sensitivity": "engine.sensitivity",
-    "Simulation": "engine.simulation",
+    "Result": "engine.analysis.result",
+    "Sensitivity": "methods.sensitivity",
+    "Simulation": "engine.analysis.simulation",
     "TableQuestion": "files.tables",
-    "analyze": "engine.analysis",
-    "cdf": "engine.distributions",
-    "combination_rule": "engine.rules",
-    "compare": "engine.alternatives",
-    "curve": "engine.views",
-    "derivative": "engine.calculus",
-    "evaluate": "engine.views",
-    "hazard_curve": "engine.views",
-    "hill_adjustment": "engine.hill",
-    "importance": "engine.sensitivity",
-    "integrate": "engine.integrators",
-    "pathways": "engine.pathways",
-    "quantile": "engine.distributions",
+    "analyze": "engine.analysis.mean_risk",
+    "cdf": "engine.probability.distributions",
+    "combination_rule": "methods.combination_rules",
+    "compare": "methods.alternatives",
+    "curve": "engine.analysis.evaluation",
+    "derivative": "engine.numerics.calculus",
+    "evaluate": "engine.analysis.evaluation",
+    "hazard_curve": "engine.analysis.evaluation",
+    "hill_adjustment": "methods.hill",
+    "importance": "methods.sensitivity",
+    "integrate": "engine.numerics.integrators",
+    "pathways": "engine.analysis.pathways",
+    "quantile": "engine.probability.distributions",
     "read_table": "files.tables",
-    "regress": "engine.calculus",
+    "regress": "engine.numerics.calculus",
     "rank": "files.portfolio",
-    "sample": "engine.views",
-    "simulate": "engine.simulation",
+    "sample": "engine.analysis.evaluation",
+    "simulate": "engine.analysis.simulation",
     "simulate_years": "verification.years",
-    "verdict": "engine.verdict",
+    "verdict": "methods.verdict",
 }
 
 __all__ = ["example", "load", "save"]

@@ -116,7 +116,7 @@ def _one_dimension(case: Case) -> Any:
 
 def _many_dimensions(case: Case) -> Any:
     """The mean of the first so many of the engine's points, beside that of random ones."""
-    from damrisk_nb.engine.integrators import sobol
+    from damrisk_nb.engine.numerics.integrators import sobol
 
     integrand, bounds = case.model
     box, counts, seed = np.array(bounds, dtype=float), 2 ** np.arange(4, 14), case.values.get("seed", 0)

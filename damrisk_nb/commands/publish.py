@@ -4,9 +4,9 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from damrisk_nb.engine.alternatives import compare
-from damrisk_nb.engine.analysis import analyze
+from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.files.study import load
+from damrisk_nb.methods.alternatives import compare
 from damrisk_nb.model.errors import InputError, RiskWarning, shown
 from damrisk_nb.serving.publishing import PAGE, publish
 

@@ -7,12 +7,12 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from damrisk_nb.briefing.brief import REALIZATIONS, Brief
-from damrisk_nb.briefing.html import report
-from damrisk_nb.briefing.workbook import workbook
 from damrisk_nb.files.study import load
 from damrisk_nb.files.text import write_atomic
 from damrisk_nb.model.errors import InputError, RiskWarning
+from damrisk_nb.reports.brief import REALIZATIONS, Brief
+from damrisk_nb.reports.html import report
+from damrisk_nb.reports.workbook import workbook
 
 from .options import add_sampling, check_sampling
 

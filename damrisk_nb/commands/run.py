@@ -6,16 +6,16 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from damrisk_nb.briefing.words import QUANTITIES, RISKS
-from damrisk_nb.engine.alternatives import has_intervention
-from damrisk_nb.engine.analysis import analyze
-from damrisk_nb.engine.portfolio import Ranking
-from damrisk_nb.engine.result import Result
-from damrisk_nb.engine.simulation import Simulation, simulate
-from damrisk_nb.engine.verdict import verdict
+from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.engine.analysis.simulation import Simulation, simulate
 from damrisk_nb.files.portfolio import names_many, rank
 from damrisk_nb.files.study import load
+from damrisk_nb.methods.alternatives import has_intervention
+from damrisk_nb.methods.portfolio import Ranking
+from damrisk_nb.methods.verdict import verdict
 from damrisk_nb.model.numbers import format_number
+from damrisk_nb.reports.words import QUANTITIES, RISKS
 
 from .options import add_sampling, check_sampling
 

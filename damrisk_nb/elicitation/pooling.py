@@ -140,7 +140,7 @@ def _median(points: np.ndarray, shares: np.ndarray) -> float:
 
 def _percentiles(points: np.ndarray, shares: np.ndarray, mean: float, median: float) -> Percentiles:
     """The mixture as a value of the study: its percentiles at everyone's three points, and between them as needed."""
-    from damrisk_nb.engine.distributions import quantile
+    from damrisk_nb.engine.probability.distributions import quantile
 
     knots = np.union1d(points, [median])
     for _ in range(60):

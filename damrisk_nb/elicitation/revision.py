@@ -37,7 +37,7 @@ def in_words(value: Any) -> str:
     """A value of the study in short: "0.03 (0.005 to 0.08)"."""
     typical, *bounds = map(rounded, stated(value))
     if isinstance(value, Percentiles):  # a mixture's median can be far from its mean, which is what the risk rests on
-        from damrisk_nb.engine.distributions import mean
+        from damrisk_nb.engine.probability.distributions import mean
 
         return f"a mean of {rounded(mean(value))} (median {typical}; {bounds[0]} to {bounds[1]})"
     return f"{typical} ({bounds[0]} to {bounds[1]})" if bounds else typical

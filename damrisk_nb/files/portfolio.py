@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 
-from damrisk_nb.engine.portfolio import Problem, Ranking, Standing, assess
+from damrisk_nb.methods.portfolio import Problem, Ranking, Standing, assess
 from damrisk_nb.model.errors import InputError, RiskWarning, shown
 from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.study import Study

@@ -71,7 +71,7 @@ def from_study(study: Study, register: Register | None = None) -> Register:
     and its mean incremental life loss given failure. A mode that the register already has keeps its words and
     confidences, and takes these numbers.
     """
-    from ..engine.analysis import analyze  # SciPy is slow to import
+    from damrisk_nb.engine.analysis.mean_risk import analyze
 
     return placed(analyze(study), register or Register(name=study.name))
 

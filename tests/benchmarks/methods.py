@@ -11,8 +11,8 @@ import time
 import numpy as np
 
 import damrisk_nb as dr
-from damrisk_nb.engine.combining import expected
-from damrisk_nb.engine.distributions import law
+from damrisk_nb.engine.probability.distributions import law
+from damrisk_nb.engine.risk.combining import expected
 from damrisk_nb.model.dependence import correlation
 from damrisk_nb.verification import converged, risk_test
 

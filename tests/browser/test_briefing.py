@@ -5,8 +5,8 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from briefing.dams import HOSTILE, dam, hostile_dam
 from browser.harness import PATIENCE, expect
+from reports.dams import HOSTILE, dam, hostile_dam
 
 import damrisk_nb as dr
 from damrisk_nb.cli import main

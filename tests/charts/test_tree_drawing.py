@@ -13,7 +13,7 @@ from damrisk_nb import Branch, EventTree, Triangular
 from damrisk_nb.charts.trees import diagram_of
 from damrisk_nb.charts.trees.layout import FAN, Node, first_folds, place, text_width, wrap
 from damrisk_nb.charts.trees.svg import draw
-from damrisk_nb.model.tree_templates import TEMPLATES
+from damrisk_nb.editing.tree_templates import TEMPLATES
 
 
 def texts(svg):

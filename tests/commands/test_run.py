@@ -2,7 +2,7 @@ import json
 import re
 
 import pytest
-from briefing.dams import dam, uniform
+from reports.dams import dam, uniform
 
 import damrisk_nb as dr
 from damrisk_nb.cli import main

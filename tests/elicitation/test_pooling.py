@@ -8,7 +8,7 @@ from scipy import stats
 
 import damrisk_nb as dr
 from damrisk_nb import elicitation as el
-from damrisk_nb.engine.distributions import mean
+from damrisk_nb.engine.probability.distributions import mean
 
 
 def team(*triples):

@@ -3,8 +3,8 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import damrisk_nb as dr
-from damrisk_nb.engine.bootstrap import replicates
-from damrisk_nb.engine.bootstrap_fits import fit
+from damrisk_nb.engine.probability.bootstrap import replicates
+from damrisk_nb.engine.probability.bootstrap_fits import fit
 from damrisk_nb.model.functions import _BOOTSTRAPPED
 
 

@@ -6,7 +6,7 @@ from building import RULES, close, correlations, dam, normal, one_load, over_nor
 from scipy.stats import norm
 
 import damrisk_nb as dr
-from damrisk_nb.engine import combining
+from damrisk_nb.engine.risk import combining
 
 P, LOSSES = [0.3, 0.1, 0.2], [5.0, 40.0, 12.0]
 MATRIX = ((1, 0.6, -0.2), (0.6, 1, 0.3), (-0.2, 0.3, 1))

@@ -4,7 +4,7 @@ from building import close
 from scipy import stats
 
 import damrisk_nb as dr
-from damrisk_nb.engine.distributions import best, law, mean, pert_draws
+from damrisk_nb.engine.probability.distributions import best, law, mean, pert_draws
 from damrisk_nb.model.values import DISTRIBUTIONS
 
 SIGMA = np.sqrt(np.log(1 + (20 / 85) ** 2))

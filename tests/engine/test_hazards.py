@@ -5,8 +5,8 @@ from scipy import stats
 from scipy.stats import norm
 
 import damrisk_nb as dr
-from damrisk_nb.engine.bootstrap import replicates
-from damrisk_nb.engine.distributions import law_of
+from damrisk_nb.engine.probability.bootstrap import replicates
+from damrisk_nb.engine.probability.distributions import law_of
 
 
 def afp(hazard, response, **options):

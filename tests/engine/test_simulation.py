@@ -6,7 +6,7 @@ from building import chain, close, dam, normal, one_load, system, table, tri
 from scipy.stats import norm
 
 import damrisk_nb as dr
-from damrisk_nb.engine import realizations
+from damrisk_nb.engine.analysis import realizations
 from damrisk_nb.verification import risk_test
 
 CHAPTER_I_5 = dam(one_load(0.1), [tri(1e-5, 2e-4, 5e-4)], tri(60, 80, 120))

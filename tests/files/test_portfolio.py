@@ -4,7 +4,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from briefing.dams import HOSTILE, dam, uniform
+from reports.dams import HOSTILE, dam, uniform
 
 import damrisk_nb as dr
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from briefing.dams import HOSTILE, dam
+from reports.dams import HOSTILE, dam
 
 import damrisk_nb as dr
 from damrisk_nb.cli import main

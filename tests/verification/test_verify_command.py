@@ -12,7 +12,8 @@ import pytest
 import damrisk_nb as dr
 from damrisk_nb.cli import main
 from damrisk_nb.commands import verify
-from damrisk_nb.engine import calculus, copula
+from damrisk_nb.engine.numerics import calculus
+from damrisk_nb.engine.probability import copula
 from damrisk_nb.verification import check, risk_test
 from damrisk_nb.verification.catalogue import CHECKS
 from damrisk_nb.verification.check import Outcome, published, rating

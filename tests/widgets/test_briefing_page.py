@@ -1,7 +1,7 @@
 import threading
 
 import pytest
-from briefing.dams import dam, uniform
+from reports.dams import dam, uniform
 
 import damrisk_nb as dr
 from damrisk_nb import widgets

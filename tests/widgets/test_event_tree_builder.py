@@ -6,9 +6,9 @@ import pytest
 
 import damrisk_nb as dr
 from damrisk_nb import Branch, EventTree, InputError, Reference, Triangular, widgets
-from damrisk_nb.model.editing import address_of
-from damrisk_nb.model.tree_site import trees_of
-from damrisk_nb.model.tree_templates import TEMPLATES, templates_for
+from damrisk_nb.editing.study_edits import address_of
+from damrisk_nb.editing.tree_site import trees_of
+from damrisk_nb.editing.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.widgets.base import messages
 from damrisk_nb.widgets.tree import kinds
 from damrisk_nb.widgets.tree.builder import FULL_TREE

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import damrisk_nb as dr
-from damrisk_nb.engine.worksheet import read_sheet
+from damrisk_nb.methods.hill_sheet import read_sheet
 from damrisk_nb.widgets import HillWorksheet
 from damrisk_nb.widgets.base.layout import static_html
 from damrisk_nb.widgets.hill.examples import EXAMPLES

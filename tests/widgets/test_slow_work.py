@@ -9,7 +9,7 @@ from widgets.study.driving import enter, find, go, open_tab, text
 
 import damrisk_nb as dr
 from damrisk_nb import charts, widgets
-from damrisk_nb.engine.stopping import cached_property, checkpoint, watched_by
+from damrisk_nb.engine.numerics.cancellation import cached_property, checkpoint, watched_by
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Errand, Results, Task, close_tree, errand, task
 from damrisk_nb.widgets.base.errand import errands_in

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from damrisk_nb.editing.tree_edits import Rows
 from damrisk_nb.model.functions import SUM_TOLERANCE, LoadFunction, Reference
 from damrisk_nb.model.numbers import format_number
-from damrisk_nb.model.tree_edits import Rows
 from damrisk_nb.model.trees import REMAINDER, Branch
 from damrisk_nb.model.values import Distribution
 

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from damrisk_nb.engine import views
-from damrisk_nb.engine.curves import Curve
-from damrisk_nb.engine.draws import Draws
-from damrisk_nb.engine.laws import Array
-from damrisk_nb.engine.pathways import Pathways
-from damrisk_nb.engine.stopping import cached_property
+from damrisk_nb.editing.tree_edits import Rows, rows_of
+from damrisk_nb.editing.tree_site import Site
+from damrisk_nb.engine.analysis import evaluation
+from damrisk_nb.engine.analysis.pathways import Pathways
+from damrisk_nb.engine.functions.curves import Curve
+from damrisk_nb.engine.numerics.arrays import Array
+from damrisk_nb.engine.numerics.cancellation import cached_property
+from damrisk_nb.engine.probability.sampling import Draws
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, Reference
 from damrisk_nb.model.roles import nested
 from damrisk_nb.model.study import Study
-from damrisk_nb.model.tree_edits import Rows, rows_of
-from damrisk_nb.model.tree_site import Site
 from damrisk_nb.model.trees import Branch, EventTree, descend
 
 from .branches import End, diagram_at, given_as
@@ -66,7 +66,7 @@ class ModeTree:
             self.pathways = Pathways(self._function, site.role, self.context)
 
     @property
-    def context(self) -> views.Surroundings:
+    def context(self) -> evaluation.Surroundings:
         site = self.site
         if not isinstance(site.model, Study):
             return {}
@@ -98,7 +98,7 @@ class ModeTree:
         local = not self.site.within  # so that a reference without a mode names a branch of this tree
         if all(isinstance(part, EventTree | Reference) and local and _is_plain(part) for part in parts):
             return sorted(set(own))
-        curve = views.curve(self._function, self.site.role, realizations=2, **self.context)["load"].to_numpy()
+        curve = evaluation.curve(self._function, self.site.role, realizations=2, **self.context)["load"].to_numpy()
         picked = curve[np.unique(np.linspace(0, len(curve) - 1, _CHECKED_LOADS).round().astype(int))]
         varies = own or any(np.ptp(np.nan_to_num(part), axis=1).any() for part in self.pathways.at(picked))
         return sorted({*own, *picked.tolist()}) if varies else []
@@ -117,10 +117,10 @@ class ModeTree:
             return list(self.tree.x)
         loads = np.array(self.tree.x or [0.0, count - 1.0])
         if component and not self.tree.x:
-            loads = views.curve(component.hazard, "hazard", realizations=2)["load"].to_numpy()
+            loads = evaluation.curve(component.hazard, "hazard", realizations=2)["load"].to_numpy()
             for transform in component.transforms:
                 if transform.name == self.site.axis:
-                    loads = views.evaluate(transform.function, "transform", loads, component=component)
+                    loads = evaluation.evaluate(transform.function, "transform", loads, component=component)
         low, high = max(loads.min(), 0) if loads.max() > 0 else loads.min(), loads.max()
         high = high if high > low else low + (abs(low) / 100 or 1)
         return np.linspace(low, high, count).round(1 - math.floor(math.log10((high - low) / count))).tolist()
@@ -137,13 +137,13 @@ class ModeTree:
         frames = {}
         for done, (name, intervention) in enumerate(cases.items()):
             progress(done / len(cases))
-            where: views.Surroundings = {**self.context, "intervention": intervention}
-            frames[name] = views.curve(self._function, self.site.role, loads, **where)
+            where: evaluation.Surroundings = {**self.context, "intervention": intervention}
+            frames[name] = evaluation.curve(self._function, self.site.role, loads, **where)
         return frames
 
     def spread(self, load: float) -> Spread:
         count = 10_000 if len(self.branches) <= 300 else 2_000
-        sample = views.sample(self._function, self.site.role, [load], count, **self.context)
+        sample = evaluation.sample(self._function, self.site.role, [load], count, **self.context)
         values = sample.values[0]
         ranks = {name: np.percentile(values, rank) for name, rank in _RANKS.items()}
         statistics = {"Mean": values.mean(), "Standard deviation": values.std(ddof=1), **ranks}
@@ -162,8 +162,8 @@ class ModeTree:
 
     def _totals(self, loads: Sequence[float], best: bool = False, intervention: bool = True) -> Array:
         if (best, intervention) not in self._curves:
-            where: views.Surroundings = {**self.context, "intervention": intervention}
-            self._curves[best, intervention] = views.builder(self._function, self.site.role, where)(Draws(best))
+            where: evaluation.Surroundings = {**self.context, "intervention": intervention}
+            self._curves[best, intervention] = evaluation.builder(self._function, self.site.role, where)(Draws(best))
         x = np.array(loads, dtype=float)[:, None]
         return np.broadcast_to(self._curves[best, intervention].at(x), x.shape)[:, 0]
 
@@ -209,9 +209,9 @@ class ModeTree:
         return self._last[1]
 
 
-def _drivers(sample: views.Sample) -> pd.DataFrame:
+def _drivers(sample: evaluation.Sample) -> pd.DataFrame:
     """Of very many inputs, only those that go most closely with the total are regressed on."""
-    from damrisk_nb.engine.sensitivity import importance
+    from damrisk_nb.methods.sensitivity import importance
 
     inputs = sample.inputs
     if inputs.shape[1] > _MOST_DRIVERS:

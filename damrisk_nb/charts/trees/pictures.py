@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from damrisk_nb.editing.tree_site import Site
 from damrisk_nb.model import Component, EventTree, InputError, Study
-from damrisk_nb.model.tree_site import Site
 
 from .full_tree import FullTree
 from .mode_tree import ModeTree

@@ -10,7 +10,7 @@ from weakref import WeakSet
 
 from ipywidgets import Widget
 
-from damrisk_nb.engine.stopping import watched_by
+from damrisk_nb.engine.numerics.cancellation import watched_by
 
 from .callbacks import explain
 from .control import walk

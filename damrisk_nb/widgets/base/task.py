@@ -10,7 +10,7 @@ from typing import Any
 import traitlets
 from ipywidgets import VBox, Widget
 
-from damrisk_nb.engine.stopping import watched_by
+from damrisk_nb.engine.numerics.cancellation import watched_by
 
 from .callbacks import explain
 from .control import Control, script

@@ -7,14 +7,14 @@ from typing import Any
 
 import traitlets
 
-from damrisk_nb.briefing.brief import REALIZATIONS, Brief
-from damrisk_nb.briefing.findings import Finding, moved_figures
-from damrisk_nb.briefing.html import STYLE, TITLES, part, report
-from damrisk_nb.engine.result import Result
+from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.guidelines import PRESETS, Guideline, guideline_of
 from damrisk_nb.model.study import Study
+from damrisk_nb.reports.brief import REALIZATIONS, Brief
+from damrisk_nb.reports.findings import Finding, moved_figures
+from damrisk_nb.reports.html import STYLE, TITLES, part, report
 from damrisk_nb.widgets.base import (
     ChartView,
     Choice,

@@ -1,6 +1,6 @@
 """Appendix P's advice on when a plain sum will do."""
 
-from damrisk_nb.engine.hill import NARROW, Bounds, Working
+from damrisk_nb.methods.hill import NARROW, Bounds, Working
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, markup, notice, table_html
 

@@ -1,6 +1,6 @@
 """The worked examples that the worksheet offers."""
 
-from damrisk_nb.engine.worksheet import Sheet
+from damrisk_nb.methods.hill_sheet import Sheet
 from damrisk_nb.model.components import Combination, Component
 
 _SOURCE = "Best Practices"

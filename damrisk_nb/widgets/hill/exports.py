@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from damrisk_nb.engine.hill import PERMUTED_MODES, Working
 from damrisk_nb.files.exports import to_csv, to_excel
+from damrisk_nb.methods.hill import PERMUTED_MODES, Working
 
 from .grid import LOAD_ROW
 from .overlap import event_names, outcome_name

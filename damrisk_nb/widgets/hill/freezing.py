@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from damrisk_nb.charts.freezing import adjusted_curves
-from damrisk_nb.engine.hill import Working
+from damrisk_nb.methods.hill import Working
 from damrisk_nb.widgets.base import ChartView, Columns, Html, Markup, Stack, notice, set_visible, table_html
 
 from .working import split

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import count
 from typing import Any
 
-from damrisk_nb.engine.worksheet import Sheet
+from damrisk_nb.methods.hill_sheet import Sheet
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.widgets.base import CellError, Column, Fixed, Stack, Table, say
 from damrisk_nb.widgets.base.entries import read_number

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from damrisk_nb.engine.hill import PERMUTED_MODES, Permutation, Working, total
+from damrisk_nb.methods.hill import PERMUTED_MODES, Permutation, Working, total
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, join, markup, notice, table_html
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from damrisk_nb.engine.hill import Working
+from damrisk_nb.methods.hill import Working
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, Tile, join, markup, notice, table_html, tiles
 

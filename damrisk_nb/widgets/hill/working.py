@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from damrisk_nb.engine.hill import Working, total
+from damrisk_nb.methods.hill import Working, total
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, join, markup, notice, table_html
 from damrisk_nb.widgets.base.html import unbroken

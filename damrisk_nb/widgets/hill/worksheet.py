@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from damrisk_nb.engine.hill import PERMUTED_MODES, Working
-from damrisk_nb.engine.worksheet import Sheet, read_sheet, tabulate
 from damrisk_nb.files.study import is_study
 from damrisk_nb.files.text import decode
+from damrisk_nb.methods.hill import PERMUTED_MODES, Working
+from damrisk_nb.methods.hill_sheet import Sheet, read_sheet, tabulate
 from damrisk_nb.model.components import Component
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study

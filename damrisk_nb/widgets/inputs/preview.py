@@ -23,7 +23,7 @@ def has_curve(function: Any) -> bool:
 def hazard_chart(hazard: Any, context: Context, **options: Any) -> Any:
     """Load against AEP on a probability scale, or nothing where there is no curve."""
     from damrisk_nb import charts
-    from damrisk_nb.engine.views import hazard_curve
+    from damrisk_nb.engine.analysis.evaluation import hazard_curve
 
     if not has_curve(hazard):
         return None
@@ -56,7 +56,7 @@ def _curve(function: Any, role: Role, context: Context, axis: str) -> Any:
     """Over the function's own loads, or over the hazard's where it has none."""
     from numpy import linspace
 
-    from damrisk_nb.engine.views import curve
+    from damrisk_nb.engine.analysis.evaluation import curve
 
     where: Any = {"component": context.component, "mode": context.mode, "axis": axis}
     where["measure"] = context.measures[0].name if context.measures else None

@@ -50,7 +50,7 @@ def _limits(value: float | Distribution, probability: bool) -> tuple[float, floa
     """The 5th and 95th percentiles, kept on the side of zero where the stated numbers are."""
     if not isinstance(value, Distribution):
         return value, value
-    from damrisk_nb.engine.distributions import quantile
+    from damrisk_nb.engine.probability.distributions import quantile
 
     floor, ceiling = 0 if min(stated(value)) >= 0 else -math.inf, 1 if probability else math.inf
     low, high = (min(max(rounded(float(quantile(value, p)), 6), floor), ceiling) for p in (0.05, 0.95))

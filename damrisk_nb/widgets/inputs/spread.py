@@ -63,7 +63,7 @@ class Spread:
         if not isinstance(value, Percentiles):
             return value
         if tuple(value.percentiles) != self.ranks:
-            from damrisk_nb.engine.distributions import quantile
+            from damrisk_nb.engine.probability.distributions import quantile
 
             value = value.replace(percentiles=self.ranks, values=[quantile(value, r / 100) for r in self.ranks])
         return value.replace(fit=self.fit, scale=self.scale)

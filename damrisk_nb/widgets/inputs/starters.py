@@ -89,7 +89,7 @@ def typical_loads(context: Context, axis: str = "") -> list[float]:
         return [0.0, 5.0, 10.0]
     loads = _loads_of(context.component.hazard)
     if axis:
-        from damrisk_nb.engine.views import evaluate
+        from damrisk_nb.engine.analysis.evaluation import evaluate
 
         transform = next(t.function for t in context.component.transforms if t.name == axis)
         loads = sorted(evaluate(transform, "transform", loads, component=context.component).tolist())
@@ -111,7 +111,7 @@ def _loads_of(hazard: Any) -> list[float]:
 def _points(hazard: Any) -> tuple[list[float], list[float]]:
     """Loads and AEPs of a hazard that has them, or else the placeholder's."""
     if kind_of(hazard) == "parametric":
-        from damrisk_nb.engine.distributions import quantile
+        from damrisk_nb.engine.probability.distributions import quantile
 
         aeps = [0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6]
         return [rounded(float(quantile(hazard.distribution, 1 - aep)), 6) for aep in aeps], aeps

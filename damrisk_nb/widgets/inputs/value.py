@@ -82,7 +82,7 @@ class ValueEditor(KindEditor):
     def _summary(self) -> str:
         if not isinstance(self.value, Distribution):
             return ""
-        from damrisk_nb.engine.distributions import quantile
+        from damrisk_nb.engine.probability.distributions import quantile
 
         low, median, high = (float(quantile(self.value, p)) for p in (0.05, 0.5, 0.95))
         digits = next((n for n in range(3, 9) if format_number(low, n) != format_number(high, n)), 3)

@@ -7,16 +7,16 @@ from typing import Any
 
 import traitlets
 
-from damrisk_nb.briefing.portfolio import overview, portfolio_chart, portfolio_workbook
-from damrisk_nb.briefing.words import beside
-from damrisk_nb.briefing.workbook import headed
-from damrisk_nb.engine.portfolio import Problem, Ranking, Standing
 from damrisk_nb.files.exports import to_csv
 from damrisk_nb.files.portfolio import Source, assess_jobs, jobs_of
 from damrisk_nb.files.study import read_study
+from damrisk_nb.methods.portfolio import Problem, Ranking, Standing
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.guidelines import PRESETS, guideline_of
 from damrisk_nb.model.study import Study
+from damrisk_nb.reports.portfolio import overview, portfolio_chart, portfolio_workbook
+from damrisk_nb.reports.words import beside
+from damrisk_nb.reports.workbook import headed
 from damrisk_nb.widgets.base import (
     Button,
     ChartView,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from damrisk_nb.engine.sensitivity import Input, Sensitivity
+from damrisk_nb.methods.sensitivity import Input, Sensitivity
 from damrisk_nb.model.numbers import format_number
 
 from ..base import Slider, Stack, close_tree

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from damrisk_nb.engine.distributions import quantile
-from damrisk_nb.engine.solution import as_study
+from damrisk_nb.engine.probability.distributions import quantile
+from damrisk_nb.engine.risk.study_risk import as_study
 from damrisk_nb.model import Component, EventTree, Loads, Mode, Study
 from damrisk_nb.model.base import Many, Model, Number, Text
 from damrisk_nb.model.errors import InputError, shown

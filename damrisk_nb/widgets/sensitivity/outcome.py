@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import traitlets
 
 from damrisk_nb.charts.points import FnPlot
-from damrisk_nb.engine.analysis import reanalyze
-from damrisk_nb.engine.result import Result
-from damrisk_nb.engine.sensitivity import Sensitivity
-from damrisk_nb.engine.sensitivity.one_way import annualized, result_of
-from damrisk_nb.engine.verdict import limits_of, verdict
+from damrisk_nb.engine.analysis.checks import limits_of
+from damrisk_nb.engine.analysis.mean_risk import reanalyze
+from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.methods.sensitivity import Sensitivity
+from damrisk_nb.methods.sensitivity.one_way import annualized, result_of
+from damrisk_nb.methods.verdict import verdict
 from damrisk_nb.model import Study
 from damrisk_nb.model.numbers import format_number
 

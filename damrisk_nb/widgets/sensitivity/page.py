@@ -7,11 +7,11 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from damrisk_nb.engine.result import Result
-from damrisk_nb.engine.sensitivity import Input, Sensitivity
-from damrisk_nb.engine.stopping import watched_by
+from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.engine.numerics.cancellation import watched_by
 from damrisk_nb.files.study import example
 from damrisk_nb.files.text import decode
+from damrisk_nb.methods.sensitivity import Input, Sensitivity
 from damrisk_nb.model import Alternative, Component, Study
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import LoadFunction

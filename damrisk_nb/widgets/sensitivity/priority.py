@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import copy_context
 
-from damrisk_nb.engine.stopping import checkpoint, watched_by
+from damrisk_nb.engine.numerics.cancellation import checkpoint, watched_by
 
 _urgent: set[object] = set()
 

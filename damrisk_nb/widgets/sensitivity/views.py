@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from damrisk_nb import charts
-from damrisk_nb.engine.sensitivity import Input, Sensitivity
-from damrisk_nb.engine.sensitivity.one_way import annualized
+from damrisk_nb.methods.sensitivity import Input, Sensitivity
+from damrisk_nb.methods.sensitivity.one_way import annualized
 from damrisk_nb.model import Study
 from damrisk_nb.model.numbers import format_number
 

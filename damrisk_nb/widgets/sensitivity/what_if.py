@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from damrisk_nb.engine.result import Result
-from damrisk_nb.engine.sensitivity import Sensitivity
-from damrisk_nb.engine.sensitivity.one_way import result_of
+from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.methods.sensitivity import Sensitivity
+from damrisk_nb.methods.sensitivity.one_way import result_of
 from damrisk_nb.model.errors import InputError
 
 from ..base import Button, Columns, Errand, Html, Results, Stack, join, notice, warning_notices

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from damrisk_nb.model import editing
+from damrisk_nb.editing import study_edits
 from damrisk_nb.model.base import Model
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, as_function
@@ -51,8 +51,8 @@ class AlternativesPage(Page):
             page.refresh()
 
     def _add(self) -> None:
-        new = Alternative(name=editing.free_name("New alternative", self.value.alternatives), changes={})
-        self.builder.apply(editing.add(self.value, ("alternatives",), new))
+        new = Alternative(name=study_edits.free_name("New alternative", self.value.alternatives), changes={})
+        self.builder.apply(study_edits.add(self.value, ("alternatives",), new))
         self._pick(len(self.value.alternatives) - 1)
 
 
@@ -72,7 +72,7 @@ class _Comparison(Page):
 
 
 def _comparison(study: Study) -> Markup:
-    from damrisk_nb.engine.alternatives import compare
+    from damrisk_nb.methods.alternatives import compare
 
     if not study.alternatives:
         return Markup()
@@ -132,7 +132,7 @@ def _brief(value: Any) -> str:
 
 
 def _sensitivity(study: Study) -> Any:
-    from damrisk_nb.engine.sensitivity import Sensitivity
+    from damrisk_nb.methods.sensitivity import Sensitivity
 
     return Sensitivity(study)
 

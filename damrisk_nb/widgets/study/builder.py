@@ -4,10 +4,10 @@ from collections.abc import Hashable
 from functools import partial
 from typing import Any
 
+from damrisk_nb.editing import study_edits
+from damrisk_nb.editing.differences import differences
 from damrisk_nb.files.study import read_study
-from damrisk_nb.model import editing
 from damrisk_nb.model.components import Component, Mode
-from damrisk_nb.model.differences import differences
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.roles import Path
 from damrisk_nb.model.study import Study
@@ -107,7 +107,7 @@ class StudyBuilder(Editor):
         if place.page == "add component":
             self.add(("components",), reminders.new_component())
         elif place.page == "add mode":
-            self.add((*place.path, "modes"), reminders.new_mode(editing.at(self.shown, place.path)))
+            self.add((*place.path, "modes"), reminders.new_mode(study_edits.at(self.shown, place.path)))
         elif place.page in MOVES:
             self._move(MOVES[place.page])
         else:
@@ -121,7 +121,7 @@ class StudyBuilder(Editor):
 
     def open_part(self, path: Path) -> None:
         """Open a tree or an upstream dam that lies within a function."""
-        if isinstance(editing.at(self.shown, path), Component):
+        if isinstance(study_edits.at(self.shown, path), Component):
             self.go(Place("component", path))
         else:
             self.open_wide(Place("tree", path))
@@ -150,24 +150,24 @@ class StudyBuilder(Editor):
         """Take a new state of what the pages show."""
         before = self.value
         if self._alternative:
-            study = editing.put(before, ("alternatives", self.last_alternative, "changes"), self._changes(study))
+            study = study_edits.put(before, ("alternatives", self.last_alternative, "changes"), self._changes(study))
         self.edit(study, merge)
         for text in dict.fromkeys(reminders.renumbered(before, self.value)):
             say(text, "warning")
 
     def put(self, path: Path, value: Any, merge: Hashable = None) -> None:
         with within(*path):
-            self.apply(editing.put(self.shown, path, value), merge)
+            self.apply(study_edits.put(self.shown, path, value), merge)
 
     def add(self, path: Path, part: Component | Mode) -> None:
         """Add a component or a mode to the list at a path, and go to its page."""
-        siblings = editing.at(self.shown, path)
-        self.apply(editing.add(self.shown, path, part.replace(name=editing.free_name(part.name, siblings))))
+        siblings = study_edits.at(self.shown, path)
+        self.apply(study_edits.add(self.shown, path, part.replace(name=study_edits.free_name(part.name, siblings))))
         self.go(Place("mode" if isinstance(part, Mode) else "component", (*path, len(siblings))))
 
     def remove(self, path: Path) -> None:
-        before, name = self.shown, editing.at(self.shown, path).name
-        after = editing.remove(before, path)
+        before, name = self.shown, study_edits.at(self.shown, path).name
+        after = study_edits.remove(before, path)
         losers = [] if path[0] == "alternatives" else [a for a in before.alternatives if a not in after.alternatives]
         words = [f"The alternative {shown(alternative.name)} lost its changes to it." for alternative in losers]
         words += ["Its what-if sliders went with it."] * (after.what_if != before.what_if)
@@ -182,8 +182,8 @@ class StudyBuilder(Editor):
         row = int(path[-1])
         if self._alternative:
             raise InputError("An alternative keeps the study's order. Press Done, and then move it.")
-        if 0 <= row + step < len(editing.at(self.shown, path[:-1])):
-            self.apply(editing.swap(self.shown, path[:-1], row, row + step))
+        if 0 <= row + step < len(study_edits.at(self.shown, path[:-1])):
+            self.apply(study_edits.swap(self.shown, path[:-1], row, row + step))
             self.go(Place(page, (*path[:-1], row + step)))
 
     def _start_afresh(self) -> None:
@@ -223,7 +223,7 @@ class StudyBuilder(Editor):
 
     def _exists(self, place: Place) -> bool:
         try:
-            return isinstance(editing.at(self.shown, place.path), _EDITS.get(place.page, Study))
+            return isinstance(study_edits.at(self.shown, place.path), _EDITS.get(place.page, Study))
         except (AttributeError, IndexError, TypeError):
             return False
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from damrisk_nb.engine.analysis import analyze
-from damrisk_nb.engine.result import Result
-from damrisk_nb.engine.verdict import Verdict, verdict
+from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.methods.verdict import Verdict, verdict
 from damrisk_nb.model.study import Study
 
 from ..base import Errand, Task
 from ..base.task import Progress
 
 if TYPE_CHECKING:
-    from damrisk_nb.engine.simulation import Simulation
+    from damrisk_nb.engine.analysis.simulation import Simulation
 
 
 class Calculation:
@@ -68,7 +68,7 @@ class Calculation:
         self.analysis.ask(work, take, fail)
 
     def simulate(self) -> None:
-        from damrisk_nb.engine.simulation import simulate
+        from damrisk_nb.engine.analysis.simulation import simulate
 
         study, realizations, seed = self.study, self.realizations, self.seed
         assert study is not None

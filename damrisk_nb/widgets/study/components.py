@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from damrisk_nb.model import editing
+from damrisk_nb.editing import study_edits
 from damrisk_nb.model.components import Transform
 from damrisk_nb.model.functions import Linear
 
@@ -119,8 +119,8 @@ class _Transforms(Page):
             page.refresh()
 
     def _add(self) -> None:
-        new = Transform(name=editing.free_name("New transform", self.value.transforms), function=Linear())
-        self.builder.apply(editing.add(self.builder.shown, (*self.path, "transforms"), new))
+        new = Transform(name=study_edits.free_name("New transform", self.value.transforms), function=Linear())
+        self.builder.apply(study_edits.add(self.builder.shown, (*self.path, "transforms"), new))
         self._pick(len(self.value.transforms) - 1)
 
 

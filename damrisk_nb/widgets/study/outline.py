@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import traitlets
 
+from damrisk_nb.editing.study_edits import at
 from damrisk_nb.model.components import Cascade, Component
-from damrisk_nb.model.editing import at
 from damrisk_nb.model.roles import Path
 from damrisk_nb.model.study import Study
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from damrisk_nb.editing.study_edits import at
 from damrisk_nb.model.addresses import split
 from damrisk_nb.model.components import Component, Mode, Transform
-from damrisk_nb.model.editing import at
 from damrisk_nb.model.roles import Path, Role
 
 from ..base import Button, Html, Markup, Row, Stack, markup

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from damrisk_nb.engine.analysis import analyze
+from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.model.components import LoadRanges
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.numbers import format_exact, format_number

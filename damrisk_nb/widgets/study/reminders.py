@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from damrisk_nb.editing.study_edits import at
 from damrisk_nb.model.addresses import path_of
 from damrisk_nb.model.components import Cascade, Component, Mode, placeholders_in
-from damrisk_nb.model.editing import at
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import Composite, Table
 from damrisk_nb.model.numbers import format_exact

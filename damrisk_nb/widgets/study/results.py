@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from damrisk_nb.briefing.words import QUANTITIES, RISKS
-from damrisk_nb.engine.analysis import analyze
-from damrisk_nb.engine.result import Result
+from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.model.limits import REALIZATIONS
 from damrisk_nb.model.numbers import format_number
+from damrisk_nb.reports.words import QUANTITIES, RISKS
 
 from ..base import Button, Check, Choice, Download, Errand, NumberField, Row, Stack, Tabs, table_html, warning_notices
 from ..base.layout import Widget, set_visible

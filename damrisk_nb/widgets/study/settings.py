@@ -5,7 +5,7 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from damrisk_nb.model import editing
+from damrisk_nb.editing import study_edits
 from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.guidelines import PRESETS, Guideline, Line, guideline_of
 from damrisk_nb.model.numbers import format_exact
@@ -72,7 +72,7 @@ class StudyPage(Page):
             raise CellError(reason, 0, 0)
         for row, (old, new) in enumerate(zip(old_names, names, strict=False)):
             if len(names) >= len(old_names) and old not in names and new not in old_names:
-                study = editing.rename(study, ("measures", row), new)
+                study = study_edits.rename(study, ("measures", row), new)
         self.builder.apply(study.replace(measures=[{"name": name, "unit": unit} for name, unit in rows]))
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from damrisk_nb.charts.points import FnPlot
-from damrisk_nb.engine.verdict import Verdict, limits_of
+from damrisk_nb.engine.analysis.checks import limits_of
+from damrisk_nb.methods.verdict import Verdict
 from damrisk_nb.model.numbers import format_number, format_one_in
 
 from ..base import Button, ChartView, Html, Markup, Results, Stack, Tile, join, markup, notice, tiles, warning_notices

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from damrisk_nb.model.editing import address_of
+from damrisk_nb.editing.study_edits import address_of
 from damrisk_nb.model.numbers import format_number
 
 from ..base import Button, Html, Markup, Results, Row, markup, notice

@@ -6,13 +6,13 @@ from typing import Any
 
 from damrisk_nb.charts.trees.branches import key_of, rows_in
 from damrisk_nb.charts.trees.mode_tree import ModeTree
+from damrisk_nb.editing.study_edits import at
+from damrisk_nb.editing.tree_edits import Edit, Rows, fields_of
+from damrisk_nb.editing.tree_site import Clip, Site, trees_of
+from damrisk_nb.editing.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.files.study import is_study
 from damrisk_nb.model import EventTree, InputError, Study
-from damrisk_nb.model.editing import at
 from damrisk_nb.model.roles import Path
-from damrisk_nb.model.tree_edits import Edit, Rows, fields_of
-from damrisk_nb.model.tree_site import Clip, Site, trees_of
-from damrisk_nb.model.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.model.trees import descend
 
 from ..base import Choice, Columns, Editor, Html, Menu, Row, Stack, markup, say, set_visible

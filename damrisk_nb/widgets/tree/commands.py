@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from damrisk_nb.model import tree_edits as edits
+from damrisk_nb.editing import tree_edits as edits
+from damrisk_nb.editing.tree_edits import Edit, Rows
+from damrisk_nb.editing.tree_site import Site
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.tree_edits import Edit, Rows
-from damrisk_nb.model.tree_site import Site
 
 
 class Command(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from damrisk_nb.charts.trees.checks import Finding
+from damrisk_nb.editing.tree_edits import Edit, branch_at, update
+from damrisk_nb.editing.tree_templates import confirmed
 from damrisk_nb.model.roles import Path
-from damrisk_nb.model.tree_edits import Edit, branch_at, update
-from damrisk_nb.model.tree_templates import confirmed
 
 from ..base import Check, Choice, Disclosure, Html, NumberField, Row, Stack, TextField, join, notice, set_visible
 from ..base.layout import Widget

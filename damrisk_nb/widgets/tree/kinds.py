@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from damrisk_nb.charts.trees.mode_tree import ModeTree
+from damrisk_nb.editing.tree_edits import Edit, Rows, set_by_load, update
 from damrisk_nb.model.functions import LoadFunction, Reference, Table
-from damrisk_nb.model.tree_edits import Edit, Rows, set_by_load, update
 from damrisk_nb.model.trees import REMAINDER
 from damrisk_nb.model.values import VERBAL, Distribution, Pert, Triangular, stated
 

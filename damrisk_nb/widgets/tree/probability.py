@@ -4,12 +4,12 @@ from bisect import bisect
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from damrisk_nb.editing.tree_edits import Edit, set_by_load, update
+from damrisk_nb.editing.tree_templates import confirmed
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.functions import Reference, check_probability
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.roles import Path
-from damrisk_nb.model.tree_edits import Edit, set_by_load, update
-from damrisk_nb.model.tree_templates import confirmed
 from damrisk_nb.model.values import VERBAL, Distribution, Triangular, stated
 
 from ..base import CellError, Check, Choice, Column, Html, NumberField, Stack, Table, markup

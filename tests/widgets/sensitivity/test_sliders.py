@@ -6,8 +6,8 @@ import pytest
 
 import damrisk_nb as dr
 from damrisk_nb import widgets
-from damrisk_nb.engine.sensitivity import one_way
-from damrisk_nb.engine.stopping import checkpoint
+from damrisk_nb.engine.numerics.cancellation import checkpoint
+from damrisk_nb.methods.sensitivity import one_way
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.widgets.base import errand
 from damrisk_nb.widgets.sensitivity import outcome

@@ -10,8 +10,8 @@ from widgets.study.driving import enter, find, go, visible
 
 import damrisk_nb as dr
 from damrisk_nb.charts.trees.branches import key_of
+from damrisk_nb.editing.study_edits import _parts
 from damrisk_nb.model.base import Model
-from damrisk_nb.model.editing import _parts
 from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.widgets import StudyBuilder
 from damrisk_nb.widgets.base import Button, Check, Choice, NumberField, Table, Tabs, TextField

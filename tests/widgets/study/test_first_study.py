@@ -4,7 +4,7 @@ import pytest
 from widgets.study.driving import enter, find, go, open_tab, text
 
 import damrisk_nb as dr
-from damrisk_nb.model.tree_templates import PLACEHOLDER
+from damrisk_nb.editing.tree_templates import PLACEHOLDER
 from damrisk_nb.widgets import StudyBuilder
 from damrisk_nb.widgets.base import Table
 from damrisk_nb.widgets.study import reminders

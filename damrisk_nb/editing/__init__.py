@@ -1,0 +1,1 @@
+"""Changing a study: edits, following renames, templates and differences."""

@@ -1,0 +1,1 @@
+"""What a user calls: analyze, simulate and evaluate, with their results and diagnostics."""

@@ -1,0 +1,100 @@
+"""The engine's integrators, for any function."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from damrisk_nb.model.errors import InputError, one_of
+
+from .arrays import Array
+from .quadrature import GAUSS, SIMPSON, adapt, inner_nodes, lobatto
+
+REPLICATES = 8
+
+
+class Integral(NamedTuple):
+    """``error`` is absolute: an estimate of the rule's, or for Sobol points a standard error."""
+
+    value: float
+    error: float
+    evaluations: int
+    converged: bool
+
+
+def integrate(
+    f: Callable[[Array], Any],
+    bounds: Any,
+    *,
+    method: Literal["gauss", "simpson", "sobol"] = "gauss",
+    tolerance: float = 1e-8,
+    seed: int = 0,
+) -> Integral:
+    """Integrate a function of arrays to a relative tolerance.
+
+    ``gauss`` and ``simpson`` are adaptive, with bounds ``(a, b)``. ``sobol`` takes ``[(a, b), ...]``, and calls ``f``
+    with an array [dimensions, points]; it stops at about a million points.
+    """
+    one_of("method", method, ("gauss", "simpson", "sobol"))
+    box = np.atleast_2d(np.asarray(bounds, dtype=float))
+    if box.shape[1:] != (2,) or not np.isfinite(box).all() or (box[:, 0] >= box[:, 1]).any():
+        raise InputError(f"The bounds are {bounds}. Give finite pairs (a, b), with a below b.")
+    if len(box) > 1 and method != "sobol":
+        raise InputError(f'"{method}" works in one dimension. Use "sobol" for {len(box)}.')
+    count = 0
+
+    def values(x: Array) -> Array:
+        nonlocal count
+        count += x.shape[-1]
+        y = np.broadcast_to(np.asarray(f(x), dtype=float), x.shape[-1:])
+        if not np.isfinite(y).all():
+            raise InputError(f"The function is not finite at {x[..., ~np.isfinite(y)][..., 0]}. Move the bounds.")
+        return y
+
+    if method == "sobol":
+        width = np.diff(box)
+
+        def means(points: int) -> Array:
+            return np.array(
+                [values(box[:, :1] + width * u).mean() * width.prod() for u in sobol(len(box), points, seed)]
+            )
+
+        value, error = replicated(means, tolerance, 2**10, 2**17)
+        return Integral(float(value), float(error), count, bool(error <= tolerance * abs(value)))
+    rule = replace(GAUSS if method == "gauss" else SIMPSON, tolerance=tolerance / 10)
+
+    def estimate(low: Array, high: Array) -> Array:
+        x = inner_nodes(low, high, rule.points)
+        return values(x.ravel()).reshape(x.shape) @ lobatto(rule.points)[1] * (high - low)
+
+    panels = adapt(estimate, np.linspace(*box[0], 8), rule)  # type: ignore[call-overload]
+    converged = panels.errors.max() <= tolerance * np.abs(panels.values).sum()
+    return Integral(float(panels.values.sum()), float(panels.errors.sum()), count, bool(converged))
+
+
+def sobol(dimensions: int, points: int, seed: int, replicates: int = REPLICATES) -> Array:
+    """Independent sets of scrambled Sobol points, [replicates, dimensions, points], strictly inside the unit cube."""
+    return (_kept if dimensions * points * replicates <= 2**19 else _kept.__wrapped__)(
+        dimensions, points, seed, replicates
+    )
+
+
+@lru_cache(maxsize=16)
+def _kept(dimensions: int, points: int, seed: int, replicates: int) -> Array:
+    from scipy.stats import qmc
+
+    sets = [qmc.Sobol(dimensions, rng=np.random.default_rng([seed, n])).random(points).T for n in range(replicates)]
+    return np.array(sets) + 2.0**-31
+
+
+def replicated(means: Callable[[int], Array], tolerance: float, least: int, most: int) -> tuple[Array, Array]:
+    """The mean of replicates [replicates, ...] and its standard error, with more points until that is small enough."""
+    points = least
+    while True:
+        found = means(points)
+        value, error = found.mean(axis=0), found.std(axis=0, ddof=1) / np.sqrt(len(found))
+        if points >= most or (error <= tolerance * np.abs(value)).all():
+            return value, error
+        points = min(4 * points, most)

@@ -1,0 +1,1 @@
+"""Distributions, their fitting and sampling, and dependence between events."""

@@ -1,0 +1,1 @@
+"""Methods that are built on analyze: Hill's adjustment, sensitivity, verdicts, alternatives and portfolios."""

@@ -1,0 +1,267 @@
+"""Finds the inputs of a study, a component or a lone response."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from damrisk_nb.engine.probability.distributions import best, mean, quantile
+from damrisk_nb.model import Component, Study
+from damrisk_nb.model.addresses import get, item_address, join, path_of, split
+from damrisk_nb.model.base import Model
+from damrisk_nb.model.components import Cascade
+from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.functions import (
+    ByMeasure,
+    Composite,
+    Linear,
+    LoadFunction,
+    Loads,
+    Parametric,
+    Power,
+    Reference,
+    Table,
+)
+from damrisk_nb.model.roles import Role, nested
+from damrisk_nb.model.trees import REMAINDER, Branch, EventTree
+from damrisk_nb.model.values import Distribution, stated
+
+from .correlations import correlation_inputs
+from .inputs import Group, Input, Kind, Shares, distinct
+
+ASSUMED = 2.0  # the range of an input without stated uncertainty: half and double, of the odds for a probability
+_PERCENTILES = (0.05, 0.95)
+_BOUNDS = {
+    "hazard": (0.0, 1.0),
+    "response": (0.0, 1.0),
+    "consequence": (0.0, math.inf),
+    "transform": (-math.inf, math.inf),
+}
+
+
+class Listing:
+    """``inputs`` by address, in the model's order, and for those that are set together, their ``groups`` and key."""
+
+    def __init__(self, model: Model, estimate: str) -> None:
+        self.model, self._estimate = model, estimate
+        self.inputs: dict[str, Input] = {}
+        self.groups: dict[str, tuple[Group, Any]] = {}
+        self._loss = model.measures[0].name if isinstance(model, Study) else "Life loss"
+        self._units: dict[str, str] = {}
+        if isinstance(model, Study):
+            for row, component in enumerate(model.components):
+                self._component(component, item_address("", model, "components", row), component.name)
+            self._dependence(model, "system/dependence", "")
+        elif isinstance(model, Component):
+            self._component(model, "", "")
+        else:
+            self._function(model, "response", "", "Response", "", whole=True)
+        labels = distinct([(found.label, found.place) for found in self.inputs.values()], list(self.inputs))
+        self.inputs = {at: replace(self.inputs[at], label=label) for at, label in zip(self.inputs, labels, strict=True)}
+
+    def find(self, address: str) -> Input:
+        """A listed input, however its address is spelt, or one made for any other number or distribution."""
+        if address in self.inputs:
+            return self.inputs[address]
+        path = path_of(self.model, address)
+        mirrored = (*path[:-2], path[-1], path[-2]) if path[-3:-2] == ("dependence",) else path
+        for known in self.inputs.values():
+            if path_of(self.model, known.address) in (path, mirrored):
+                return known
+        value, steps = get(self.model, address), split(address)
+        if path[-1:] == ("dependence",) and isinstance(value, tuple):
+            raise InputError(f'"{address}" is a matrix. Name a pair by its row and column, as in "{address}/1/2".')
+        if not isinstance(value, float | Distribution):
+            raise InputError(
+                f'"{address}" holds {shown(value)}, which one number cannot set. '
+                'Name a number or a distribution, such as a branch\'s "p" or a function\'s "factor".'
+            )
+        label, place = steps[-1].replace("_", " ").capitalize(), ", ".join(steps[:-1])
+        if steps[-1] == "factor" and isinstance(value, float):
+            return Input(address, label, place, "factor", value, value / ASSUMED, value * ASSUMED, False, 0.0)
+        return self._value(address, label, place, "number", value, _BOUNDS["transform"])
+
+    def _add(self, found: Input) -> None:
+        self.inputs[found.address] = found
+
+    def _component(self, component: Component, address: str, place: str) -> None:
+        if isinstance(component.hazard, Cascade):
+            upstream = component.hazard.upstream
+            self._component(upstream, join(address, "hazard", "upstream"), _within(place, upstream.name))
+        self._units = {"": component.load_unit, **{each.name: each.unit for each in component.transforms}}
+        self._function(component.hazard, "hazard", join(address, "hazard"), "Hazard", place, whole=True)
+        for row, transform in enumerate(component.transforms):
+            at = join(item_address(address, component, "transforms", row), "function")
+            self._function(transform.function, "transform", at, transform.name, place)
+        for row, mode in enumerate(component.modes):
+            at, where = item_address(address, component, "modes", row), _within(place, mode.name)
+            self._function(mode.response, "response", join(at, "response"), "Response", where, whole=True)
+            self._function(mode.consequence, "consequence", join(at, "consequence"), self._loss, where)
+        if component.non_failure != 0:
+            at = join(address, "non_failure")
+            self._function(component.non_failure, "consequence", at, f"{self._loss} without failure", place)
+        if component.combination.method != "exclusive":
+            self._dependence(component, join(address, "combination", "dependence"), place)
+
+    def _function(self, function: Any, role: Role, address: str, label: str, place: str, whole: bool = False) -> None:
+        """``whole`` marks a hazard or a response itself, which can be shifted, and not a part of one."""
+        if not isinstance(function, LoadFunction):
+            kind: Kind = {"response": "probability", "consequence": "loss"}.get(role, "number")  # type: ignore[assignment]
+            self._add(self._value(address, label, place, kind, function, _BOUNDS[role]))
+            return
+        if isinstance(function, Loads):
+            self._loads(function, address, place)
+        else:
+            self._factor(function, role, address, label, place, whole)
+        if whole and (step := _shift_step(function)):
+            shift, unit = function.shift, self._units.get(function.axis, "")
+            at = join(address, "shift")
+            self._add(Input(at, f"{label} shift", place, "shift", shift, shift - step, shift + step, False, unit=unit))
+        if isinstance(function, EventTree):
+            self._tree(function, role, address, label, place)
+        elif isinstance(function, Composite):
+            self._composite(function, role, address, label, place)
+        elif isinstance(function, Linear | Power):
+            for field, value in function.__dict__.items():
+                if isinstance(value, Distribution):
+                    at = join(address, field)
+                    self._add(self._value(at, f"{label}: {field}", place, "number", value, _BOUNDS["transform"]))
+
+    def _factor(self, function: LoadFunction, role: Role, address: str, label: str, place: str, whole: bool) -> None:
+        if isinstance(function, ByMeasure) or (isinstance(function, Reference) and not whole):
+            return
+        parts = (
+            [part for _, part, its in nested(function, role) if its == role] if role == "consequence" else [function]
+        )
+        ordinates = [y for part in parts for y in (part.y if isinstance(part, Table) else [part])]
+        low, high, given = self._ratios(ordinates, _BOUNDS[role])
+        if isinstance(function, EventTree) and role == "response":
+            low = high = 1.0  # its branches carry its uncertainty, which must not be counted twice
+        if given or role != "transform":
+            at, base = join(address, "factor"), function.factor
+            label += " factor" if whole or label == self._loss else ", factor"
+            self._add(Input(at, label, place, "factor", base, base * low, base * high, given, 0.0))
+
+    def _loads(self, hazard: Loads, address: str, place: str) -> None:
+        names = [name or f"load {x:g}" for name, x in zip(hazard.names or [""] * len(hazard.x), hazard.x, strict=True)]
+        addresses = [item_address(address, hazard, "p", row) for row in range(len(names))]
+        labels = [f"Annual probability of {name[0].lower()}{name[1:]}" for name in names]
+        self._share(addresses, labels, place, "probability", hazard.p, exhaustive=True)
+
+    def _composite(self, function: Composite, role: Role, address: str, label: str, place: str) -> None:
+        names = [getattr(part, "name", "") or f"part {row + 1}" for row, part in enumerate(function.functions)]
+        if weights := getattr(function, "weights", ())[: len(names) * (len(names) > 1)]:
+            addresses = [item_address(address, function, "weights", row) for row in range(len(names))]
+            self._share(addresses, [f"{label}: weight of {name}" for name in names], place, "weight", weights, True)
+        for row, part in enumerate(function.functions):
+            words = f"{label}: {names[row]}"
+            if isinstance(function, ByMeasure):
+                words = label.replace(self._loss, function.measures[row], 1)
+            self._function(part, role, item_address(address, function, "functions", row), words, place)
+
+    def _tree(self, tree: EventTree, role: Role, address: str, label: str, place: str) -> None:
+        exposure = role == "consequence"
+        nodes: list[tuple[EventTree | Branch, str]] = [(tree, address)]
+        while nodes:
+            node, at = nodes.pop()
+            below = [
+                (each, item_address(at, node, "branches", row), each.name) for row, each in enumerate(node.branches)
+            ]
+            given = [item for item in below if item[0].p != REMAINDER and not isinstance(item[0].p, LoadFunction)]
+            if given and not (exposure and len(below) == 1):
+                self._share(
+                    [join(there, "p") for _, there, _ in given],
+                    [f"Share of exposure: {name}" if exposure else name for _, _, name in given],
+                    place,
+                    "weight" if exposure else "probability",
+                    [branch.p for branch, _, _ in given],
+                    exhaustive=len(given) == len(below),
+                )
+            for branch, there, name in below:
+                if isinstance(branch.p, LoadFunction):
+                    self._function(branch.p, "response", join(there, "p"), name, place)
+                if branch.consequence is not None:
+                    words = f"{label if exposure else self._loss}: {name}"
+                    self._function(branch.consequence, "consequence", join(there, "consequence"), words, place)
+            nodes.extend((branch, there) for branch, there, _ in reversed(below))
+
+    def _share(
+        self, addresses: list[str], labels: list[str], place: str, kind: Kind, values: Sequence[Any], exhaustive: bool
+    ) -> None:
+        bounds = _BOUNDS["response"]
+        by_load = [isinstance(value, tuple) for value in values]
+        loads = max(len(value) if isinstance(value, tuple) else 1 for value in values)
+        cells = [value if isinstance(value, tuple) else [value] * loads for value in values]
+        means = np.array([[self._central(cell, bounds) for cell in row] for row in cells])
+        typical = np.array([[stated(cell)[0] for cell in row] for row in cells])
+        totals = means.sum(axis=0)
+        shares = Shares(addresses, means / np.where(totals > 1 + 1e-12, totals, 1), typical, by_load, exhaustive)
+        for row, (address, label, value) in enumerate(zip(addresses, labels, values, strict=True)):
+            self.groups[address] = shares, row
+            if by_load[row]:
+                low, high, given = self._ratios(value, bounds)
+                self._add(Input(address, f"{label}, factor", place, "factor", 1.0, low, high, given, 0.0))
+            else:
+                self._add(self._value(address, label, place, kind, value, bounds, float(shares.means[row].max())))
+
+    def _dependence(self, owner: Study | Component, address: str, place: str) -> None:
+        for found, group, key in correlation_inputs(owner, address, place):
+            self._add(found)
+            self.groups[found.address] = group, key
+
+    def _value(
+        self,
+        address: str,
+        label: str,
+        place: str,
+        kind: Kind,
+        value: Any,
+        bounds: tuple[float, float],
+        base: float | None = None,
+    ) -> Input:
+        base = self._central(value, bounds) if base is None else base
+        if isinstance(value, Distribution):
+            low, high = np.clip(quantile(value, _PERCENTILES), *bounds).tolist()
+        elif kind in ("probability", "weight"):
+            low, high = (base * k / (1 - base + base * k) for k in (1 / ASSUMED, ASSUMED))
+        elif kind == "loss":
+            low, high = base / ASSUMED, base * ASSUMED
+        else:
+            low, high = (base + side * (abs(base) or 1) / 10 for side in (-1, 1))
+        return Input(address, label, place, kind, base, low, high, isinstance(value, Distribution), *bounds)
+
+    def _ratios(self, values: Sequence[Any], bounds: tuple[float, float]) -> tuple[float, float, bool]:
+        """The factors that take a curve to its 5th and 95th percentiles, as the median over its uncertain ordinates."""
+        ratios = [
+            np.clip(quantile(value, _PERCENTILES), *bounds) / central
+            for value in values
+            if isinstance(value, Distribution) and (central := self._central(value, bounds)) > 0
+        ]
+        if not ratios:
+            return 1 / ASSUMED, ASSUMED, False
+        low, high = np.maximum(np.median(ratios, axis=0), 0).tolist()
+        return low, high, True
+
+    def _central(self, value: Any, bounds: tuple[float, float]) -> float:
+        return float(mean(value, *bounds) if self._estimate == "mean" else min(max(best(value), bounds[0]), bounds[1]))
+
+
+def _within(place: str, name: str) -> str:
+    return f"{place}, {name}" if place else name
+
+
+def _shift_step(function: LoadFunction) -> float:
+    """An assumed shift: a twentieth of the loads' range, but no more than a tenth of a typical load."""
+    loads: list[float] = []
+    for _, part, role in nested(function, "response"):
+        if role == "consequence" or getattr(part, "axis", "") not in ("", function.axis):
+            continue
+        if isinstance(part, Parametric):
+            loads += quantile(part.distribution, [0.05, 0.5, 0.95]).tolist()
+        loads += [stated(x)[0] for x in getattr(part, "x", ())]
+    if not loads:
+        return 0.0
+    return float(f"{min((max(loads) - min(loads)) / 20, abs(median(loads)) / 10 or math.inf):.1g}")
