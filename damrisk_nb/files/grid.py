@@ -12,6 +12,7 @@ from typing import Any
 
 from ..model.errors import InputError
 from ..model.numbers import is_number
+from .formulas import uncalculated_cells
 from .text import check_size
 
 MAX_ROWS = 20_000
@@ -21,6 +22,8 @@ MAX_UNPACKED_BYTES = 50_000_000
 
 Cell = str | float
 """Text as it was typed ("" when empty), or a number that a workbook stored as one."""
+
+UNCALCULATED = "(a formula without a saved value)"
 
 _SEPARATORS = ("\t", ";", "|", ",")  # a tie goes to the earlier one, since commas also occur inside numbers
 _SAMPLE_LINES, _SAMPLE_WIDTH, _LONGEST_LINE = 60, 400, 200_000
@@ -128,8 +131,36 @@ def is_workbook(data: bytes) -> bool:
 def read_sheets(data: bytes, only: str | None = None) -> dict[str, list[list[Cell]]]:
     """The worksheets of an .xlsx file by name, or `only` one, each as equally long rows.
 
-    A formula gives the value that Excel last saved for it. A cell shown as a percentage comes as text, such as "1%".
+    A formula gives the value that was last saved for it, and is refused if it has none. A cell shown as a percentage
+    comes as text, such as "1%".
     """
+    sheets = read_sheets_unchecked(data, only)
+    for title, rows in sheets.items():
+        check_calculated(title, rows)
+    return sheets
+
+
+def check_calculated(title: str, rows: list[list[Cell]]) -> None:
+    """Refuse a sheet that holds a formula without a saved value, which would otherwise pass for an empty cell."""
+    from openpyxl.utils import get_column_letter
+
+    places = [
+        f"{get_column_letter(column)}{number}"
+        for number, row in enumerate(rows, 1)
+        for column, cell in enumerate(row, 1)
+        if cell == UNCALCULATED
+    ]
+    if places:
+        others = f" (and so do {len(places) - 1:,} more cells)" if len(places) > 2 else ""
+        others = f" (and so does {places[1]})" if len(places) == 2 else others
+        raise InputError(
+            f'Sheet "{title}", cell {places[0]} holds a formula with no saved value{others}. The program that wrote '
+            "the workbook did not calculate it. Open it in Excel or LibreOffice, recalculate it, and save it again."
+        )
+
+
+def read_sheets_unchecked(data: bytes, only: str | None = None) -> dict[str, list[list[Cell]]]:
+    """What `read_sheets` gives, with UNCALCULATED in place of each formula that has no saved value."""
     from openpyxl import load_workbook  # slow to import, and seldom needed
 
     check_size(len(data), "The workbook")
@@ -139,7 +170,7 @@ def read_sheets(data: bytes, only: str | None = None) -> dict[str, list[list[Cel
         with zipfile.ZipFile(io.BytesIO(data)) as archive:  # zipfile never reads past a member's stated size
             check_size(sum(item.file_size for item in archive.infolist()), "Unpacked, the workbook", MAX_UNPACKED_BYTES)
             _check_parts(archive)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), zipfile.ZipFile(io.BytesIO(data)) as archive:
             warnings.simplefilter("ignore")  # about styles and extensions that do not bear on values
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             chosen = [sheet for sheet in book.worksheets if only is None or sheet.title.lower() == only.lower()]
@@ -148,7 +179,10 @@ def read_sheets(data: bytes, only: str | None = None) -> dict[str, list[list[Cel
             sheets, cells = {}, 0
             for sheet in chosen:
                 sheet.reset_dimensions()  # some programs state a wrong size
-                rows = sheets[sheet.title] = rectangle(_sheet_rows(sheet), f'Sheet "{sheet.title}"')
+                rows = rectangle(_sheet_rows(sheet), f'Sheet "{sheet.title}"')
+                if uncalculated := uncalculated_cells(archive, sheet.title):
+                    rows = rectangle(_marked(rows, uncalculated), f'Sheet "{sheet.title}"')
+                sheets[sheet.title] = rows
                 cells += sum(map(len, rows))
                 if cells > MAX_CELLS:
                     raise InputError(f"The workbook has more than the limit of {MAX_CELLS:,} cells. Name one sheet.")
@@ -181,6 +215,19 @@ def _sheet_rows(sheet: Any) -> Iterator[list[Cell]]:
         while cells and cells[-1] == "":
             cells.pop()
         yield cells
+
+
+def _marked(rows: list[list[Cell]], places: set[tuple[int, int]]) -> Iterator[list[Cell]]:
+    """The rows with UNCALCULATED at each place, which may lie beyond them."""
+    columns: dict[int, list[int]] = {}
+    for number, column in places:
+        columns.setdefault(number, []).append(column)
+    for number in range(1, max(len(rows), *columns) + 1):
+        row = rows[number - 1] if number <= len(rows) else []
+        for column in columns.get(number, ()):
+            row += [""] * (column - len(row))
+            row[column - 1] = UNCALCULATED
+        yield row
 
 
 def _cell_value(cell: Any) -> Cell:

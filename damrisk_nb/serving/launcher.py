@@ -45,6 +45,7 @@ def serve(
         os.environ["DAMRISK_STUDY"] = str(study.resolve())
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(SHARE), os.environ.get("JUPYTER_PATH")]))
     token = os.environ.get("DAMRISK_TOKEN") or ("" if is_loopback(host) else secrets.token_urlsafe(18))
+    os.environ["DAMRISK_SAVE_TO"] = str(study.resolve()) if study and not token else ""
 
     from damrisk_nb import quick_jsonschema  # noqa: F401
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ...model.errors import InputError
 from ...model.numbers import format_exact, is_number
-from ..grid import Cell
+from ..grid import UNCALCULATED, Cell
 from .headings import Meaning, understand
 from .question import TableQuestion
 
@@ -55,8 +55,8 @@ class _Row:
 
 
 def has_table(grid: list[list[Cell]]) -> bool:
-    """Whether at least two rows hold two numbers."""
-    rows = (row for row in grid if sum(map(_is_numeric, row)) >= 2)
+    """Whether at least two rows hold two numbers, or formulas that may give them."""
+    rows = (row for row in grid if sum(cell == UNCALCULATED or _is_numeric(cell) for cell in row) >= 2)
     return next(rows, None) is not None and next(rows, None) is not None
 
 

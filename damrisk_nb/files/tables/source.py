@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...model.errors import InputError
-from ..grid import Cell, is_workbook, read_sheets, rectangle, split_text
+from ..grid import Cell, check_calculated, is_workbook, read_sheets_unchecked, rectangle, split_text
 from ..text import LEGACY_ENCODING, check_size, decode, detect_encoding, read_bytes
 from .layout import has_table
 from .question import TableQuestion
@@ -44,12 +44,13 @@ def read_grid(
 
 
 def _sheet(data: bytes, name: str | None, notes: list[str]) -> list[list[Cell]]:
-    sheets = read_sheets(data, None if name is None else str(name))
+    sheets = read_sheets_unchecked(data, None if name is None else str(name))
     found = [title for title, grid in sheets.items() if has_table(grid)] or list(sheets)[:1]
     if not found:
         raise InputError("The workbook has no worksheet. Put the table on one.")
     if len(found) > 1:
         raise TableQuestion(f"{len(found)} sheets hold a table. Which is yours?", "sheet", {n: n for n in found})
+    check_calculated(found[0], sheets[found[0]])
     notes.append(f'Read sheet "{found[0]}".')
     return sheets[found[0]]
 
