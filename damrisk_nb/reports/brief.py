@@ -8,7 +8,6 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +16,7 @@ import numpy as np
 from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.engine.analysis.simulation import CURVES, Simulation, simulate
+from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.methods.alternatives import case_of, compare, has_intervention
 from damrisk_nb.methods.verdict import verdict
 from damrisk_nb.model.addresses import split

@@ -9,9 +9,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from damrisk_nb.model.numbers import format_number
-
-from . import assumptions, choices, words
+from . import assumptions, choices, templates
 from .brief import Brief
 
 STYLE = Path(__file__).with_name("sections.css")
@@ -37,17 +35,7 @@ def report(brief: Brief) -> str:
 
 @cache
 def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    wording = (words.about, words.beside, words.capital, words.odds, words.percent, words.times)
-    environment.filters.update(
-        {write.__name__: write for write in wording}, number=format_number, width="{:.1%}".format
-    )
+    environment = templates.environment()
     helpers = (assumptions.loading, assumptions.steps, choices.best_alternatives, choices.side_effects)
     environment.globals.update({helper.__name__: helper for helper in helpers}, svg=_svg)
     return environment
