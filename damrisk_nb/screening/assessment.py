@@ -52,6 +52,16 @@ class Assessment:
     moves: tuple[Cell, ...]
 
     @property
+    def reach_life_loss(self) -> float:
+        """The total of the reaches, whether or not a known life loss is used in its place."""
+        return math.fsum(reach.life_loss for reach in self.reaches)
+
+    @property
+    def ruled_out(self) -> bool:
+        """Whether the mode is of PFMA category IV."""
+        return self.mode.pfma_category == "IV"
+
+    @property
     def investigate(self) -> bool:
         """Whether a move of one category, where confidence is low, would change the colour."""
         return bool(self.moves)
@@ -95,7 +105,24 @@ class Assessment:
 
 
 def assess(register: Register) -> dict[str, Assessment]:
-    """Every mode of the register by name, in order."""
+    """Place every mode of a register on the matrix.
+
+    Parameters
+    ----------
+    register : Register
+
+    Returns
+    -------
+    dict of str to Assessment
+        By the mode's name, in the register's order. Each has its annual `probability`, `likelihood`, `life_loss`,
+        `consequence`, `colour` and `advice`.
+
+    Examples
+    --------
+    >>> from damrisk_nb import screening
+    >>> screening.assess(screening.example())["Spillway gate fails to open"].colour
+    'red'
+    """
     return {mode.name: _assess(mode, register.units) for mode in register.modes}
 
 

@@ -1,10 +1,25 @@
-"""An invented register, to start from."""
+"""An invented register to start from, and what is left of it in another."""
 
+from functools import cache
+
+from .categories import Units
 from .register import FailureMode, Reach, Register
 
 
+@cache
 def example() -> Register:
-    """Six potential failure modes of an invented embankment dam."""
+    """Six potential failure modes of an invented embankment dam.
+
+    Returns
+    -------
+    Register
+
+    Examples
+    --------
+    >>> from damrisk_nb import screening
+    >>> len(screening.example().modes)
+    6
+    """
 
     def valley(flow: float, depth: float, minutes: float, visitors: float = 40) -> list[Reach]:
         return [
@@ -82,3 +97,46 @@ def example() -> Register:
         ),
     ]
     return Register(name="Example Dam (invented)", notes="Every entry is invented, for teaching.", modes=modes)
+
+
+def invented_parts(mode: FailureMode) -> list[str]:
+    """Which of "likelihood" and "life loss" still rest on the example's numbers.
+
+    A mode came from the example if it shares a description or a reach with one of the example's modes.
+    """
+    sources = [source for units in ("US", "SI") for source in _example_modes(units)]
+    related = [source for source in sources if mode.description == source.description or _share_a_reach(mode, source)]
+    parts = []
+    if any(_likelihood_entries(mode) == _likelihood_entries(source) for source in related):
+        parts.append("likelihood")
+    if mode.consequence is not None:
+        invented_loss = any(mode.consequence == source.consequence for source in related)
+    else:
+        invented_loss = mode.life_loss is None and any(_share_a_reach(mode, source) for source in related)
+    return [*parts, "life loss"] if invented_loss else parts
+
+
+def invented_notice(mode: FailureMode) -> str:
+    """A sentence for a mode that still has the example's numbers, and otherwise nothing."""
+    parts = invented_parts(mode)
+    verb = "rest" if len(parts) > 1 else "rests"
+    return f"Its {' and '.join(parts)} still {verb} on the example's invented numbers." if parts else ""
+
+
+@cache
+def _example_modes(units: Units) -> tuple[FailureMode, ...]:
+    return tuple(example().in_units(units).modes)
+
+
+def _share_a_reach(mode: FailureMode, other: FailureMode) -> bool:
+    """Whether they have a reach with the same numbers, whatever it is now called."""
+    theirs = {_reach_entries(reach) for reach in other.reaches}
+    return any(_reach_entries(reach) in theirs for reach in mode.reaches)
+
+
+def _reach_entries(reach: Reach) -> tuple[object, ...]:
+    return reach.population, reach.residences, reach.depth, reach.depth_velocity, reach.severity, reach.warning_minutes
+
+
+def _likelihood_entries(mode: FailureMode) -> tuple[object, ...]:
+    return mode.likelihood, mode.probability, mode.load_probability, mode.response_probability

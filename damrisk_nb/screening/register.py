@@ -18,8 +18,27 @@ _POWERS_OF_LENGTH = {"depth": 1, "dv": 2, "breach_flow": 3, "top_width": 1}
 class Reach(Model):
     """A stretch of valley downstream, in its register's units.
 
-    The people at risk are a `population` or a count of `residences`. The flood's `severity` is given, or follows from
-    `depth` and from `dv` or `breach_flow` over `top_width`. `warning_minutes` is the time that people have to spare.
+    Parameters
+    ----------
+    name : str
+    population, residences : float
+        Give one: the people at risk, or their homes, which count as 3 people each.
+    depth : float, optional
+        The flood's depth, in feet or metres.
+    dv : float, optional
+        Depth times velocity, in ft²/s or m²/s.
+    breach_flow, top_width : float, optional
+        In cfs and feet, or m³/s and metres. Their ratio stands in place of `dv`.
+    severity : {"low", "medium", "high"}, optional
+        If it is not given, it follows from the depth and the DV.
+    warning_minutes : float
+        The time that people have to spare. It is negative where the flood comes first.
+
+    Examples
+    --------
+    >>> from damrisk_nb import screening
+    >>> screening.Reach(name="Farms", residences=50, depth=3, warning_minutes=120).population_at_risk
+    150.0
     """
 
     namespace = _NAMESPACE
@@ -35,6 +54,7 @@ class Reach(Model):
 
     @property
     def population_at_risk(self) -> float:
+        """The people, as they are given or as 3 to a residence."""
         return self.population if self.population is not None else PEOPLE_PER_RESIDENCE * (self.residences or 0.0)
 
     @property
@@ -61,9 +81,31 @@ class Reach(Model):
 class FailureMode(Model):
     """One potential failure mode. It is on the matrix once it has a likelihood and a consequence.
 
-    The likelihood is the chosen `likelihood` category, or else that of `probability` (annual, from a fuller analysis),
-    or else that of `load_probability` times `response_probability`. The consequence is the chosen `consequence`
-    category, or else that of `life_loss` (from a fuller analysis), or else that of the life loss in its `reaches`.
+    Parameters
+    ----------
+    name, description : str
+    pfma_category : {"I", "II", "III", "IV"}, optional
+    loading : {"static", "hydrologic", "seismic"}, optional
+    adverse, favourable : list of str
+        The factors that make it more and less likely.
+    likelihood : str, optional
+        A chosen category, from "Remote" to "Very High". It wins over the probabilities.
+    probability : float, optional
+        The annual failure probability from a fuller analysis. It wins over the next two.
+    load_probability, response_probability : float, optional
+        The annual probability of the load, and that of failure given the load.
+    consequence : str, optional
+        A chosen category: "0-6", or "7" to "11". It wins over the life loss.
+    life_loss : float, optional
+        Lives lost in a failure, from a fuller analysis. It wins over the reaches.
+    reaches : list of Reach
+    likelihood_confidence, consequence_confidence : {"low", "moderate", "high"}
+
+    Examples
+    --------
+    >>> from damrisk_nb import screening
+    >>> screening.FailureMode(name="Piping", likelihood="Low", consequence=9).consequence
+    '9'
     """
 
     namespace = _NAMESPACE
@@ -91,7 +133,22 @@ class FailureMode(Model):
 
 
 class Register(Model):
-    """The potential failure modes of a dam. `units` are feet and cfs (US), or metres and cubic metres a second (SI)."""
+    """The potential failure modes of a dam.
+
+    Parameters
+    ----------
+    name, notes : str
+    units : {"US", "SI"}
+        Feet and cfs, or metres and cubic metres a second.
+    modes : list of FailureMode
+
+    Examples
+    --------
+    >>> from damrisk_nb import screening
+    >>> piping = screening.FailureMode(name="Piping", likelihood="Low", consequence="9")
+    >>> screening.Register(name="Invented Dam", modes=[piping]).mode("Piping").likelihood
+    'Low'
+    """
 
     kind = "screening_register"
     namespace = _NAMESPACE

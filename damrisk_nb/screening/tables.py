@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from .assessment import Assessment, assess
 from .categories import CONSEQUENCES, LIKELIHOODS, matrix_colour, warning_category
 from .descriptions import UNIT_NAMES
+from .example import invented_notice
 from .register import Register
 
 if TYPE_CHECKING:
@@ -12,7 +13,23 @@ if TYPE_CHECKING:
 
 
 def register_table(register: Register) -> "pd.DataFrame":
-    """One row a mode: its entries, its place on the matrix, and whether to investigate."""
+    """One row a mode: its entries, its place on the matrix, and whether to investigate.
+
+    Parameters
+    ----------
+    register : Register
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by the mode's name.
+
+    Examples
+    --------
+    >>> from damrisk_nb import screening
+    >>> screening.register_table(screening.example()).loc["Landslide wave", "Colour"]
+    'green'
+    """
     return _frame([_mode_row(each) for each in assess(register).values()], "Mode")
 
 
@@ -32,7 +49,7 @@ def _mode_row(each: Assessment) -> dict[str, Any]:
         "Confidence in likelihood": mode.likelihood_confidence,
         "Potential life loss": each.life_loss,
         "Confidence in consequence": mode.consequence_confidence,
-        "Advice": " ".join([each.advice, *each.conflicts]),
+        "Advice": " ".join(filter(None, [each.advice, *each.conflicts, invented_notice(mode)])),
         "Description": mode.description,
         "Adverse factors": "\n".join(mode.adverse),
         "Favourable factors": "\n".join(mode.favourable),
@@ -40,7 +57,23 @@ def _mode_row(each: Assessment) -> dict[str, Any]:
 
 
 def reach_table(register: Register) -> "pd.DataFrame":
-    """One row for each reach of each mode, from its population at risk to its potential life loss."""
+    """One row for each reach of each mode, from its population at risk to its potential life loss.
+
+    Parameters
+    ----------
+    register : Register
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by the mode's name.
+
+    Examples
+    --------
+    >>> from damrisk_nb import screening
+    >>> screening.reach_table(screening.example()).loc["Saddle dike erodes", "Reach"]
+    'Farms'
+    """
     unit = UNIT_NAMES[register.units]
     rows = [
         {

@@ -1,4 +1,5 @@
 import itertools
+import re
 from pathlib import Path
 
 import pytest
@@ -8,9 +9,10 @@ from openpyxl import load_workbook
 
 import damrisk_nb as dr
 from damrisk_nb import screening
+from damrisk_nb.reports.register import amounts
 from damrisk_nb.screening import FailureMode, Reach, Register
 from damrisk_nb.screening.categories import CONSEQUENCES, LIKELIHOODS
-from damrisk_nb.screening.drawing import amounts
+from damrisk_nb.screening.example import invented_parts
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "screening_register_1.json"
 
@@ -122,3 +124,27 @@ def test_exports_keep_hostile_names_as_text(tmp_path):
     assert "\"'=1+1" in (tmp_path / "out.csv").read_text(encoding="utf-8-sig")
     with pytest.raises(dr.InputError, match=r"\.xlsx, \.csv or \.html"):
         screening.export(register, tmp_path / "out.pdf")
+
+
+def test_the_printed_register_shows_what_each_reach_rests_on(tmp_path):
+    reaches = [
+        Reach(name="Town", population=2000, depth=9.996, warning_minutes=90),
+        Reach(name="Farms", residences=50, breach_flow=6000, top_width=100, warning_minutes=60.04),
+    ]
+    mode = FailureMode(name="A", load_probability=0.01, response_probability=0.25, reaches=reaches)
+    screening.export(Register(name="Dam", modes=[mode]), tmp_path / "out.html")
+    text = " ".join(re.sub("<[^>]*>", " ", (tmp_path / "out.html").read_text(encoding="utf-8")).split())
+    assert "Depth (ft) DV (ft²/s) Severity Warning time" in text
+    assert "Town 2,000 9.996 Low 90 min More warning × 0.0003 = 0.6" in text
+    assert "Farms 150 50 homes 60 6,000 ÷ 100 Medium 60.04 min More warning × 0.02 = 3" in text
+    assert "Load probability 0.01 a year Response, given the load 0.25" in text
+    assert "nvented" not in text
+
+
+def test_the_examples_numbers_stay_marked_until_they_are_replaced():
+    assert all(invented_parts(mode) == ["likelihood", "life loss"] for mode in screening.example().in_units("SI").modes)
+    mode = screening.example().modes[2].replace(name="Mine", description="My words")
+    assert invented_parts(mode) == ["likelihood", "life loss"]
+    assert invented_parts(mode.replace(response_probability=0.3)) == ["life loss"]
+    assert invented_parts(mode.replace(response_probability=0.3, life_loss=12)) == []
+    assert invented_parts(FailureMode(name="Landslide wave", likelihood="Remote", consequence="8")) == []

@@ -2,6 +2,8 @@ import pytest
 
 import damrisk_nb as dr
 from damrisk_nb import screening
+from damrisk_nb.model.components import placeholders_in
+from damrisk_nb.screening import promotion
 
 REGISTER = screening.example()
 
@@ -49,3 +51,53 @@ def test_a_studys_modes_are_placed_unadjusted_by_incremental_loss():
 def test_a_mode_that_the_study_has_is_not_counted_twice():
     with pytest.raises(dr.InputError, match="count twice"):
         screening.promote(REGISTER, "Erosion along the conduit", dr.example())
+
+
+def own_register(**fields):
+    entries = {"name": "Piping", "load_probability": 0.01, "response_probability": 0.1, "life_loss": 20} | fields
+    return screening.Register(name="Mine", modes=[screening.FailureMode(**entries)])
+
+
+def stale_parts(register, study):
+    return [difference.part for difference in promotion.study_differences(register, "Piping", study)]
+
+
+def test_each_part_of_a_promoted_mode_is_updated_alone():
+    study = screening.promote(own_register(), "Piping", dr.example())
+    assert stale_parts(own_register(), study) == stale_parts(screening.from_study(study, own_register()), study) == []
+    corrected = own_register(response_probability=0.02, consequence="9", adverse=["No filter"], loading="static")
+    assert stale_parts(corrected, study) == ["probability", "life loss", "description"]
+    updated = promotion.update_promoted(corrected, "Piping", study, "probability")
+    assert dr.analyze(updated.components[-1]).annualized_life_loss == pytest.approx(0.01 * 0.02 * 20, rel=1e-12)
+    for part in stale_parts(corrected, updated):
+        updated = promotion.update_promoted(corrected, "Piping", updated, part)
+    assert updated == screening.promote(corrected, "Piping", dr.example())
+
+
+def test_what_the_study_has_refined_is_never_overwritten():
+    study = screening.promote(own_register(), "Piping")
+    refined = study.with_changes({"Piping/hazard": dr.Loads(x=[1, 2], p=[0.009, 0.001])})
+    corrected = own_register(response_probability=0.02, life_loss=30)
+    assert stale_parts(corrected, refined) == ["life loss"]
+    assert promotion.update_promoted(corrected, "Piping", refined, "probability") == refined
+    uncertain = study.with_changes({"Piping/Piping/consequence": dr.Triangular(min=5, mode=20, max=60)})
+    assert stale_parts(corrected, uncertain) == ["probability"]
+
+
+def test_a_renamed_mode_finds_its_component_and_alternatives_follow():
+    study = screening.promote(own_register(name="Old"), "Old")
+    study = study.replace(alternatives=[dr.Alternative(name="Warn", changes={"Old/Old/consequence": 5})])
+    assert promotion.unmatched_promotions(own_register(), study) == ["Old"]
+    renamed = promotion.rename_promoted(study, "Old", "Piping")
+    assert promotion.unmatched_promotions(own_register(), renamed) == []
+    assert list(renamed.alternatives[0].changes) == ["Piping/Piping/consequence"]
+
+
+def test_an_invented_mode_is_a_placeholder_in_a_study_until_its_numbers_are_replaced():
+    register = REGISTER.replace(name="Mine", modes=[REGISTER.modes[2].replace(name="Piping")])
+    study = screening.promote(register, "Piping")
+    mine = own_register()
+    for part in ("probability", "life loss"):
+        assert placeholders_in(study.components[0].modes[0])
+        study = promotion.update_promoted(mine, "Piping", study, part)
+    assert not placeholders_in(study.components[0].modes[0])

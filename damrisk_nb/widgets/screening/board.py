@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from damrisk_nb.screening.drawing import STYLE
+from damrisk_nb.reports.register import MATRIX_STYLE
 
 from ..base import Markup, Picker, markup
 
-_CSS = "\n".join(path.read_text(encoding="utf-8") for path in (STYLE, Path(__file__).with_suffix(".css")))
+_CSS = "\n".join(path.read_text(encoding="utf-8") for path in (MATRIX_STYLE, Path(__file__).with_suffix(".css")))
 
 
 class Board(Picker):

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import damrisk_nb as dr
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model import Study
+from damrisk_nb.reports.register import exported
 from damrisk_nb.screening import promote
 from damrisk_nb.screening.descriptions import SOURCE
-from damrisk_nb.screening.saving import exported
-from damrisk_nb.screening.studies import placed
+from damrisk_nb.screening.placement import placed
 
 from ..base import (
     Button,

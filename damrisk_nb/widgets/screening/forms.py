@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.errors import FieldError
 from damrisk_nb.model.numbers import format_exact
+from damrisk_nb.reports.register import amounts, reaches_html
 from damrisk_nb.screening import Reach, likelihood_category
 from damrisk_nb.screening import descriptions as words
 from damrisk_nb.screening.categories import CONSEQUENCES, FATALITY_RATES, LIKELIHOODS, SEVERITIES
-from damrisk_nb.screening.drawing import amounts, reaches_html
 
 from ..base import (
     CellError,

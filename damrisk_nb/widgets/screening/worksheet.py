@@ -5,9 +5,9 @@ from typing import Any
 from damrisk_nb.files.study import is_study
 from damrisk_nb.files.text import decode
 from damrisk_nb.model import InputError, Study
+from damrisk_nb.reports.register import amounts, matrix_html
 from damrisk_nb.screening import FailureMode, Register, assess, example, from_study
 from damrisk_nb.screening.assessment import Assessment
-from damrisk_nb.screening.drawing import amounts, list_html, matrix_html
 
 from ..base import (
     Button,
@@ -114,7 +114,7 @@ class Screening(Editor):
 
     def _show_mode(self) -> None:
         row = self._row if self._modes else None
-        self._board.show(matrix_html(self._modes, row) + list_html(self._modes, row))
+        self._board.show(matrix_html(self._modes, row))
         empty = notice("The register is empty. Describe its first potential failure mode below.")
         self._verdict.show(_verdict(self._row, self.assessment) if self._modes else empty)
         self._copy.disabled = self._remove.disabled = not self._modes
