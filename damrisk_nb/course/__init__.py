@@ -2,10 +2,11 @@
 
 from .controls import choice, probability, slider
 from .exercise import Exercise, TreeExercise
+from .progress import Progress
 from .views import Example, Explorer
 from .writing import against_source, formula, relative, table, text
 
 __all__ = [
-    "Example", "Exercise", "Explorer", "TreeExercise", "against_source", "choice", "formula", "probability",
-    "relative", "slider", "table", "text",
+    "Example", "Exercise", "Explorer", "Progress", "TreeExercise", "against_source", "choice", "formula",
+    "probability", "relative", "slider", "table", "text",
 ]  # fmt: skip

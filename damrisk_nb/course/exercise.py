@@ -19,16 +19,27 @@ from .views import heading, laid_out, paragraphs
 from .writing import one
 
 
+def answer_key(title: str, question: str) -> str:
+    """The name under which a browser keeps an answer. A changed question gets a new one."""
+    return hashlib.sha256(f"{title}\n{question}".encode()).hexdigest()[:16]
+
+
 class _AnswerForm(base.Control):
-    _esm = base.script(Path(__file__).with_suffix(".js"))
+    _esm = base.script(Path(__file__).with_name("answers.js"), Path(__file__).with_suffix(".js"))
 
     form = traitlets.Dict().tag(sync=True)
     reply = traitlets.Dict().tag(sync=True)
     revealed = traitlets.Bool().tag(sync=True)
 
-    def __init__(self, check: Callable[[str], Any], reveal: Callable[[bool], Any], **form: Any) -> None:
+    def __init__(
+        self,
+        check: Callable[[str], object],
+        restore: Callable[[str, bool], None],
+        reveal: Callable[[bool], None],
+        **form: Any,
+    ) -> None:
         super().__init__(form=form)
-        self._on_check, self._on_reveal = check, reveal
+        self._on_check, self._on_restore, self._on_reveal = check, restore, reveal
 
     def _static_html(self) -> Markup:
         return base.join(markup("<p>○ {}</p>", option) for option in self.form["options"])
@@ -67,10 +78,35 @@ class _Marked(base.Panel):
 
 
 class Exercise(_Marked):
-    """Asks for a number, which is right within 1%, or for one of ``options``.
+    """A question that marks its own answer. The browser keeps the student's entry.
 
-    ``mistakes`` pairs each usual wrong answer with a hint. ``solution`` is a list of parts, as in an ``Example``.
-    ``value`` is the last entry, ``right`` says whether it was right, and ``feedback`` is what the student was told.
+    Parameters
+    ----------
+    title, question : str
+    answer : float or str
+        A number, which is right within 1%, or one of `options`.
+    solution : list
+        The parts of the worked solution, as in an `Example`.
+    mistakes : list of (float or str, str), optional
+        Each usual wrong answer, with its hint. None may be within 2% of the answer.
+    unit : str, optional
+    options : list of str, optional
+        Answers to choose among, in place of a typed number.
+
+    Attributes
+    ----------
+    value : str
+        The last entry that was checked.
+    right : bool
+    feedback : str
+        What the student was told.
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> either = course.Exercise("Either", "0.5 or 0.2?", answer=0.6, solution=["1 - 0.5 x 0.8"])
+    >>> either.check("60%"), either.feedback
+    (True, 'Right: 0.6.')
     """
 
     value = traitlets.Unicode()
@@ -91,9 +127,10 @@ class Exercise(_Marked):
         if (options or isinstance(self.answer, str)) and not {self.answer, *self.mistakes} <= set(options):
             raise InputError(f'The answer and the mistakes of "{title}" must be among its options. List them there.')
         check_mistakes(self.answer, self.mistakes)
-        key = hashlib.sha256(f"{title}\n{question}".encode()).hexdigest()[:16]
-        kind = "chosen" if options else "typed"
-        form = _AnswerForm(self.check, self.reveal, kind=kind, title=title, unit=unit, options=list(options), key=key)
+        shape = {"kind": "chosen" if options else "typed", "unit": unit, "options": list(options)}
+        form = _AnswerForm(
+            self.check, self._restore, self.reveal, title=title, key=answer_key(title, question), **shape
+        )
         super().__init__(title, question, solution, form)
 
     def check(self, entry: str) -> bool:
@@ -101,16 +138,43 @@ class Exercise(_Marked):
         self.value = str(entry)
         return self._mark()
 
+    def _restore(self, entry: str, checked: bool) -> None:
+        if checked:
+            self.check(entry)
+
     @traitlets.observe("value")
     def _mark(self, _change: Any = None) -> bool:
         return self._reply(self.value, lambda: mark(self.value, self.answer, self.mistakes, self.unit))
 
 
 class TreeExercise(_Marked):
-    """Has the student draw an event tree from ``start``, and marks it against the tree ``answer``.
+    """Has the student draw an event tree, and marks it. The browser keeps the tree.
 
-    A tree is right if the same probabilities lead to breach, in the same order. Names play no part. ``mistakes`` pairs
-    each usual wrong tree with a hint. ``value`` is the tree as it is drawn now; the rest is as in an ``Exercise``.
+    A tree is right if the same probabilities lead to breach, in the same order. Names play no part.
+
+    Parameters
+    ----------
+    title, question : str
+    start, answer : EventTree
+        The tree that the builder opens on, and the right one.
+    solution : list
+        The parts of the worked solution, as in an `Example`.
+    mistakes : list of (EventTree, str), optional
+        Each usual wrong tree, with its hint.
+
+    Attributes
+    ----------
+    value : EventTree
+        The tree as it is drawn now. `right` and `feedback` are as in an `Exercise`.
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> def tree(p):
+    ...     return dr.EventTree(branches=[dr.Branch(name="Slides", p=p, breach=True)])
+    >>> slide = course.TreeExercise("Slide", "It slides at 0.2.", start=tree(0.5), answer=tree(0.2), solution=[])
+    >>> slide.check()
+    False
     """
 
     value = traitlets.Any()
@@ -131,14 +195,21 @@ class TreeExercise(_Marked):
         self.answer, self.mistakes = answer, tuple(mistakes)
         builder = EventTreeBuilder(start)
         builder.set_title("")
-        form = _AnswerForm(lambda entry: self.check(), self.reveal, kind="drawn", title=title, options=[])
+        shape = {"kind": "drawn", "options": [], "title": title, "key": answer_key(title, question)}
+        form = _AnswerForm(lambda entry: self.check(), self._restore, self.reveal, **shape)
         super().__init__(title, question, solution, form, builder)
         traitlets.link((builder, "value"), (self, "value"))
+        self._form.reply = {}  # the starting tree is no answer to keep
 
     def check(self) -> bool:
         """Mark the tree as it is drawn now, and say whether it is right."""
-        return self._reply("", lambda: mark_tree(self.value, self.answer, self.mistakes))
+        return self._reply(self.value.to_json(), lambda: mark_tree(self.value, self.answer, self.mistakes))
+
+    def _restore(self, entry: str, checked: bool) -> None:
+        self.value = EventTree.from_json(entry)
+        if checked:
+            self.check()
 
     @traitlets.observe("value")
     def _unmark(self, _change: Any) -> None:
-        self._form.reply, self.right = {}, False
+        self._form.reply, self.right = {"entry": self.value.to_json()}, False

@@ -27,8 +27,13 @@ def mark(entry: str, answer: float | str, mistakes: Mapping[Any, str], unit: str
     given = parse_number(entry.strip().removesuffix(unit))
     if near(given, answer):
         return Mark(True, f"Right: {figures(answer)} {unit}".strip() + ".")
-    known = [mistake for mistake in mistakes if near(given, mistake)]
-    return wrong(mistakes[min(known, key=lambda other: abs(given - other))] if known else _slip(given, answer))
+    # The surest explanation comes first. Mere closeness is last, since a wrong method can land near the answer.
+    return wrong(
+        _known_mistake(given, answer, mistakes, TOLERANCE)
+        or _common_slip(given, answer)
+        or _known_mistake(given, answer, mistakes, _NEARLY)
+        or _distance(given, answer)
+    )
 
 
 def check_mistakes(answer: float | str, mistakes: Mapping[Any, str]) -> None:
@@ -46,9 +51,13 @@ def near(given: float, wanted: float, tolerance: float = TOLERANCE) -> bool:
     return abs(given - wanted) <= tolerance * abs(wanted) + 1e-300
 
 
-def _slip(given: float, answer: float) -> str:
-    if near(given, answer, _NEARLY):
-        return "That is close. Keep more figures as you work, and give three in the answer."
+def _known_mistake(given: float, answer: float, mistakes: Mapping[Any, str], tolerance: float) -> str:
+    """The hint of the nearest mistake, if the entry is near it and not nearer to the answer."""
+    known = [each for each in mistakes if near(given, each, tolerance) and abs(given - each) < abs(given - answer)]
+    return mistakes[min(known, key=lambda each: abs(given - each))] if known else ""
+
+
+def _common_slip(given: float, answer: float) -> str:
     if 0 < answer < 1:
         if given > 1 and near(given / 100, answer):
             return "That looks like a percentage. Add the % sign, or divide by 100."
@@ -58,6 +67,12 @@ def _slip(given: float, answer: float) -> str:
             return "That is one minus the answer. Did you find the chance that it does not happen?"
     if given * answer > 0:
         decades = math.log10(abs(given)) - math.log10(abs(answer))
-        if abs(decades - round(decades)) <= math.log10(1 + TOLERANCE):
+        if round(decades) and abs(decades - round(decades)) <= math.log10(1 + TOLERANCE):
             return "The digits are right, but the power of ten is not."
+    return ""
+
+
+def _distance(given: float, answer: float) -> str:
+    if near(given, answer, _NEARLY):
+        return "That is close. Keep more figures as you work, and give three in the answer."
     return f"That is too {'high' if given > answer else 'low'}. Try again, or open the worked solution."

@@ -51,7 +51,20 @@ def _chart_view(chart: Any) -> ChartView:
 
 
 class Example(base.Panel):
-    """A worked example: texts, formulas, tables, charts and widgets, in the order given."""
+    """A worked example.
+
+    Parameters
+    ----------
+    title : str
+    *parts
+        Texts, formulas, tables, charts and widgets, in the order in which to show them.
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> course.Example("And", course.formula("{} × {} = {}", 0.5, 0.2, 0.1)).title
+    'And'
+    """
 
     _classes = ("dr-panel", "dr-course")
 
@@ -62,9 +75,31 @@ class Example(base.Panel):
 
 
 class Explorer(base.Panel):
-    """Shows what ``work(**value)`` returns: a list of texts, formulas and tables, and perhaps charts beside them.
+    """Inputs to move, and a result that is worked again whenever one does.
 
-    Each further keyword is an input of ``work``. ``discover`` maps things to try to what they show.
+    Parameters
+    ----------
+    title : str
+    work : callable
+        Takes the inputs as keywords, and returns a list of texts, formulas and tables, and perhaps charts.
+    discover : dict of str to str, optional
+        Things to try, and what each shows.
+    **inputs
+        A `slider`, `probability` or `choice` for each of the keywords of `work`.
+
+    Attributes
+    ----------
+    value : dict
+        The inputs. Assigning some of them moves those and keeps the rest.
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> explorer = course.Explorer("Load", lambda p: [course.text("{} a year", p)], p=course.probability("P", 0.01))
+    >>> explorer.value = {"p": 0.5}
+    >>> explorer.reset()
+    >>> explorer.value
+    {'p': 0.01}
     """
 
     _classes = ("dr-panel", "dr-course")

@@ -48,19 +48,72 @@ class _Live:
 
 
 def text(template: str, /, *values: Any) -> Markup:
-    """A paragraph, with a value in place of each ``{}``."""
+    """A paragraph with computed values in it.
+
+    Parameters
+    ----------
+    template : str
+        HTML, with a ``{}`` for each value. It must never hold a user's text.
+    *values
+        Numbers, which are shown to three figures unless the template gives a format, or text, which is escaped.
+
+    Returns
+    -------
+    Markup
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> course.text("The union is {}.", 0.49612).striptags()
+    'The union is 0.496.'
+    """
     return markup(f"<p>{template}</p>", *map(_Live, values))
 
 
 def formula(template: str, /, *values: Any) -> Markup:
-    """An equation, with a value in place of each ``{}``. A long one breaks before an equals sign."""
+    """An equation with computed values in it. A long one breaks before an equals sign.
+
+    Parameters
+    ----------
+    template : str
+        HTML, with a ``{}`` for each value. It must never hold a user's text.
+    *values
+        Numbers, which are shown to three figures unless the template gives a format, or text, which is escaped.
+
+    Returns
+    -------
+    Markup
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> course.formula("AFP = {} × {} = {}", 0.001, 0.02, 2e-5).striptags()
+    'AFP = 0.001 × 0.02 = 2E-5'
+    """
     first, *rest = template.split(" = ")
     steps = " ".join(f"<span>{step}</span>" for step in [first, *(f"= {step}" for step in rest)])
     return markup(f'<div class="dr-formula">{steps}</div>', *map(_Live, values))
 
 
 def table(columns: Mapping[str, Iterable[Any]], formats: Mapping[str, str] | None = None) -> Markup:
-    """Columns under their headings. ``formats`` gives some of them a format such as ``.1%``."""
+    """Columns under their headings.
+
+    Parameters
+    ----------
+    columns : dict of str to list
+    formats : dict of str to str, optional
+        A format such as ``.1%`` for some of the columns. Other numbers are shown to three figures.
+
+    Returns
+    -------
+    Markup
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> "25.0%" in course.table({"Mode": ["A"], "Share": [0.25]}, {"Share": ".1%"})
+    True
+    """
     cells = [[one(value) for value in column] for column in columns.values()]
     if len({len(column) for column in cells}) > 1:
         counts = ", ".join(f'"{name}" has {len(column)}' for name, column in zip(columns, cells, strict=True))
@@ -70,7 +123,23 @@ def table(columns: Mapping[str, Iterable[Any]], formats: Mapping[str, str] | Non
 
 
 def relative(value: Any, reference: Any) -> str:
-    """How one number stands to another: "21% above", "3.2% below", "2.5 times" or "equal to"."""
+    """How one number stands to another, in words.
+
+    Parameters
+    ----------
+    value, reference : float
+
+    Returns
+    -------
+    str
+        Such as "21% above", "3.2% below", "2.5 times" or "equal to".
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> course.relative(0.6, 0.496)
+    '21% above'
+    """
     value, reference = one(value), one(reference)
     if abs(value - reference) <= 5e-5 * abs(reference):
         return "equal to"
@@ -84,9 +153,26 @@ def relative(value: Any, reference: Any) -> str:
 
 
 def against_source(source: str, rows: Mapping[str, tuple[Any, str]], tolerance: float = 0.0) -> Markup:
-    """Each computed value beside the source's printed text, and whether the two agree.
+    """Each computed value beside a source's printed figure, and whether the two agree.
 
-    They agree when the value rounds to the printed digits, or is within the relative ``tolerance`` of them.
+    Parameters
+    ----------
+    source : str
+        Its name, for the table's heading.
+    rows : dict of str to (float or str, str)
+        For each quantity, the computed value and the text that is printed.
+    tolerance : float
+        They agree when the value rounds to the printed digits, or is within this share of them.
+
+    Returns
+    -------
+    Markup
+
+    Examples
+    --------
+    >>> from damrisk_nb import course
+    >>> "Agrees" in course.against_source("chapter A-8", {"Union": (0.49612, "0.496")})
+    True
     """
     lines = []
     for name, (value, printed) in rows.items():

@@ -70,6 +70,8 @@ BY_HAND = {
 }
 SAMPLED = {"Before the peak": 4 * 16.7 / 1000 / 27}  # four standard errors of a million floods, whose SD is 16.7
 
+PAGES = ("index", "instructor")
+
 lessons = pytest.mark.parametrize("number", NUMBERS)
 
 
@@ -176,12 +178,18 @@ def test_a_lesson_has_all_its_parts(number):
     assert number == len(LESSONS) or f"]({LESSONS[number].name})**" in last
     assert all(shown(number, kind) for kind in (course.Example, course.Explorer, course.Exercise))
     assert all("Try this" in words(explorer) for explorer in shown(number, course.Explorer))
-    assert all(f"({path.name})" in cells(FOLDER / page, "markdown")[0] for page in ("index.ipynb", "instructor.ipynb"))
+    assert all(f"({path.name})" in "".join(cells(FOLDER / f"{page}.ipynb", "markdown")) for page in PAGES)
     for cell in nbformat.read(path, 4).cells:
         assert not cell.get("outputs")
         assert "answer=" not in cell.source or cell.metadata.jupyter.source_hidden
     assert not re.search(r"damrisk_nb\.(?!course )|\._\w", "\n".join(cells(path, "code")))  # public names only
     assert "$" not in "".join(cells(path, "markdown"))  # no formula waits on MathJax
+
+
+def test_the_index_counts_the_exercises_that_the_lessons_show():
+    for number, lesson in zip(NUMBERS, course.Progress().lessons, strict=True):
+        exercises = shown(number, course.Exercise | course.TreeExercise)
+        assert lesson["exercises"] == [{"title": each.title, "key": each._form.form["key"]} for each in exercises]
 
 
 def test_the_timetable_adds_up():

@@ -143,3 +143,17 @@ def test_writing():
     assert words(course.Example("", course.text("{} {} {:.0%}", 0.0025, 2.5e-4, 0.5))).endswith("0.0025 2.5E-4 50%\n")
     with pytest.raises(dr.InputError, match="differ in length"):
         course.table({"A": [1], "B": [1, 2]})
+
+
+@pytest.mark.parametrize(
+    ("entry", "mistakes", "hint"),
+    [
+        ("0.512", [], "one minus"),
+        ("0.512", [(0.512, "It holds.")], "It holds."),
+        ("0.5", [(0.507, "You rounded the links.")], "You rounded the links."),
+        ("0.495", [(0.507, "You rounded the links.")], "close"),
+    ],
+)
+def test_a_wrong_method_that_lands_near_the_answer_is_named(entry, mistakes, hint):
+    exercise = course.Exercise("Chain", "How likely?", answer=0.488, mistakes=mistakes, solution=[])
+    assert not exercise.check(entry) and hint in exercise.feedback
