@@ -25,8 +25,8 @@ def meetings_file(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def patience():
+def foreground_work():
     """However slow the machine, a widget answers before a test looks. Tests of slow work set this to 0."""
-    from damrisk_nb.widgets.base import errand
+    from damrisk_nb.widgets.base import computation
 
-    errand.PATIENCE = float("inf")
+    computation.FOREGROUND_SECONDS = float("inf")

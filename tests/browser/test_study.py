@@ -136,7 +136,7 @@ def test_while_the_risk_is_slow_to_come_an_edge_is_dragged_and_nudged(show, tmp_
         import os, time
         from damrisk_nb import analyze, widgets
         from damrisk_nb.engine.stopping import checkpoint
-        from damrisk_nb.widgets.base import errand
+        from damrisk_nb.widgets.base import computation
         from damrisk_nb.widgets.study import calculation
 
         def held(study, warn):
@@ -145,7 +145,7 @@ def test_while_the_risk_is_slow_to_come_an_edge_is_dragged_and_nudged(show, tmp_
                 time.sleep(0.01)
             return analyze(study, warn=warn)
 
-        calculation.analyze, errand.PATIENCE = held, 0
+        calculation.analyze, computation.FOREGROUND_SECONDS = held, 0
         widgets.StudyBuilder()
     """)
     summary = page.locator(".dr-summary")

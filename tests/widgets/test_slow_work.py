@@ -11,8 +11,7 @@ import damrisk_nb as dr
 from damrisk_nb import charts, widgets
 from damrisk_nb.engine.numerics.cancellation import cached_property, checkpoint, watched_by
 from damrisk_nb.model.numbers import format_number
-from damrisk_nb.widgets.base import Errand, Results, Task, close_tree, errand, task
-from damrisk_nb.widgets.base.errand import errands_in
+from damrisk_nb.widgets.base import Computation, Results, Task, close_tree, computation, computations_in, task
 
 LONG = 120  # seconds; only a failing test waits so long
 
@@ -42,7 +41,7 @@ class Gate:
 
     def let_through(self, page):
         self.opened.set()
-        while running := [each for each in errands_in(page) if each.running]:
+        while running := [each for each in computations_in(page) if each.running]:
             running[0].wait()
         self.opened.clear()
         self.threads = set()
@@ -57,11 +56,11 @@ def ended(threads):
 @pytest.fixture
 def slow(monkeypatch):
     """Call it to make all later work slow. As in a kernel, no answer is shown until this thread waits for it."""
-    gate, loop = Gate(), SimpleNamespace(is_closed=bool, call_soon_threadsafe=lambda *_: None)
+    gate, loop = Gate(), SimpleNamespace(is_closed=bool, call_soon_threadsafe=lambda *_, **__: None)
     monkeypatch.setattr(task, "asyncio", SimpleNamespace(get_running_loop=lambda: loop))
 
     def begin():
-        monkeypatch.setattr(errand, "PATIENCE", 0)
+        monkeypatch.setattr(computation, "FOREGROUND_SECONDS", 0)
         monkeypatch.setattr(task, "watched_by", gate.watched_by)
         return gate
 
@@ -128,8 +127,8 @@ def test_an_analysis_stops_with_its_task(slow, stop):
     assert ended(threads) and not heard
 
 
-def test_a_quick_errand_answers_and_refuses_on_the_spot():
-    job, heard = Errand("Working", Results()), []
+def test_a_quick_computation_answers_and_refuses_on_the_spot():
+    job, heard = Computation("Working", Results()), []
     for _ in range(2):
         job.ask(threading.current_thread, heard.append, about="the same")
     assert heard == [threading.current_thread()] and not job.results[0].stale
@@ -138,7 +137,7 @@ def test_a_quick_errand_answers_and_refuses_on_the_spot():
 
 
 def test_a_late_failure_is_shown_and_leaves_the_results_out_of_date(slow):
-    gate, job = slow(), Errand("Working", Results())
+    gate, job = slow(), Computation("Working", Results())
     job.ask(lambda: checkpoint() or 1 / 0, pytest.fail)
     gate.let_through(job)
     assert "ZeroDivisionError" in job.error and job.results[0].stale

@@ -9,12 +9,18 @@ from typing import Any
 import ipywidgets
 import traitlets
 
+from damrisk_nb.files.documents import OtherDocument
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.study import Study
 
 from .callbacks import caught_warnings, explain, guarded
+from .computation import Computation
 from .control import Control, script
-from .errand import Errand
+from .other_files import uses_of
 from .page import page, say
+from .panel import panels_around
+from .questions import ask
+from .waiting import discard_waiting, waiting_in
 
 UPLOAD_LIMIT = 25_000_000  # bytes
 
@@ -69,7 +75,26 @@ class Upload(Control):
             for text in texts:
                 say(text, "warning")
         except Exception as error:
-            self.error = f"{self.error} {explain(error)}".strip()
+            if not (isinstance(error, OtherDocument) and self._offer_uses(error)):
+                self.error = f"{self.error} {explain(error)}".strip()
+
+    def _offer_uses(self, found: OtherDocument) -> bool:
+        """Ask what to make of a file of another kind, on a page that takes studies. Say whether that was done."""
+        if found.wanted not in (None, "study"):
+            return False
+        editor = next((panel for panel in panels_around(self) if panel.edited_study() is not None), None)
+
+        def start(study: Study) -> None:
+            self._on_file(found.name, study.to_json().encode())
+
+        try:
+            uses = uses_of(found, editor.edited_study() if editor else None, partial(setattr, editor, "value"), start)
+        except InputError as error:  # it is not even sound as what it is meant to be
+            self.error = f"{self.error} {error}".strip()
+            return True
+        if uses:
+            ask(found.what, uses, detail=found.remedy)
+        return bool(uses)
 
     def _on_clear(self) -> None:
         self.error = ""
@@ -85,7 +110,11 @@ class Upload(Control):
 
 
 class Download(Control):
-    """Calls ``make()`` on a click, on ``errand`` if it may be slow, and saves what it returns through the browser."""
+    """Saves what ``make()`` gives through the browser, after a question if an entry on the page is still waiting.
+
+    Slow work is done on ``computation``. With ``deliver``, a click calls ``deliver(save)`` instead, which may ask a
+    question of its own before it calls ``save(content)``.
+    """
 
     _esm = script("download.js")
 
@@ -97,30 +126,60 @@ class Download(Control):
         label: str,
         make: Callable[[], bytes | str],
         file_name: str | Callable[[], str],
-        errand: Errand | None = None,
+        computation: Computation | None = None,
+        *,
+        deliver: Callable[[Callable[[bytes | str], None]], None] | None = None,
     ) -> None:
         super().__init__(label=label)
-        self.make, self._file_name, self._errand = make, file_name, errand
-        if errand:  # a file that is still being made is dropped with the results that it is made from
-            self.observe(lambda change: errand.cancel() if change.new else None, "disabled")
+        self.make, self._file_name, self._computation, self._deliver = make, file_name, computation, deliver
+        if computation:  # a file that is still being made is dropped with the results that it is made from
+            self.observe(lambda change: computation.cancel() if change.new else None, "disabled")
 
     @property
     def file_name(self) -> str:
         return safe_file_name(self._file_name() if callable(self._file_name) else self._file_name)
 
+    def click(self, save: Callable[[bytes | str], None]) -> None:
+        """Do what a click does, and hand the file's content to ``save``."""
+
+        def go_on() -> None:
+            if self._deliver:
+                self._deliver(save)
+            elif self._computation:
+                self._computation.ask(self.make, save)
+            else:
+                save(self.make())
+
+        if not self.disabled:
+            despite_waiting(self, "Download", go_on)
+
     def _on_make(self, request: str) -> None:
-        if self.disabled:
-            return
-        save = partial(self._save, request, self.file_name)
-        if self._errand:
-            self._errand.ask(self.make, save)
-        else:
-            save(self.make())
+        self.click(partial(self._save, request, self.file_name))
 
     def _save(self, request: str, name: str, content: bytes | str) -> None:
         data = content.encode("utf-8") if isinstance(content, str) else content
         mime = mimetypes.guess_type(name)[0] or "application/octet-stream"
         self.send({"type": "file", "request": request, "name": name, "mime": mime}, [data])
+
+
+def despite_waiting(button: ipywidgets.Widget, verb: str, action: Callable[[], None]) -> None:
+    """Write a file at once, or first ask, if an entry on the button's page would be missing from it."""
+    whole = next(iter(panels_around(button)), button)
+    names = waiting_in(whole)
+    if not names:
+        return action()
+
+    def discard() -> None:
+        discard_waiting(whole)
+        action()
+
+    count, them = ("An entry is", "it") if len(names) == 1 else (f"{len(names)} entries are", "them")
+    ask(
+        f"{count} still waiting, and would not be in the file.",
+        {"Go back": None, f"{verb} without {them}": action, f"Discard {them} and {verb.lower()}": discard},
+        detail="\n".join(names),
+        cancel="Go back",
+    )
 
 
 def safe_file_name(name: str) -> str:

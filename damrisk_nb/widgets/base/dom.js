@@ -27,6 +27,15 @@ function watch(model, names, update) {
   update();
 }
 
+// `sharedPage.ready` gives what page.js offers to every control. Any of the scripts may be the first to load.
+const sharedPage = (globalThis.damriskPage ??= {});
+sharedPage.ready ??= new Promise((resolve) => (sharedPage.resolve = resolve));
+
+function whenAttached(el, signal, action) {
+  if (el.isConnected) action();
+  else if (!signal?.aborted) setTimeout(() => whenAttached(el, signal, action), 50);
+}
+
 // A view that has been removed hears no answer, as when its own entry replaces it. late_start.js aborts its signal.
 const lifetimes = new WeakMap();
 
@@ -80,9 +89,13 @@ function editable(input, commit, revert) {
   };
   input.addEventListener("input", () => (input.dataset.typing = "yes"));
   input.addEventListener("blur", send);
+  input.addEventListener("dr-enter", send);
   input.addEventListener("keydown", (event) => {
     if (event.isComposing) return;
-    if (event.key === "Enter" && (input.tagName !== "TEXTAREA" || event.ctrlKey || event.metaKey)) send();
+    if (event.key === "Enter" && (input.tagName !== "TEXTAREA" || event.ctrlKey || event.metaKey)) {
+      if (input.ariaInvalid === "true") input.dataset.typing = "yes"; // try a waiting entry again
+      send();
+    }
     if (event.key === "Escape") {
       delete input.dataset.typing;
       revert();

@@ -20,14 +20,23 @@ function drafts(prefix) {
   return found.filter((draft) => typeof draft.text === "string").sort((a, b) => b.saved - a.saved);
 }
 
+function isStudy(text) {
+  try {
+    return "components" in JSON.parse(text);
+  } catch {
+    return false;
+  }
+}
+
 function listenForKeys(el, ask, signal) {
   const listener = (event) => {
     if (!(event.ctrlKey || event.metaKey) || event.altKey || event.target.dataset?.typing) return;
     const key = event.key.toLowerCase();
     const type = key === "y" || (key === "z" && event.shiftKey) ? "redo" : key === "z" ? "undo" : null;
     const root = el.closest(".dr-editor");
-    const inner = [...(root?.querySelectorAll(".dr-editor > .dr-keeper") ?? [])].find((keeper) => keeper !== el);
-    if (!type || !root || inner) return; // an editor that has opened within this one keeps a history of its own
+    if (!type || !root || document.querySelector("dialog.dr[open]")) return;
+    // An editor that is open within this one keeps a history of its own.
+    if ([...root.querySelectorAll(".dr-editor > .dr-keeper")].some((keeper) => keeper !== el && keeper.parentElement.offsetParent)) return;
     // With the focus nowhere, the keys go to the page's only editor; in JupyterLab they belong to the notebook.
     const alone = document.body.dataset.voila && document.querySelectorAll(".dr-keeper:not(.dr-editor .dr-editor *)").length === 1;
     if (!root.contains(event.target) && !(alone && !event.target.matches("input, textarea"))) return;
@@ -41,34 +50,42 @@ function listenForKeys(el, ask, signal) {
 export default {
   render({ model, el }) {
     const ask = asker(model);
+    const signal = lifetimes.get(model);
     const prefix = `damrisk:draft:${model.get("key")}:`;
     const draftText = () => model.get("_start") + model.get("_end");
-    const own = prefix + model.get("session");
+    const own = () => prefix + model.get("session");
     const offer = h("div", { className: "dr-notice dr-info dr-line", role: "status", hidden: true });
     const trouble = h("div", { className: "dr-notice dr-warning", role: "alert", hidden: true });
+    const typed = h("div", { className: "dr-typed" });
     trouble.textContent = "This browser cannot keep a draft of your work. Download it before you leave the page.";
     offer.style.flexWrap = "wrap";
     el.classList.add("dr-keeper");
-    el.append(offer, trouble);
-    const fit = () => (el.hidden = offer.hidden && trouble.hidden);
+    el.append(offer, trouble, typed);
+
+    // Text that was being typed goes back into its fields only once the draft under it is restored or discarded.
+    const announce = () =>
+      whenAttached(el, signal, async () => {
+        if (model.get("key")) (await sharedPage.ready).setScope(el.closest(".dr-scoped"), model.get("key"), offer.hidden);
+      });
 
     function save() {
+      if (!model.get("key")) return;
       try {
         const text = draftText();
-        if (text) localStorage.setItem(own, JSON.stringify({ format: model.get("format"), saved: Date.now(), text }));
-        else localStorage.removeItem(own);
+        if (text) localStorage.setItem(own(), JSON.stringify({ format: model.get("format"), saved: Date.now(), text }));
+        else localStorage.removeItem(own());
         for (const old of drafts(prefix).slice(KEPT)) localStorage.removeItem(old.key);
         trouble.hidden = true;
       } catch {
         trouble.hidden = !draftText();
       }
-      fit();
     }
 
     function offerDraft() {
-      const draft = drafts(prefix).find(({ key, text }) => key !== own && text !== draftText());
+      const listed = (text) => model.get("hosted") && isStudy(text); // My studies has taken those over
+      const draft = model.get("key") && drafts(prefix).find(({ key, text }) => key !== own() && text !== draftText() && !listed(text));
       offer.hidden = !draft;
-      fit();
+      announce();
       if (!draft) return;
       const restore = async () => {
         await ask({ type: "restore", format: draft.format, text: draft.text, session: draft.session });
@@ -76,7 +93,7 @@ export default {
         save();
         if (trouble.hidden) localStorage.removeItem(draft.key);
         offer.hidden = true;
-        fit();
+        announce();
       };
       const discard = () => {
         localStorage.removeItem(draft.key);
@@ -90,8 +107,9 @@ export default {
       );
     }
 
-    watch(model, ["_start", "_end"], save);
+    watch(model, ["_start", "_end", "session"], save);
     offerDraft();
-    listenForKeys(el, ask, lifetimes.get(model));
+    listenForKeys(el, ask, signal);
+    whenAttached(el, signal, async () => (await sharedPage.ready).listTyped(typed, signal));
   },
 };

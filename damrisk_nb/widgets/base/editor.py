@@ -1,64 +1,25 @@
 """The base of every widget that edits a model: history, files, generated Python and drafts."""
 
-import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
-from uuid import uuid4
 
 import traitlets
 
+from damrisk_nb.files.documents import naming_other_kinds
+from damrisk_nb.files.text import decode
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.study import Study
 
 from .buttons import Button, Download, Upload
 from .callbacks import caught_warnings
-from .control import Control, script, walk
-from .fields import Field
+from .history import HISTORY as HISTORY
+from .history import History
 from .html import Markup, code_block
+from .keeper import Keeper
 from .layout import Html, Row, Stack, Widget
 from .page import say
-from .panel import Panel
-from .table import Table
-
-HISTORY = 200  # edits that can be undone
-DRAFT_FORMAT = 1
-_DRAFT_END = 300  # letters
-_MERGE_SECONDS = 1.5  # a longer pause ends a drag
-
-
-class _Keeper(Control):
-    """The browser's side of an editor: its keys, and the draft in local storage."""
-
-    _esm = script("editor.js")
-
-    key = traitlets.Unicode().tag(sync=True)
-    session = traitlets.Unicode().tag(sync=True)
-    format = traitlets.Int(DRAFT_FORMAT).tag(sync=True)
-    _start = traitlets.Unicode().tag(sync=True)  # the draft, in two parts: a slider changes only its end
-    _end = traitlets.Unicode().tag(sync=True)
-    restored = traitlets.Unicode().tag(sync=True)  # the session whose draft was last taken over
-
-    def __init__(self, editor: "Editor", key: str) -> None:
-        super().__init__(key=key, session=uuid4().hex)
-        self._editor = editor
-        self._on_undo, self._on_redo = editor.undo, editor.redo
-
-    @property
-    def draft(self) -> str:
-        """Empty while there is nothing to keep."""
-        return self._start + self._end
-
-    @draft.setter
-    def draft(self, text: str) -> None:
-        with self.hold_sync():
-            if not text.startswith(self._start) or len(text) > len(self._start) + 4 * _DRAFT_END:
-                self._start = text[:-_DRAFT_END]
-            self._end = text[len(self._start) :]
-
-    def _on_restore(self, format: int, text: str, session: str) -> None:
-        if format > DRAFT_FORMAT:
-            raise InputError("This draft was made by a newer version of damrisk-nb. Upgrade to restore it.")
-        self._editor.edit(self._editor.parse(text))
-        self.restored = session
+from .panel import Host, Panel
+from .waiting import discard_waiting, revert_entries
 
 
 class Editor(Panel):
@@ -67,7 +28,7 @@ class Editor(Panel):
     A change that ``render`` cannot show is rolled back, so ``value`` is always the last good model.
     """
 
-    _classes = ("dr-panel", "dr-editor")
+    _classes: tuple[str, ...] = ("dr-panel", "dr-editor")
 
     value = traitlets.Any()
     changed = traitlets.Bool(False, help="Whether the value differs from the one last opened or downloaded.")
@@ -77,12 +38,11 @@ class Editor(Panel):
         self._ready = False
         super().__init__(title=title, subtitle=subtitle, value=value)
         self._first = self._saved = self.value
-        self._past: list[Any] = []
-        self._future: list[Any] = []
-        self._merge: tuple[Hashable, float] = (None, 0.0)
-        self._travelling = False
-        self._toolbar = Row().add_class("dr-toolbar")
-        self._keeper: _Keeper | None = None
+        self.history: History[Any] = History()
+        self.travelling = False  # whether the value is being set by undo or redo
+        self._merge: Hashable = None
+        self.toolbar = Row().add_class("dr-toolbar")
+        self._keeper: Keeper | None = None
         if toolbar:
             self._build_toolbar()
         self._ready = True
@@ -106,14 +66,16 @@ class Editor(Panel):
         """The text that the browser keeps."""
         return self.dump(value)
 
+    def draft_key(self) -> str:
+        """The name under which the browser keeps drafts."""
+        return f"{type(self).__name__}:{getattr(self.value, 'name', '')}"
+
     def parse(self, text: str) -> Any:
         """The value that ``dump`` or ``draft`` wrote."""
         return type(self.value).from_json(text)
 
     def read(self, name: str, data: bytes) -> Any:
         """The value in an uploaded file."""
-        from damrisk_nb.files.text import decode
-
         return self.parse(decode(data))
 
     def python(self) -> str:
@@ -123,41 +85,85 @@ class Editor(Panel):
     def file_name(self) -> str:
         return f"{getattr(self.value, 'name', '') or 'model'}.json"
 
+    def download(self, save: Callable[[str], None]) -> None:
+        """Hand ``save`` the text of the file, now or after a question."""
+        save(self._file())
+
+    def edited_study(self) -> Study | None:
+        return self.value if isinstance(self.value, Study) else None
+
+    def show_study(self, study: Study) -> None:
+        if self.edited_study() != study:
+            self.value = study
+
     # Editing
 
     def edit(self, value: Any, merge: Hashable = None) -> None:
         """Assign a value. Edits that follow each other closely under one ``merge`` key are undone as one."""
-        key, last = self._merge
-        joined = merge is not None and merge == key and time.monotonic() - last < _MERGE_SECONDS
-        before = self.value
-        self.value = value
-        if self.value != before:
-            if joined and len(self._past) > 1:
-                self._past.pop()
-            self._merge = (merge, time.monotonic())
+        self._merge = merge
+        try:
+            self.value = value
+        finally:
+            self._merge = None
 
     def undo(self) -> None:
         """Take back a refused entry if there is one, or else the last change."""
-        if not self._revert_entries():
-            self._travel(self._past, self._future)
+        if self.host and self.in_workbench:
+            self.host.undo()
+        elif not self.revert_entries():
+            self.history.undo(self._state(self.value), self._travel)
+            self._show_state()
 
     def redo(self) -> None:
-        self._travel(self._future, self._past)
+        """Make again the change that was last undone."""
+        if self.host and self.in_workbench:
+            self.host.redo()
+        else:
+            self.history.redo(self._state(self.value), self._travel)
+            self._show_state()
 
     def open_file(self, name: str, data: bytes) -> None:
-        """Open an uploaded file. What it replaces can be had back with ``undo``."""
+        """Open an uploaded file. What it replaces is under My studies, or else can be had back with ``undo``."""
         try:
-            with caught_warnings() as notes:
+            with naming_other_kinds(data, name, self._kind, Study), caught_warnings() as notes:
                 value = self.read(name, data)
-            self.value = value
+            if not (isinstance(value, Study) and self.share_new(value)):
+                self.value = value
         except InputError as error:
-            raise InputError(str(error) if name in str(error) else f"{name}: {error}") from error
-        self._revert_entries()
-        self._mark_saved()
+            if name in str(error):
+                raise
+            raise InputError(f"{name}: {error}") from error
+        discard_waiting(self)
+        self.mark_saved()
         say(" ".join([f"Opened {name}.", *notes]), "error" if notes else "good")
 
     def add_tools(self, *tools: Widget) -> None:
-        self._toolbar.children = (*self._toolbar.children, *tools)
+        self.toolbar.children = (*self.toolbar.children, *tools)
+
+    def revert_entries(self) -> bool:
+        """Drop the refused entries that are in view, and say whether there were any."""
+        return revert_entries(self)
+
+    def mark_saved(self) -> None:
+        self._saved = self.value
+        self._show_state()
+
+    def join(self, host: Host) -> None:
+        super().join(host)
+        if self._keeper:
+            self._keeper.hosted = True
+
+    def turn_to_study(self, study: Study) -> None:
+        before = self.value
+        if self._keeper and self._keeper.draft:
+            self._keeper.start_another()
+        if self.edited_study() is not None:
+            discard_waiting(self)
+        self.show_study(study)
+        if self.value != before:  # undo must not carry one study's content into another
+            self.history.clear()
+            self._first = self._saved = self.value
+        self._show_state()
 
     @traitlets.validate("value")
     def _validate(self, proposal: Any) -> Any:
@@ -166,35 +172,33 @@ class Editor(Panel):
     def notify_change(self, change: Any) -> None:
         """Render before anyone hears of a new value, so that observers never see one that is then refused."""
         if change["name"] == "value" and self._ready:
+            before, merge = self._state(change["old"]), self._merge
             try:
                 self.render()
             except Exception:
                 self._trait_values["value"] = change["old"]
                 self.render()
                 raise
-            if not self._travelling:
-                self._past = [*self._past[1 - HISTORY :], change["old"]]
-                self._future, self._merge = [], (None, 0.0)
+            if not self.travelling:
+                self.history.record(before, merge)
+            if self.host:
+                self.host.page_edited(self, merge)
             self._show_state()
         super().notify_change(change)
 
-    def _travel(self, source: list[Any], destination: list[Any]) -> None:
-        if not source:
-            return
-        present, self._travelling, self._merge = self.value, True, (None, 0.0)
-        try:
-            self.value = source[-1]
-        finally:
-            self._travelling = False
-        source.pop()
-        destination.append(present)
-        self._show_state()
+    def _state(self, value: Any) -> Any:
+        """What the history holds for a value."""
+        return value
 
-    def _revert_entries(self) -> bool:
-        refused = [part for part in walk(self) if isinstance(part, Field | Table) and part.error]
-        for part in refused:
-            part.revert()
-        return bool(refused)
+    def _return_to(self, state: Any) -> None:
+        self.value = state
+
+    def _travel(self, state: Any) -> None:
+        self.travelling = True
+        try:
+            self._return_to(state)
+        finally:
+            self.travelling = False
 
     # The toolbar
 
@@ -203,22 +207,19 @@ class Editor(Panel):
         self._undo = Button("Undo", self.undo, tooltip="Ctrl+Z", disabled=True)
         self._redo = Button("Redo", self.redo, tooltip="Ctrl+Y", disabled=True)
         self._upload = Upload("Open", self.open_file)
-        self._download = Download("Download", self._file, self.file_name)
+        self._download = Download("Download", self._file, self.file_name, deliver=self.download)
         self._python_button = Button("Show Python", self._toggle_python)
         self._code = Html()
         self._code_box = Stack()
-        self._keeper = _Keeper(self, f"{type(self).__name__}:{getattr(self.value, 'name', '')}")
+        self._keeper = Keeper(self.draft_key(), self.undo, self.redo, lambda text: self.edit(self.parse(text)))
+        self.add_class("dr-scoped")
         self.add_tools(self._marker, self._undo, self._redo, self._upload, self._download, self._python_button)
-        self._set_top(self._toolbar, self._keeper, self._code_box)
+        self._set_top(self.toolbar, self._keeper, self._code_box)
 
     def _file(self) -> str:
         text = self.dump(self.value)
-        self._mark_saved()
+        self.mark_saved()
         return text
-
-    def _mark_saved(self) -> None:
-        self._saved = self.value
-        self._show_state()
 
     def _toggle_python(self) -> None:
         show = not self._code_box.children
@@ -231,9 +232,18 @@ class Editor(Panel):
         self.changed = self.value != self._saved
         if self._keeper is None:
             return
-        self._undo.disabled, self._redo.disabled = not self._past, not self._future
+        self._undo.disabled, self._redo.disabled = not self.history.past, not self.history.future
         badge = Markup('<span class="dr-badge" title="Changed since it was opened or downloaded">Changed</span>')
         self._marker.show(badge if self.changed else "")
-        self._keeper.draft = "" if self.value == self._first else self.draft(self.value)
+        kept_elsewhere = not self._keeper.key or self.value == self._first or self.value == self.shared_study
+        self._keeper.draft = "" if kept_elsewhere else self.draft(self.value)
         if self._code_box.children:
             self._code.show(code_block(self.python()))
+
+    # Earlier names
+
+    _revert_entries, _mark_saved = revert_entries, mark_saved
+    _toolbar = property(lambda self: self.toolbar)
+    _travelling = property(lambda self: self.travelling)
+    _past = property(lambda self: self.history.past)
+    _future = property(lambda self: self.history.future)

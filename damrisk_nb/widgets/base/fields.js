@@ -1,13 +1,13 @@
 // Each kind of field gives its input, the element to place, and a function that shows the kernel's entry.
 const kinds = {
-  text(model, enter, revert) {
+  text(model, enter, keep) {
     const { lines = 1, placeholder = "", unit = "", live } = model.get("_form");
     const input = h(lines > 1 ? "textarea" : "input", { className: "dr-input", placeholder, autocomplete: "off" });
     if (lines > 1) input.rows = lines;
     else input.spellcheck = false;
-    const show = editable(input, enter, revert);
+    const { show, note } = keep(input);
     if (live) input.addEventListener("input", () => enter(input.value));
-    return { input, show, body: h("div", { className: "dr-line" }, input, h("span", { className: "dr-muted" }, unit)) };
+    return { input, show, note, body: h("div", { className: "dr-line" }, input, h("span", { className: "dr-muted" }, unit)) };
   },
 
   check(model, enter) {
@@ -53,10 +53,10 @@ export default {
       unanswered -= 1;
     };
     const send = live ? latestOnly(tell, () => update()) : (message) => tell(message).then(update);
-    const { input, show, body } = kinds[kind](
+    const { input, show, note, body } = kinds[kind](
       model,
       (entry) => send({ type: "enter", entry }),
-      () => send({ type: "revert" }),
+      (box) => keptEntry(model, el, box, send, () => unanswered > 0),
     );
     input.id = uniqueId();
     const text = h("span", { id: uniqueId(), className: hideLabel ? "dr-unseen" : "" });
@@ -75,7 +75,8 @@ export default {
       input.disabled = model.get("disabled");
       if (kind !== "check") markInvalid(input, model.get("error"), reason.id);
       if (!unanswered) show(model.get("_entry"));
+      note?.();
     }
-    watch(model, ["label", "hint", "error", "disabled", "_entry"], update);
+    watch(model, ["label", "subject", "hint", "error", "disabled", "_entry", "_good"], update);
   },
 };

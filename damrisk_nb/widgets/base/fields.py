@@ -1,33 +1,46 @@
 """Fields for a number, a text, a choice and a switch."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, TypedDict
 
 import traitlets
 
 from damrisk_nb.model.errors import InputError
 
 from .callbacks import explain
-from .control import Control, script
+from .control import script
 from .entries import entry_text, read_number
+from .history import typing_paragraph
 from .html import Markup, markup
+from .waiting import UNFINISHED, Entry
 
 OnChange = Callable[[Any], Any] | None
 _FIRST: Any = object()
 
 
-class Field(Control):
+class Typing(TypedDict):
+    """Where a stretch of typing began, as the browser saw it."""
+
+    id: str
+    subject: str
+    before: str  # the text in the box
+    added: str | None  # to that text, or None if all of it was replaced
+
+
+class Field(Entry):
     """A labelled entry. ``on_change`` hears the user's edits only, and refuses one by raising ``InputError``."""
 
-    _esm = script("fields.js")
+    _esm = script("entry.js", "fields.js")
 
     value = traitlets.Any()
-    label = traitlets.Unicode().tag(sync=True)
     hint = traitlets.Unicode().tag(sync=True)
     error = traitlets.Unicode().tag(sync=True)
     disabled = traitlets.Bool().tag(sync=True)
     _entry = traitlets.Any("").tag(sync=True)
+    _good = traitlets.Any("").tag(sync=True)  # the value as text
+    _unfinished = traitlets.Bool().tag(sync=True)  # whether the entry waits only for Enter
     _form = traitlets.Dict().tag(sync=True)
 
     def __init__(
@@ -46,7 +59,8 @@ class Field(Control):
             label=label,
             value=value,
             _entry=self._write(value),
-            _form={**form, "hideLabel": hide_label},
+            _good=self._write(value),
+            _form={**form, "hideLabel": hide_label, "unsaved": on_change is None},
             layout={"width": width or None},
             **traits,
         )
@@ -75,20 +89,50 @@ class Field(Control):
             if self.value is before:  # else the callback has put a value of its own here
                 self.value = value
             self._entry = entry if self.value == value else self._write(self.value)
-            self.error = ""
+            self.error, self._unfinished = "", False
 
     def _refuse(self, entry: Any, reason: str) -> None:
         with self.hold_sync():
-            self._entry, self.error = entry, reason
+            self._entry, self.error, self._unfinished = entry, reason, reason == UNFINISHED
+
+    def waiting(self) -> tuple[Any, str, Any] | None:
+        return (self._entry, self.error, self.value) if self.error and self._entry != self._good else None
+
+    def put_back(self, waiting: tuple[Any, str, Any]) -> None:
+        if len(waiting) == 3 and waiting[2] == self.value:
+            self._refuse(*waiting[:2])
+
+    def refused_value(self) -> Any:
+        """The value of a refused entry, so that it can be tried again with others. Raises if it has none."""
+        return self._read(self._entry)
 
     def revert(self) -> None:
         """Drop a refused entry and show the last good value."""
         with self.hold_sync():
-            self._entry, self.error = self._write(self.value), ""
+            self._entry = self._good = self._write(self.value)
+            self.error, self._unfinished = "", False
 
-    def _on_enter(self, entry: Any) -> None:
-        if not self.disabled:
-            self._take(entry)
+    def _on_enter(self, entry: Any, typing: Typing | None = None) -> None:
+        if self.disabled:
+            return
+        turned = typing and typing["subject"] != self.subject and typing["before"] != self._entry
+        if typing and turned and typing["added"] is not None:
+            self._take_added(typing["added"])
+        else:
+            with typing_paragraph(typing and typing["id"]):
+                self._take(entry)
+
+    def _take_added(self, keys: str) -> None:
+        """Take keys that were typed after a click on this subject, while the field still showed the last one's text."""
+        if keys:
+            self._refuse(keys, UNFINISHED)
+
+    def _on_put_back(self, entry: str, unfinished: bool) -> None:
+        """Text from before a reload. Half a number, such as the 1 of 1E-4, must not pass for a whole one."""
+        if unfinished and self._on_change:
+            self._refuse(entry, UNFINISHED)
+        else:
+            self._on_enter(entry)
 
     def _on_revert(self) -> None:
         self.revert()
@@ -135,7 +179,10 @@ class NumberField(Field):
 
 
 class TextField(Field):
-    """A line or a paragraph. With ``live`` it reports each key, and not only the finished entry."""
+    """A line or a paragraph. With ``live`` it reports each key, and not only the finished entry.
+
+    In an editor, a paragraph is entered at each pause in the typing, unless ``as_typed`` is false.
+    """
 
     def __init__(
         self,
@@ -147,11 +194,25 @@ class TextField(Field):
         placeholder: str = "",
         required: bool = False,
         live: bool = False,
+        as_typed: bool = True,
         **common: Any,
     ) -> None:
         self._required = required
-        form = {"kind": "text", "lines": lines, "placeholder": placeholder, "live": live}
-        super().__init__(label, value, on_change, form, **common)
+        form = {"kind": "text", "lines": lines, "placeholder": placeholder, "live": live, "words": True}
+        super().__init__(label, value, on_change, {**form, "paragraph": as_typed and lines > 1}, **common)
+
+    def _on_pause(self, entry: str, typing: Typing | None) -> None:
+        """Take an unfinished paragraph if it is good. What is wrong with it is said only once it is finished."""
+        if self._on_change and typing and typing["subject"] == self.subject and not self.disabled:
+            with typing_paragraph(typing["id"]), suppress(InputError):
+                if (value := self._read(entry)) != self.value:
+                    self._on_change(value)
+
+    def _take_added(self, keys: str) -> None:
+        self._take(self._entry + keys)
+
+    def _on_put_back(self, entry: str, unfinished: bool) -> None:
+        self._on_enter(entry)
 
     def _read(self, entry: str) -> str:
         if self._required and not entry.strip():

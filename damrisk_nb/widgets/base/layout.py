@@ -10,8 +10,8 @@ import traitlets
 from ipywidgets import Widget as Widget
 from markupsafe import escape
 
+from .computation import computations_in
 from .control import Control, script
-from .errand import errands_in
 from .html import Markup, join, markup
 from .page import page
 
@@ -165,16 +165,16 @@ class Tabs(Stack):
     def refresh(self) -> None:
         self._outdated = set(self.views)
         for name in self._outdated - {self.selected}:
-            for errand in errands_in(self.views[name]):
-                errand.pause()
+            for computation in computations_in(self.views[name]):
+                computation.pause()
         self._show()
 
     @traitlets.observe("selected")
     def _select(self, _change: Any) -> None:
         self._show()
         if self.selected in self.views:
-            for errand in errands_in(self.views[self.selected]):
-                errand.resume()
+            for computation in computations_in(self.views[self.selected]):
+                computation.resume()
 
     def _show(self) -> None:
         name = self._switch.selected = self.selected

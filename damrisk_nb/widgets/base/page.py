@@ -1,9 +1,8 @@
-"""The one widget that every page shares. It carries the theme and shows passing messages."""
+"""The one widget that every page shares. It carries the theme, shows messages and keeps typed text."""
 
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
-from uuid import uuid4
 
 from .scripted import Scripted, script
 from .served import under_voila
@@ -12,7 +11,7 @@ from .served import under_voila
 class Page(Scripted):
     """Works as soon as it exists, whether or not it is displayed."""
 
-    _esm = script("page.js")
+    _esm = script("messages.js", "question.js", "connection.js", "typed.js", "page.js")
     _css = Path(__file__).with_suffix(".css")
 
 
@@ -45,9 +44,9 @@ def note_seen() -> None:
 
 
 def say(text: str, kind: str = "info") -> None:
-    """Show a passing message. One of kind ``error`` stays until it is dismissed."""
+    """Show a passing message. Its kind is ``info``, ``good``, ``warning`` or ``error``; the graver stay longer."""
     _messages.append(text)
-    page().send({"id": uuid4().hex, "text": text, "kind": kind})
+    page().send({"type": "message", "text": text, "kind": kind})
 
 
 def messages() -> list[str]:

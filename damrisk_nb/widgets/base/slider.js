@@ -3,7 +3,7 @@ export default {
     const { unit, steps, hideLabel } = model.get("_form");
     const send = latestOnly(asker(model), () => update());
     const input = h("input", { className: "dr-input", id: uniqueId(), autocomplete: "off", spellcheck: false });
-    const show = editable(input, (entry) => send({ type: "enter", entry }), () => send({ type: "revert" }));
+    const { show, note } = keptEntry(model, el, input, send, () => send.busy);
     const range = h("input", { type: "range", min: 0, max: steps, step: 1 });
     // While the handle is held or keyed, it is the user's: the kernel's rounding must not pull it back.
     let moved = null;
@@ -29,6 +29,7 @@ export default {
       range.disabled = input.disabled = model.get("disabled");
       markInvalid(input, model.get("error"), reason.id);
       show(entry);
+      note();
       if (send.busy) return;
       if (moved) moved.entry ??= entry;
       if (moved?.entry !== entry) {
@@ -36,7 +37,7 @@ export default {
         range.value = model.get("_step");
       }
     }
-    watch(model, ["label", "hint", "error", "disabled", "_entry", "_step"], update);
+    watch(model, ["label", "subject", "hint", "error", "disabled", "_entry", "_step"], update);
 
     watch(model, ["_track"], () => {
       const { ends = [], marks = [], decades = [] } = model.get("_track");

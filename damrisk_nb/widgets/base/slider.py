@@ -26,7 +26,7 @@ class Slider(Field):
     A logarithmic track that starts at 0, or has held a 0, has a stop for exactly 0 at its left end.
     """
 
-    _esm = script("slider.js")
+    _esm = script("entry.js", "slider.js")
     _css = Path(__file__).with_suffix(".css")
 
     _step = traitlets.Int().tag(sync=True)

@@ -20,11 +20,35 @@ export default {
 
     async function act(action, ...args) {
       if (rebuilding) return;
+      await tell({ type: "act", action, arguments: args });
+    }
+
+    async function tell(message) {
       unanswered += 1;
-      await ask({ type: "act", action, arguments: args });
+      kept.note?.();
+      await ask(message);
       unanswered -= 1;
       update();
     }
+
+    // The whole grid is kept in the browser for as long as any of it is not in the model.
+    const kept = {
+      el,
+      name: () => [model.get("subject"), model.get("label")],
+      good: () => state().good,
+      pending() {
+        const { columns, cells, errors } = state();
+        const typing = [...inputs.values()].find(({ input }) => input.dataset.typing);
+        if (!typing && !unanswered && !errors.length) return null;
+        const names = columns.map(({ name }, c) => at(HEADING, c)?.value ?? name);
+        const texts = cells.map((row, r) => row.map((text, c) => at(r, c)?.value ?? text));
+        const unfinished = typing ? [typing.row, typing.column] : state().unfinished;
+        return { typed: { names, cells: texts, unfinished, refused: errors.length > 0 }, words: texts.map((row) => row.join(", ")).join("; ") };
+      },
+      putBack: ({ names, cells, unfinished }) => tell({ type: "put_back", names, cells, unfinished }),
+    };
+    sharedPage.ready.then((page) => page.keepTyped(kept, lifetimes.get(model)));
+    table.addEventListener("input", () => kept.note?.());
 
     function focus(row, column) {
       const input = at(row, column);
@@ -160,7 +184,8 @@ export default {
         button.hidden = !word;
       }
       tools.hidden = model.get("disabled");
+      kept.note?.();
     }
-    watch(model, ["_state", "label", "disabled"], update);
+    watch(model, ["_state", "subject", "label", "disabled"], update);
   },
 };

@@ -1,10 +1,11 @@
 """A small spreadsheet: typed or pasted text in, checked values out."""
 
 import re
+import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import traitlets
 
@@ -12,10 +13,11 @@ from damrisk_nb.files.grid import split_block
 from damrisk_nb.model.errors import InputError
 
 from .callbacks import explain
-from .control import Control, script
+from .control import script
 from .entries import entry_text, read_number, settle_decimals
 from .html import Markup, join, markup
 from .page import say
+from .waiting import UNFINISHED, Entry
 
 MAX_CELLS = 20_000
 _WORD = re.compile(r"[^\W\d_](?![./,]|$)|[^\W\d_Ool]$")  # a heading, and not a slip such as O.5 or n/a
@@ -80,13 +82,21 @@ class _Cell:
         return isinstance(self.value, Fixed)
 
 
-class Table(Control):
+class _Waiting(NamedTuple):
+    """A refused grid, and the text of the good one that it was typed ``over``."""
+
+    over: list[list[str]]
+    columns: list[Column]
+    cells: list[list[_Cell]]
+    errors: dict[tuple[int, int] | None, str]
+
+
+class Table(Entry):
     """An editable table. ``on_change(rows)`` hears each edit that leaves every cell readable."""
 
     _esm = script("table.js")
     _css = Path(__file__).with_suffix(".css")
 
-    label = traitlets.Unicode().tag(sync=True)
     disabled = traitlets.Bool().tag(sync=True)
     _state = traitlets.Dict().tag(sync=True)
 
@@ -133,9 +143,72 @@ class Table(Control):
         self.errors: dict[tuple[int, int] | None, str] = {}
         self._sync()
 
+    def waiting(self) -> _Waiting | None:
+        if not self.errors:
+            return None
+        return _Waiting(self._good_texts(), list(self.columns), [list(row) for row in self._cells], dict(self.errors))
+
+    def put_back(self, waiting: _Waiting) -> None:
+        if isinstance(waiting, _Waiting) and waiting.over == self._good_texts():
+            own = {column.name: column for column in self._good_columns}  # a column's parser belongs to its form
+            self.columns = [own.get(column.name, column) for column in waiting.columns]
+            self._cells, self.errors = waiting.cells, waiting.errors
+            self._sync()
+
+    def _good_texts(self) -> list[list[str]]:
+        return [
+            [column.name for column in self._good_columns],
+            *([str(entry_text(x)) for x in row] for row in self.rows),
+        ]
+
+    def _on_put_back(self, names: list[str], cells: list[list[str]], unfinished: list[int] | None) -> None:
+        """The grid as it stood before a reload. A cell that was still being typed in waits for Enter."""
+        self._check_size(len(cells), len(names))
+        while self._new_column and len(self.columns) < len(names):
+            self._insert_column()
+        while len(self.columns) > len(names) and self._removable():
+            self._delete_column(
+                next((c for c in self._removable() if self.columns[c].name not in names), self._removable()[-1])
+            )
+        while len(self._cells) < len(cells):
+            self._append_row()
+        del self._cells[len(cells) :]
+        for r, texts in enumerate([names, *cells], HEADING):
+            for c, text in enumerate(texts):
+                self._put(r, c, text)
+        if unfinished:
+            self.errors = {(unfinished[0], unfinished[1]): UNFINISHED}
+            self._sync()
+        else:
+            self._commit()
+
     # What the user can do
 
+    @property
+    def texts(self) -> list[list[str]]:
+        """What the cells show, refused entries too."""
+        return [[Fixed(cell.text) if cell.fixed else cell.text for cell in cells] for cells in self._cells]
+
+    def fill(self, texts: Iterable[Sequence[str]], columns: Iterable[Column] | None = None) -> None:
+        """Replace the whole grid with texts, as if they had been typed. Bad cells are marked, and wait."""
+        heads = list(self.columns if columns is None else columns)
+        rows = [[*row, *[""] * (len(heads) - len(row))] for row in texts]
+        self._check_size(len(rows), len(heads))
+        shown = {(r, c, cell.text): cell for r, cells in enumerate(self._cells) for c, cell in enumerate(cells)}
+        kept = shown if heads == self.columns else {}  # an untouched number keeps the figures that are not shown
+        self.columns = heads
+        self._cells = [
+            [
+                _Cell.of(text) if isinstance(text, Fixed) else kept.get((r, c, text), _Cell(text))
+                for c, text in enumerate(row)
+            ]
+            for r, row in enumerate(rows)
+        ]
+        self._commit()
+
     def enter(self, row: int, column: int, text: str) -> None:
+        if row >= len(self._cells) or column >= len(self.columns):
+            raise InputError(f"The table changed while {text} was being typed, and that cell is gone. Type it again.")
         self._put(row, column, text)
         self._commit()
 
@@ -165,9 +238,7 @@ class Table(Control):
 
     def remove_column(self, column: int) -> None:
         if column in self._removable() and len(self._removable()) > 1:
-            del self.columns[column]
-            for cells in self._cells:
-                del cells[column]
+            self._delete_column(column)
             self._commit()
 
     def _on_act(self, action: str, arguments: list[Any]) -> None:
@@ -193,6 +264,11 @@ class Table(Control):
     def _append_row(self) -> None:
         values = self._new_row(len(self._cells) + 1) if self._new_row else [None] * len(self.columns)
         self._cells.append([_Cell.of(value) for value in values])
+
+    def _delete_column(self, column: int) -> None:
+        del self.columns[column]
+        for cells in self._cells:
+            del cells[column]
 
     def _insert_column(self) -> None:
         if self._new_column:
@@ -298,6 +374,8 @@ class Table(Control):
             "fixed": [[r, c] for r, cells in enumerate(self._cells) for c, cell in enumerate(cells) if cell.fixed],
             "removable": [self._can_remove(r) for r in range(len(self._cells))],
             "errors": [[*(place or (None, None)), reason] for place, reason in self.errors.items()],
+            "good": zlib.crc32(repr(self._good_texts()).encode()),
+            "unfinished": next((place for place, reason in self.errors.items() if reason == UNFINISHED), None),
             "rowWord": self._row_word if self._add_rows else "",
             "columnWord": self._column_word if self._new_column else "",
         }

@@ -22,5 +22,6 @@ export default {
       el.hidden = line.hidden && failure.hidden;
     });
     model.send({ type: "seen" });
+    return () => model.send({ type: "gone" });
   },
 };

@@ -1,6 +1,7 @@
 """Long work in a thread, with progress and a way to cancel it."""
 
 import asyncio
+import contextvars
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from damrisk_nb.engine.numerics.cancellation import watched_by
 
 from .callbacks import explain
 from .control import Control, script
-from .page import note_seen, when_seen
+from .page import note_seen, say, when_seen
 
 Progress = Callable[[float], None]
 
@@ -27,6 +28,8 @@ class Cancelled(BaseException):
 class _Run:
     work: Callable[[Progress], Any]
     on_done: Callable[[Any], Any]
+    progress: float = 0.0
+    context: contextvars.Context | None = None  # of the callback that started it, where a kernel keeps its addressee
     result: Any = None
     failure: Exception | None = None
     ended: threading.Event = field(default_factory=threading.Event)
@@ -52,7 +55,8 @@ class Task(Control):
         self._again: Callable[[], None] | None = None
         self._lock = threading.RLock()
         super().__init__(label=label)
-        self._on_resume, self._on_seen = self.resume, note_seen
+        self._on_resume = self.resume
+        self._views = 0  # on the page
 
     def start(self, work: Callable[[Progress], Any], on_done: Callable[[Any], Any]) -> None:
         """Run ``work(progress)``, then ``on_done(result)`` among the page's other callbacks. Cancels earlier work."""
@@ -64,7 +68,12 @@ class Task(Control):
             loop = asyncio.get_running_loop()
         except RuntimeError:
             loop = None
-        threading.Thread(target=self._work, args=(run, loop), daemon=True).start()
+        run.context = contextvars.copy_context()
+        try:
+            threading.Thread(target=self._work, args=(run, loop), daemon=True).start()
+        except RuntimeError as error:  # the machine has no thread to spare
+            run.failure = error
+            self._finish(run)
 
     def cancel(self) -> None:
         with self._lock, self.hold_sync():
@@ -95,6 +104,13 @@ class Task(Control):
         self._run = self._again = None
         super().close()
 
+    def _on_seen(self) -> None:
+        self._views += 1
+        note_seen()
+
+    def _on_gone(self) -> None:
+        self._views -= 1
+
     def _on_cancel(self) -> None:
         (self.pause if self._resumable else self.cancel)()
 
@@ -103,10 +119,20 @@ class Task(Control):
             if self._run is not run:
                 raise Cancelled
 
-        def progress(fraction: float) -> None:
+        def show_progress(fraction: float) -> None:
             with self._lock:
-                check()
-                self.progress = round(fraction, 2)
+                if self._run is run:
+                    self.progress = fraction
+
+        def progress(fraction: float) -> None:
+            check()
+            if (rounded := round(fraction, 2)) == run.progress:
+                return
+            run.progress = rounded
+            if loop is None or loop.is_closed():
+                show_progress(rounded)
+            else:  # not every kernel can send from a thread
+                loop.call_soon_threadsafe(show_progress, rounded, context=run.context)
 
         try:
             with watched_by(check):
@@ -115,11 +141,13 @@ class Task(Control):
             pass
         except Exception as error:
             run.failure = error
+        except BaseException as error:  # such as a library's exit, which would end the thread in silence
+            run.failure = RuntimeError(f"The work was ended by {error!r}")
         run.ended.set()
         if loop is None or loop.is_closed():
             self._finish(run)
         else:
-            loop.call_soon_threadsafe(when_seen, partial(self._finish, run))
+            loop.call_soon_threadsafe(when_seen, partial(self._finish, run), context=run.context)
 
     def _finish(self, run: _Run) -> None:
         with self._lock:
@@ -131,5 +159,7 @@ class Task(Control):
                 run.on_done(run.result)
             except Exception as error:
                 self.error = explain(error)
+                if not self._views:
+                    say(f"{self.label}: {self.error}", "error")
             if self._run is run:  # on_done may have started more work
                 self._run, self.running = None, False

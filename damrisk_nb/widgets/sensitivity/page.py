@@ -19,8 +19,8 @@ from damrisk_nb.model.functions import LoadFunction
 from ..base import (
     Button,
     Columns,
+    Computation,
     Editor,
-    Errand,
     Html,
     Results,
     Row,
@@ -33,8 +33,8 @@ from ..base import (
     say,
     warning_notices,
 )
+from ..base.computation import deadline
 from ..base.editor import HISTORY
-from ..base.errand import deadline
 from ..base.task import Cancelled
 from .bank import Settings, SliderBank
 from .opening import STAND_IN, SliderDraft, read_model, study_of
@@ -42,7 +42,7 @@ from .outcome import MovingPoint, Outcome, outcome_of
 from .views import Job, Sweep, TippingPoints, Tornado
 
 _PAGE = 5  # sliders shown at first, and added by "Show more"
-_PATIENCE = 0.7  # seconds of ranking before the page is shown and the rest is done behind it
+_RANKING_SECONDS = 0.7  # seconds of ranking before the page is shown and the rest is done behind it
 
 
 class _Base(NamedTuple):
@@ -87,8 +87,8 @@ class SensitivitySliders(Editor):
         self._above = Row(self.search, self._reset), self.ranking
         self._below = Row(self._more, self._count), Row(self.alternative_name, self._keep)
         self._inputs, self._results = Stack().add_class("dr-section"), Results()
-        self.errand = Errand("Working out the risk", self._results)
-        columns = Columns(self._inputs, self.errand.over(self._results), min_width=380)
+        self.computation = Computation("Working out the risk", self._results)
+        columns = Columns(self._inputs, self.computation.over(self._results), min_width=380)
         columns.children[1].add_class("dr-follows")
         self.set_body(columns)
         self.render()
@@ -163,7 +163,7 @@ class SensitivitySliders(Editor):
         if new:
             self._rebuild(base)
         self._shown = base
-        self.errand.ask(self._work(), self._show)
+        self.computation.ask(self._work(), self._show)
         self.bank.show(settings)
         if new:
             self._rank()
@@ -232,8 +232,8 @@ class SensitivitySliders(Editor):
         """Rank the inputs now if that is quick. Otherwise offer those reached first, and go on behind the page."""
         sensitivity, swung = self.bank.sensitivity, list[Input]()
         inputs = sensitivity.inputs
-        with suppress(Cancelled), watched_by(deadline(_PATIENCE)):
-            for found in () if self.errand.running else inputs:
+        with suppress(Cancelled), watched_by(deadline(_RANKING_SECONDS)):
+            for found in () if self.computation.running else inputs:
                 swung += sensitivity.ranked(found.address)
         done = len(swung) == len(inputs)
         self._order([*sensitivity.ranked(found.address for found in swung), *inputs[len(swung) :]], done)

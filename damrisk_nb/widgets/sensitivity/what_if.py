@@ -9,7 +9,7 @@ from damrisk_nb.methods.sensitivity import Sensitivity
 from damrisk_nb.methods.sensitivity.one_way import result_of
 from damrisk_nb.model.errors import InputError
 
-from ..base import Button, Columns, Errand, Html, Results, Stack, join, notice, warning_notices
+from ..base import Button, Columns, Computation, Html, Results, Stack, join, notice, warning_notices
 from .bank import Settings, SliderBank
 from .outcome import MovingPoint, Outcome, outcome_of
 
@@ -33,9 +33,9 @@ class WhatIf(Stack):
         self.bank = SliderBank(self._sensitivity, lambda settings, _: self._move(settings))
         self.totals, self.chart, self._warnings = Html(), MovingPoint(), Html()
         above, beside = Results(self.totals), Results(self.chart, self._warnings)
-        self.errand = Errand("Working out the risk", above, beside)
+        self.computation = Computation("Working out the risk", above, beside)
         controls = Stack(Html(join(faults)), self.bank, Button("Reset", self.reset))
-        super().__init__(above, Columns(controls, self.errand.over(beside), min_width=380))
+        super().__init__(above, Columns(controls, self.computation.over(beside), min_width=380))
         self._move({})
         self.bank.offer(list(inputs.values()))
 
@@ -45,7 +45,7 @@ class WhatIf(Stack):
 
     def _move(self, settings: Settings) -> None:
         study = self._sensitivity.apply(settings) if settings else None
-        self.errand.ask(partial(outcome_of, self._sensitivity, study), self._show)
+        self.computation.ask(partial(outcome_of, self._sensitivity, study), self._show)
         self.bank.show(settings)
 
     def _show(self, outcome: Outcome) -> None:

@@ -9,7 +9,7 @@ from damrisk_nb import widgets
 from damrisk_nb.engine.numerics.cancellation import checkpoint
 from damrisk_nb.methods.sensitivity import one_way
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.widgets.base import errand
+from damrisk_nb.widgets.base import computation
 from damrisk_nb.widgets.sensitivity import outcome
 from damrisk_nb.widgets.sensitivity import page as page_module
 from damrisk_nb.widgets.sensitivity.what_if import WhatIf
@@ -40,7 +40,7 @@ def study(**fields):
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):
     """However slow the machine, the inputs are ranked before the page is shown."""
-    monkeypatch.setattr(page_module, "_PATIENCE", math.inf)
+    monkeypatch.setattr(page_module, "_RANKING_SECONDS", math.inf)
 
 
 @pytest.fixture
@@ -136,7 +136,7 @@ def test_a_tree_gets_stand_ins_for_its_load_and_loss():
 
 
 def test_the_most_influential_come_first_and_the_rest_are_searched(monkeypatch):
-    monkeypatch.setattr(page_module, "_PATIENCE", 0)
+    monkeypatch.setattr(page_module, "_RANKING_SECONDS", 0)
     page = widgets.SensitivitySliders()
     page.ranking.wait()
     assert list(page.bank.sliders) == page.bank.sensitivity.swings()["address"][:5].tolist()
@@ -217,24 +217,24 @@ def test_a_slow_move_leaves_the_last_totals_marked_as_out_of_date(page, monkeypa
         go.wait()
         return analysis(*arguments)
 
-    monkeypatch.setattr(errand, "PATIENCE", 0)
+    monkeypatch.setattr(computation, "FOREGROUND_SECONDS", 0)
     monkeypatch.setattr(outcome, "reanalyze", held)
     for entry in ("5", "10"):
         page.bank.sliders[LOSS].enter(entry)
-    assert page._results.stale and page.errand.running and ">4E-3<" in page.totals.value
+    assert page._results.stale and page.computation.running and ">4E-3<" in page.totals.value
     go.set()
-    page.errand.wait()
+    page.computation.wait()
     assert not page._results.stale and ">8E-4<" in page.totals.value and points(page.chart)["Total"][0] == close(10)
 
 
 def test_a_slow_study_opens_at_once_with_nothing_of_the_last(page, monkeypatch):
     go, analysis = threading.Event(), one_way.analyze
-    monkeypatch.setattr(errand, "PATIENCE", 0)
+    monkeypatch.setattr(computation, "FOREGROUND_SECONDS", 0)
     monkeypatch.setattr(one_way, "analyze", lambda *a, **k: (checkpoint(), go.wait(), analysis(*a, **k))[-1])
     page.value = study().with_changes({LOSS: 10})
     assert len(page.bank.sliders) == 5 and not page.totals.value and not page.chart.spec["datasets"]
     go.set()
-    for task in (page.errand, page.ranking, page.bank.task):
+    for task in (page.computation, page.ranking, page.bank.task):
         task.wait()
     assert ">8E-4<" in page.totals.value and "the most influential first" in page._count.value
 
