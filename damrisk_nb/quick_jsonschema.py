@@ -1,9 +1,10 @@
-"""Import this before Altair or a Jupyter server, and either starts about a second sooner.
+"""Lets Altair and the Jupyter server start about a second sooner, in processes that are this program's own.
 
 Both load jsonschema, which loads rfc3987_syntax, which spends that second compiling a grammar for web addresses that
-neither of them uses. Here jsonschema gets a stand-in that loads the real one when an address is first checked.
+neither of them uses. Importing this module acts only in a served page's kernel. A user's own kernel is left alone.
 """
 
+import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -12,14 +13,21 @@ from types import ModuleType
 _SLOW = "rfc3987_syntax"
 
 
-def _is_valid_syntax(term: str, value: str) -> bool:
-    return import_module(_SLOW).is_valid_syntax(term, value)
-
-
-if "jsonschema" not in sys.modules and _SLOW not in sys.modules and find_spec(_SLOW):
+def import_jsonschema() -> None:
+    """Import jsonschema with a stand-in for the grammar, which loads the real one when an address is first checked."""
+    if "jsonschema" in sys.modules or _SLOW in sys.modules or not find_spec(_SLOW):
+        return
     sys.modules[_SLOW] = ModuleType(_SLOW)
     vars(sys.modules[_SLOW])["is_valid_syntax"] = _is_valid_syntax
     try:
         import_module("jsonschema")
     finally:
         del sys.modules[_SLOW]
+
+
+def _is_valid_syntax(term: str, value: str) -> bool:
+    return import_module(_SLOW).is_valid_syntax(term, value)
+
+
+if "VOILA_BASE_URL" in os.environ:
+    import_jsonschema()

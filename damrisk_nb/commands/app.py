@@ -1,10 +1,12 @@
 """``damrisk app``: serve the notebooks, or one of the user's own, with Voila."""
 
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.serving import notebooks_dir, serve
+from damrisk_nb.serving.addresses import Address, base_url
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,6 +19,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--host", default="127.0.0.1", metavar="H", help="0.0.0.0 lets other machines in, with a token in the link"
     )
+    parser.add_argument(
+        "--behind-proxy", action="store_true", help="trust the X-Forwarded headers of an HTTPS proxy, and need a token"
+    )
+    parser.add_argument("--base-url", default="/", metavar="PATH", help="serve under a path, such as /risk/")
 
 
 def run(args: Namespace) -> None:
@@ -24,7 +30,7 @@ def run(args: Namespace) -> None:
     if (
         args.target
         and args.target != "example"
-        and (args.target.lower().endswith(".ipynb") or Path(args.target).is_dir())
+        and (args.target.lower().endswith(".ipynb") or os.path.isdir(args.target))
     ):
         root = Path(args.target)
     elif args.target:
@@ -32,4 +38,5 @@ def run(args: Namespace) -> None:
             raise InputError(f"Two studies were given, {args.target} and {study}. Give one.")
         study = args.target
     study = None if study in (None, "example") else Path(study)
-    serve(root, study=study, host=args.host, port=args.port, open_browser=not args.no_browser)
+    address = Address(args.host, args.port, base_url(args.base_url), args.behind_proxy)
+    serve(root, address, study=study, open_browser=not args.no_browser)

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from damrisk_nb import quick_jsonschema  # noqa: F401
-from damrisk_nb.serving.launcher import check_port
+from damrisk_nb.quick_jsonschema import import_jsonschema
+from damrisk_nb.serving.addresses import check_port
 from damrisk_nb.serving.notebooks import copy_notebooks
 
 _ANNOUNCEMENTS = "@jupyterlab/apputils-extension:announcements"
@@ -26,6 +26,7 @@ def run(args: Namespace) -> None:
     for path in kept:
         print(f"Kept your changed {path}", flush=True)
 
+    import_jsonschema()
     from jupyterlab.labapp import LabApp
 
     options = [f"--ServerApp.root_dir={folder}", "--LabApp.default_url=/lab/tree/index.ipynb"]

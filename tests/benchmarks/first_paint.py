@@ -1,4 +1,4 @@
-"""Seconds from asking for a page to its first widget, and to its charts, against a page with one trivial widget.
+"""Seconds from asking for a page to its first widget, and to its charts, against a trivial page on a cold kernel.
 
 Run on a quiet machine: python tests/benchmarks/first_paint.py [APP ...] [--repeats N]
 """
@@ -22,9 +22,15 @@ from damrisk_nb.serving.notebooks import copy_notebooks
 CHARTS_DRAWN = "[...document.querySelectorAll('.dr-canvas')].every((chart) => chart.dataset.paints)"
 
 
+def wait_for_spare(server):
+    """Until the server's spare kernel has done its imports."""
+    while not (server.kernels() and all(kernel.cpu_percent(0.5) < 2 for kernel in server.kernels())):
+        time.sleep(0.1)
+
+
 def visit(browser, server, notebook):
     """A new viewer, with an empty cache: seconds to a control, seconds to the charts, and the kernel's megabytes."""
-    visitor, others = Visitor(browser), set(server.kernels())
+    visitor = Visitor(browser)
     start = time.perf_counter()
     visitor.page.goto(server.url(notebook), wait_until="commit")
     visitor.page.locator(".jupyter-widgets :is(input, select, button), .jupyter-button").locator(
@@ -33,7 +39,7 @@ def visit(browser, server, notebook):
     first = time.perf_counter() - start
     visitor.page.wait_for_function(CHARTS_DRAWN)
     drawn = time.perf_counter() - start
-    kernels = set(server.kernels()) - others
+    kernels = sorted(server.kernels(), key=psutil.Process.create_time)[:1]
     memory = sum(kernel.memory_full_info().uss for kernel in kernels) / 1e6
     visitor.context.unroute_all()  # or the page's farewell to its kernel is lost
     visitor.page.goto("about:blank")
@@ -50,14 +56,22 @@ def main():
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         folder = Path(name)
         copy_notebooks(folder)
-        apps = ["trivial", *(args.apps or sorted(path.stem for path in folder.glob("apps/*.ipynb")))]
+        apps = args.apps or sorted(path.stem for path in folder.glob("apps/*.ipynb"))
         write_notebook(folder / "apps/trivial.ipynb", "import ipywidgets\nipywidgets.Button(description='Go')")
-        browser, server = playwright.chromium.launch(executable_path=find_chromium()), Server("app", folder)
+        browser, rounds = playwright.chromium.launch(executable_path=find_chromium()), []
+        cold, warm = Server("app", folder), Server("app", folder, env={"DAMRISK_SPARE_KERNEL": 1})
         try:
             # The apps take turns, so that a change in the machine's load falls on all. The first round only warms up.
-            rounds = [[visit(browser, server, f"apps/{app}.ipynb") for app in apps] for _ in range(args.repeats + 1)]
+            for _ in range(args.repeats + 1):
+                wait_for_spare(warm)
+                rounds.append([visit(browser, cold, "apps/trivial.ipynb")])
+                for app in apps:
+                    wait_for_spare(warm)
+                    rounds[-1].append(visit(browser, warm, f"apps/{app}.ipynb"))
         finally:
-            server.stop()
+            cold.stop()
+            warm.stop()
+    apps = ["trivial, cold", *apps]
     medians = [[statistics.median(run[row][i] for run in rounds[1:]) for i in range(3)] for row in range(len(apps))]
     print(f"{'Page':<14}{'First paint':>12}{'Ratio':>7}{'With charts':>13}{'Ratio':>7}{'Kernel':>10}")
     for app, (first, drawn, memory) in zip(apps, medians, strict=True):

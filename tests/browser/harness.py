@@ -16,8 +16,9 @@ import nbformat
 import psutil
 from playwright.sync_api import expect
 
-PATIENCE = 120  # seconds; a busy machine is slow, and nothing waits longer than it must
-expect.set_options(timeout=PATIENCE * 500)
+WAIT_SECONDS = 120  # seconds; a busy machine is slow, and nothing waits longer than it must
+PATIENCE = WAIT_SECONDS
+expect.set_options(timeout=WAIT_SECONDS * 500)
 
 LINK = re.compile(r"http://[^\s/]+:(\d+)/\S*")
 LOCAL = re.compile(r"(https?|wss?)://(127\.0\.0\.1|localhost)[:/]|blob:|data:|file:")
@@ -34,6 +35,7 @@ class Server:
         arguments = [str(argument) for argument in arguments]
         if "--port" not in arguments:
             arguments += ["--port", "0"]
+        env = {"DAMRISK_SPARE_KERNEL": 0, **(env or {})}  # a spare costs seconds of processor time for every page
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, "server.log")
         with self._log.open("w") as log:
@@ -43,9 +45,9 @@ class Server:
                 stdout=log,
                 stderr=log,
                 cwd=cwd or self._folder.name,
-                env={**os.environ, **{key: str(value) for key, value in (env or {}).items()}},
+                env={**os.environ, **{key: str(value) for key, value in env.items()}},
             )
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + WAIT_SECONDS
         while not (found := self._answering()):
             if self.process.poll() is not None or time.monotonic() > deadline:
                 log = self.log
@@ -91,7 +93,7 @@ class Visitor:
     def __init__(self, browser, **options):
         self.outside, self.errors = [], []
         self.context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
-        self.context.set_default_timeout(PATIENCE * 1000)
+        self.context.set_default_timeout(WAIT_SECONDS * 1000)
         self.context.route(re.compile(f"^(?!{LOCAL.pattern})"), self._block)
         self.context.on("weberror", lambda failure: self._add(failure.error.stack or str(failure.error)))
         self.context.on("console", self._note)

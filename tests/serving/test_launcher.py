@@ -1,12 +1,16 @@
+import os
 import shutil
 import socket
 from pathlib import Path
 
 import pytest
 
+import damrisk_nb as dr
 from damrisk_nb.cli import main
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.serving import notebooks, server
+from damrisk_nb.serving.addresses import Address
+from damrisk_nb.widgets.base.served import savable_file, served_file
 
 
 @pytest.fixture
@@ -20,7 +24,7 @@ def started(monkeypatch):
 
 def test_the_default_is_loopback_with_no_token(started):
     assert main(["app"]) == 0
-    assert (started["host"], started["token"], started["root"]) == ("127.0.0.1", "", notebooks.notebooks_dir())
+    assert (started["address"].host, started["token"], started["root"]) == ("127.0.0.1", "", notebooks.notebooks_dir())
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "classroom"])
@@ -29,8 +33,21 @@ def test_any_other_host_gets_a_token(started, host):
     assert len(started["token"]) >= 20
 
 
+@pytest.mark.parametrize(
+    ("arguments", "token", "may_save"),
+    [([], "", True), ([], "sesame", False), (["--host", "0.0.0.0"], "", False), (["--behind-proxy"], "", False)],
+)
+def test_a_page_may_save_only_when_this_machine_alone_is_served(started, tmp_path, arguments, token, may_save):
+    dr.save(dr.example(), tmp_path / "dam.json")
+    os.environ["DAMRISK_TOKEN"] = token
+    main(["app", str(tmp_path / "dam.json"), *arguments])
+    assert served_file() == tmp_path / "dam.json"
+    assert savable_file() == (served_file() if may_save else None)
+    assert bool(started["token"]) != may_save
+
+
 def test_tracebacks_are_not_shown_to_other_machines():
-    assert not server.configuration(home="", token="secret").VoilaConfiguration.show_tracebacks
+    assert not server.configuration(home="", token="secret", address=Address()).VoilaConfiguration.show_tracebacks
 
 
 @pytest.mark.parametrize(
@@ -39,6 +56,7 @@ def test_tracebacks_are_not_shown_to_other_machines():
         (["missing.ipynb"], "no notebook or folder"),
         (["missing.json"], "missing.json"),
         (["--port", "70000"], "no port"),
+        (["--base-url", "https://dams.example/risk"], "only the path"),
     ],
 )
 def test_bad_input_is_one_plain_line(started, capsys, arguments, reason):
@@ -91,3 +109,11 @@ def test_lab_refuses_a_port_that_does_not_exist_before_it_copies(tmp_path, capsy
     assert main(["lab", str(tmp_path / "copies"), "--port", "70000"]) == 2
     assert "no port 70000" in capsys.readouterr().err
     assert not (tmp_path / "copies").exists()
+
+
+def test_every_notebook_in_any_folder_is_copied(tmp_path):
+    def names(folder):
+        return {path.relative_to(folder) for path in folder.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts}
+
+    notebooks.copy_notebooks(tmp_path)
+    assert names(tmp_path) == names(notebooks.notebooks_dir())
