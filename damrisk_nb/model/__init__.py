@@ -1,7 +1,8 @@
 """What a study is: frozen, validated, serialisable values."""
 
-from .components import Cascade, Combination, Component, LoadRanges, Mode, Transform
+from .components import Cascade, Combination, Component, LoadRanges, Mode, NamedLoss, Transform
 from .errors import InputError, RiskWarning
+from .formulas import Formula, LimitState
 from .functions import (
     Additive,
     Average,
@@ -10,15 +11,16 @@ from .functions import (
     Loads,
     Mixture,
     Nonparametric,
-    Parallel,
     Parametric,
     Power,
     Reference,
-    Series,
+    SharedLoss,
     Table,
 )  # fmt: skip
+from .gates import AtLeast, Parallel, Series
 from .guidelines import Guideline, Line
-from .study import Alternative, Measure, Study, System
+from .states import ByState, Hypothesis, State, TwoWay
+from .study import Alternative, Economics, Measure, Study, System
 from .trees import Branch, EventTree
 from .values import (
     Exponential,
@@ -46,10 +48,12 @@ from .values import (
 )  # fmt: skip
 
 __all__ = [
-    "Additive", "Alternative", "Average", "Branch", "ByMeasure", "Cascade", "Combination", "Component", "EventTree",
-    "Exponential", "Gamma", "GeneralizedBeta", "GeneralizedLogistic", "GeneralizedNormal", "GeneralizedPareto", "Gev",
-    "Guideline", "Gumbel", "InputError", "Kappa4", "Line", "Linear", "LnNormal", "LoadRanges", "Loads", "LogNormal",
-    "LogPearson3", "Logistic", "Measure", "Mixture", "Mode", "Nonparametric", "Normal", "Parallel", "Parametric",
-    "Pearson3", "Percentiles", "Pert", "Power", "ProbitNormal", "Reference", "RiskWarning", "Series", "Study", "System",
-    "Table", "Transform", "Triangular", "TruncatedNormal", "Uniform", "Weibull",
+    "Additive", "Alternative", "AtLeast", "Average", "Branch", "ByMeasure", "ByState", "Cascade", "Combination",
+    "Component", "Economics", "EventTree", "Exponential", "Formula", "Gamma", "GeneralizedBeta",
+    "GeneralizedLogistic", "GeneralizedNormal", "GeneralizedPareto", "Gev", "Guideline", "Gumbel", "Hypothesis",
+    "InputError", "Kappa4", "LimitState", "Line", "Linear", "LnNormal", "LoadRanges", "Loads", "LogNormal",
+    "LogPearson3", "Logistic", "Measure", "Mixture", "Mode", "NamedLoss", "Nonparametric", "Normal", "Parallel",
+    "Parametric", "Pearson3", "Percentiles", "Pert", "Power", "ProbitNormal", "Reference", "RiskWarning", "Series",
+    "SharedLoss", "State", "Study", "System", "Table", "Transform", "Triangular", "TruncatedNormal", "TwoWay",
+    "Uniform", "Weibull",
 ]  # fmt: skip

@@ -8,10 +8,26 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from .base import Model, under
-from .errors import FieldError, InputError, shown, suggest
+from pydantic import BaseModel
+
+from .errors import FieldError, InputError, shown, suggest, under
 
 Path = tuple[str | int, ...]  # field names and 0-based rows
+
+
+class Named(dict[str, Any]):
+    """Values by name that cannot change, such as a formula's variables. An address enters them as it does fields."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Named, (dict(self),)
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("A study's values cannot change. Use replace or with_changes for a changed copy.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
 def split(address: str) -> list[str]:
@@ -30,45 +46,55 @@ def join(address: str, *steps: str) -> str:
     return address
 
 
-def item_address(address: str, owner: Model, field: str, row: int) -> str:
+def item_address(address: str, owner: Any, field: str, row: int) -> str:
     """The address of one item in a list of the owner, who is at `address`."""
     name = getattr(getattr(owner, field)[row], "name", "")
-    if name and field == owner.children and name not in owner.__dict__:
+    if name and field == owner.children and not _is_field(owner, name):
         return join(address, name)
     return join(address, field, name or str(row + 1))
+
+
+def _is_field(owner: Any, step: str) -> bool:
+    """Whether a step names a field of the owner, and not one of its children."""
+    if step in owner.later_fields and not getattr(owner, step):
+        return all(child.name != step for child in getattr(owner, owner.children))
+    return step in owner.__dict__
 
 
 def walk(model: Any, address: str = "") -> Iterator[tuple[str, Any]]:
     """Every part, field and row of a model with its address, parents first."""
     yield address, model
-    if isinstance(model, Model):
+    if isinstance(model, BaseModel):
         for field, value in model.__dict__.items():
             if isinstance(value, tuple):
                 for row, item in enumerate(value):
                     yield from walk(item, item_address(address, model, field, row))
             else:
                 yield from walk(value, join(address, field))
+    elif isinstance(model, Named):
+        for name, value in model.items():
+            yield from walk(value, join(address, name))
 
 
 def at(model: Any, path: Path) -> Any:
     """The part at a path of fields and rows."""
     for step in path:
-        model = model[step] if isinstance(step, int) else getattr(model, step)
+        model = getattr(model, str(step)) if isinstance(model, BaseModel) else model[step]
     return model
 
 
-def get(model: Model, address: str) -> Any:
+def get(model: Any, address: str) -> Any:
     return at(model, path_of(model, address))
 
 
-def path_of(model: Model, address: str, may_add: bool = False) -> Path:
+def path_of(model: Any, address: str, may_add: bool = False) -> Path:
     """Fields and rows from the model to an address. With `may_add`, a new last name means the end of its list."""
     path: list[str | int] = []
     value: Any = model
     steps = split(address)
     for count, step in enumerate(steps, 1):
         known: list[str] = []
-        entered = isinstance(value, Model) and step not in value.__dict__
+        entered = isinstance(value, BaseModel) and not _is_field(value, step)
         if entered:
             known = list(value.__dict__)
             if value.children:
@@ -85,7 +111,11 @@ def path_of(model: Model, address: str, may_add: bool = False) -> Path:
                 return (*path, len(value))
             else:
                 raise _unknown(address, step, known)
-        elif isinstance(value, Model) and not entered:
+        elif isinstance(value, Named) and step not in value:
+            if may_add and count == len(steps):
+                return (*path, step)
+            raise _unknown(address, step, list(value))
+        elif isinstance(value, BaseModel | Named) and not entered:
             path.append(step)
         else:
             raise _unknown(address, step, known)
@@ -93,12 +123,13 @@ def path_of(model: Model, address: str, may_add: bool = False) -> Path:
     return tuple(path)
 
 
-def with_changes(model: Model, changes: Mapping[str, Any]) -> Any:
+def with_changes(model: Any, changes: Mapping[str, Any]) -> Any:
     """All the changes go in before anything is checked, so that weights or bounds can move together."""
     paths = []
     for address, value in changes.items():
         name = value.get("name") if isinstance(value, dict) else getattr(value, "name", None)
-        path = path_of(model, address, may_add=split(address)[-1:] == [name])
+        steps = split(address)
+        path = path_of(model, address, may_add=steps[-1:] == [name] or steps[-2:-1] == ["variables"])
         if not path:
             raise InputError("The address is empty. Name the input to change.")
         paths.append((path, address, value))
@@ -124,14 +155,15 @@ def _rebuild(value: Any, changes: list[tuple[Path, str, Any]]) -> Any:
             except FieldError as error:
                 raise _InRow(row, error) from None
         return [item for item in items + added if item is not None]
-    fields = dict(value.__dict__)
+    owner = value if isinstance(value, Named) else value.__dict__
+    fields = dict(owner)
     for field, group in groups.items():
         try:
-            fields[field] = _rebuild(fields[field], group)
+            fields[field] = _rebuild(fields.get(field), group)
         except _InRow as row_error:
-            raise under(row_error.args[1], value.__dict__, (field, row_error.args[0])) from None
+            raise under(row_error.args[1], owner, (field, row_error.args[0])) from None
         except FieldError as error:
-            raise under(error, value.__dict__, (field,)) from None
+            raise under(error, owner, (field,)) from None
     return type(value)(**{field: item for field, item in fields.items() if item is not None})
 
 

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
-from . import limits
-from .errors import FieldError, InputError, shown, suggest
-
-_ITEM_WORDS = {"branches": "branch", "entries": "entry", "functions": "part"}
+from . import addresses, limits, writing
+from .errors import FieldError, InputError, shown, suggest, under
 
 
 def as_number(value: Any) -> float:
@@ -38,6 +36,14 @@ def _as_name(value: Any) -> str:
     if not _as_text(value).strip():
         raise FieldError("The name is empty. Give one.")
     return str(value)
+
+
+def as_fraction(value: Any) -> float:
+    number = as_number(value)
+    if not 0 <= number <= 1:
+        remedy = "It looks like percent: divide by 100." if 1 < number <= 100 else "Give a number from 0 to 1."
+        raise FieldError(f"{shown(number)} is not between 0 and 1. {remedy}")
+    return number
 
 
 def _as_flag(value: Any) -> bool:
@@ -77,6 +83,7 @@ def whole_number(value: Any, lowest: int, highest: int) -> int:
 Number = Annotated[float, PlainValidator(as_number)]
 Positive = Annotated[Number, _at_least(0, strictly=True)]
 NonNegative = Annotated[Number, _at_least(0)]
+Fraction = Annotated[float, PlainValidator(as_fraction)]
 Text = Annotated[str, PlainValidator(_as_text)]
 Name = Annotated[str, PlainValidator(_as_name)]
 Flag = Annotated[bool, PlainValidator(_as_flag)]
@@ -94,9 +101,11 @@ class Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     kind: ClassVar[str] = ""  # written to the file where a field can hold one of several classes
+    label: ClassVar[str] = ""  # what a page or a report calls this kind
     file_format: ClassVar[int] = 1
     namespace: ClassVar[str] = "damrisk_nb"  # where generated Python finds the class
     children: ClassVar[str] = ""  # the field whose items an address enters by name alone
+    later_fields: ClassVar[tuple[str, ...]] = ()  # while unused, these leave their names to children in older addresses
 
     def __init__(self, /, *unnamed: Any, **data: Any) -> None:
         if unnamed:
@@ -119,15 +128,11 @@ class Model(BaseModel):
 
     def get(self, address: str) -> Any:
         """The part or input at an address, such as ``"Flood/Overtopping/response/Erosion starts/p"``."""
-        from .addresses import get
-
-        return get(self, address)
+        return addresses.get(self, address)
 
     def with_changes(self, changes: Mapping[str, Any]) -> Self:
         """A copy with the value at each address replaced. ``None`` removes an item or restores a default."""
-        from .addresses import with_changes
-
-        return with_changes(self, changes)
+        return addresses.with_changes(self, changes)
 
     def stated_fields(self) -> dict[str, Any]:
         """The fields that differ from their defaults, the name first."""
@@ -161,9 +166,7 @@ class Model(BaseModel):
 
     def to_json(self) -> str:
         """The text of a file that holds this model."""
-        from .writing import json_text
-
-        return json_text({"format": self.file_format, **self.to_data()}) + "\n"
+        return writing.json_text({"format": self.file_format, **self.to_data()}) + "\n"
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -172,12 +175,16 @@ class Model(BaseModel):
 
     def to_python(self) -> str:
         """A script that builds an equal model."""
-        from .writing import python_script
-
-        return python_script(self)
+        return writing.python_script(self)
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
         yield from self.stated_fields().items()
+
+
+def register_kind(kinds: dict[str, Any], cls: type[Model]) -> None:
+    """Let files name a class by its kind. A subclass never takes over a kind that is already known."""
+    if cls.kind:
+        kinds.setdefault(cls.kind, cls)
 
 
 _FIELD_ORDER = {"name": -1, "axis": 1, "factor": 1, "shift": 1, "link": 1, "notes": 2, "branches": 3, "modes": 3}
@@ -199,29 +206,6 @@ def plain(value: Any) -> Any:
         return _as_text(value)
     number = value if isinstance(value, int) and abs(value) < 2**64 else as_number(value)
     return int(number) if number == int(number) and abs(number) < 1e15 else number
-
-
-def under(error: FieldError, owner: Mapping[str, Any], path: Sequence[str | int]) -> FieldError:
-    """The same error as the owner of the field sees it. Items that have names are called by them."""
-    words: list[str] = []
-    value: Any = owner
-    for step in path:
-        if isinstance(step, str):
-            value = (value.__dict__ if isinstance(value, Model) else value).get(step) if _has_fields(value) else None
-            words.append(step)
-            continue
-        value = value[step] if isinstance(value, list | tuple) and step < len(value) else None
-        name = value.get("name") if isinstance(value, dict) else getattr(value, "name", None)
-        if _has_fields(value) and words and words[-1].endswith("s") and words[-1] != "values":
-            item = _ITEM_WORDS.get(words[-1], words[-1][:-1])
-            words[-1] = f"{item} {shown(name) if name and isinstance(name, str) else step + 1}"
-        else:
-            words.append(f"row {step + 1}")
-    return FieldError(error.reason, (*path, *error.path), (*words, *error.place))
-
-
-def _has_fields(value: Any) -> bool:
-    return isinstance(value, dict | Model)
 
 
 @contextmanager

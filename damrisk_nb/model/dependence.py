@@ -1,6 +1,7 @@
 """Dependence between capacities or between hazards: a word, one correlation for all pairs, or a matrix."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
@@ -60,19 +61,37 @@ def check_size(dependence: Any, count: int, things: str) -> None:
         )
 
 
+@dataclass(frozen=True)
+class Correlation:
+    """The correlations among ``count`` things: ``common`` to all pairs, or else None, with the ``rows`` of a matrix."""
+
+    count: int
+    common: float | None
+    rows: tuple[tuple[float, ...], ...] = ()
+
+    @classmethod
+    def of(cls, dependence: Any, count: int) -> "Correlation":
+        """What a word, a number or a matrix means among this many things."""
+        if count < 2:
+            return cls(count, 0.0)
+        if isinstance(dependence, tuple):
+            pairs = np.array(dependence)[np.triu_indices(count, 1)]
+            if np.ptp(pairs) > 0:
+                return cls(count, None, dependence)
+            dependence = float(pairs[0])
+        lowest = -1 / (count - 1)
+        value = {"independent": 0.0, "positive": 1.0, "negative": lowest}.get(dependence, dependence)
+        return cls(count, lowest if value < lowest + _ROUNDING else value)
+
+    @property
+    def matrix(self) -> np.ndarray:
+        return np.array(self.rows) if self.common is None else np.where(np.eye(self.count), 1.0, self.common)
+
+
 def correlation(dependence: Any, count: int) -> float | np.ndarray:
     """One correlation where all pairs share it, and otherwise the matrix."""
-    if count < 2:
-        return 0.0
-    if isinstance(dependence, tuple):
-        matrix = np.array(dependence)
-        pairs = matrix[np.triu_indices(count, 1)]
-        if np.ptp(pairs) > 0:
-            return matrix
-        dependence = float(pairs[0])
-    lowest = -1 / (count - 1)
-    value = {"independent": 0.0, "positive": 1.0, "negative": lowest}.get(dependence, dependence)
-    return lowest if value < lowest + _ROUNDING else value
+    found = Correlation.of(dependence, count)
+    return found.matrix if found.common is None else found.common
 
 
 Dependence = Annotated[str | float | Sequence[Sequence[float]], PlainValidator(as_dependence)]

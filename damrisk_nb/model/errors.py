@@ -1,8 +1,18 @@
 """The errors and the one warning that the package raises about a user's input."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+from pydantic import BaseModel
+
+_ITEM_WORDS = {
+    "branches": "branch",
+    "entries": "entry",
+    "functions": "part",
+    "hypotheses": "hypothesis",
+    "shared_losses": "shared loss",
+}
 
 
 class InputError(ValueError):
@@ -65,3 +75,28 @@ def one_of(what: str, value: Any, known: Iterable[str]) -> Any:
 def check_aep(aep: float) -> None:
     if not 0 < aep < 1:
         raise InputError(f"The AEP of {shown(aep)} is not between 0 and 1. Give one such as 0.01.")
+
+
+def under(error: FieldError, owner: Mapping[str, Any], path: Sequence[str | int]) -> FieldError:
+    """The same error as the owner of the field sees it. Items that have names are called by them."""
+    words: list[str] = []
+    value: Any = owner
+    for step in path:
+        if isinstance(step, str):
+            value = (
+                (value.__dict__ if isinstance(value, BaseModel) else value).get(step) if _has_fields(value) else None
+            )
+            words.append(step)
+            continue
+        value = value[step] if isinstance(value, list | tuple) and step < len(value) else None
+        name = value.get("name") if isinstance(value, dict) else getattr(value, "name", None)
+        if _has_fields(value) and words and words[-1].endswith("s") and words[-1] != "values":
+            item = _ITEM_WORDS.get(words[-1], words[-1][:-1])
+            words[-1] = f"{item} {shown(name) if name and isinstance(name, str) else step + 1}"
+        else:
+            words.append(f"row {step + 1}")
+    return FieldError(error.reason, (*path, *error.path), (*words, *error.place))
+
+
+def _has_fields(value: Any) -> bool:
+    return isinstance(value, dict | BaseModel)

@@ -1,22 +1,23 @@
 """Functions of load. The same kinds serve as hazards, transforms, responses and consequences."""
 
+from collections.abc import Iterator
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import PlainValidator
 
 from . import limits
-from .base import Many, Model, Name, NonNegative, Number, Positive, Text, whole_number
-from .errors import FieldError, shown
+from .addresses import Path
+from .base import Many, Model, Name, NonNegative, Number, Positive, Text, register_kind, whole_number
+from .errors import FieldError, shown, under
 from .values import DISTRIBUTIONS, Distribution, Scale, Value, as_value, check_same_length, of_kind, stated
 
 FUNCTIONS: dict[str, type["LoadFunction"]] = {}
 SUM_TOLERANCE = 1e-9  # rounding in a sum of probabilities
 
-_BOOTSTRAPPED = (
-    "normal", "ln_normal", "log_normal", "pearson3", "log_pearson3", "gamma", "weibull", "exponential", "gumbel",
-    "logistic", "gev", "generalized_logistic", "generalized_normal", "generalized_pareto", "kappa4",
-)  # fmt: skip
+Role = Literal["hazard", "transform", "response", "consequence"]
+ROLES: tuple[Role, ...] = get_args(Role)
+Parts = Iterator[tuple[Path, "FunctionOrValue", Role]]  # the functions within one, with their paths and roles
 
 
 class LoadFunction(Model):
@@ -25,6 +26,8 @@ class LoadFunction(Model):
     ``axis`` names the transform whose output the function reads, in place of the load. The function is moved by
     ``shift`` along that axis and multiplied by ``factor``. Functions and branches with one ``link`` share a percentile.
     """
+
+    roles: ClassVar[tuple[Role, ...]] = ()  # the roles that this kind can play
 
     name: Text = ""
     notes: Text = ""
@@ -35,11 +38,27 @@ class LoadFunction(Model):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        if cls.kind:
-            FUNCTIONS[cls.kind] = cls
+        register_kind(FUNCTIONS, cls)
+
+    def parts(self, role: Role) -> Parts:
+        """The functions directly inside this one, when it plays a role."""
+        yield from ()
+
+    def check_as(self, role: Role) -> None:
+        """Raise FieldError where its own fields do not suit a role. Its parts are checked in their turn."""
 
 
-def as_function(value: Any) -> float | Distribution | LoadFunction:
+FunctionOrValue = float | Distribution | LoadFunction
+
+
+def nested(function: FunctionOrValue, role: Role, path: Path = ()) -> Parts:
+    """A function and all those within it, to any depth."""
+    yield path, function, role
+    for steps, part, part_role in function.parts(role) if isinstance(function, LoadFunction) else ():
+        yield from nested(part, part_role, path + steps)
+
+
+def as_function(value: Any) -> FunctionOrValue:
     if isinstance(value, LoadFunction):
         return value
     return of_kind(value, FUNCTIONS | DISTRIBUTIONS) if isinstance(value, dict) else as_value(value)
@@ -52,8 +71,48 @@ def _as_distribution(value: Any) -> Distribution:
     return value
 
 
-Function = Annotated[float | Distribution | LoadFunction, PlainValidator(as_function)]  # a value is a constant
+Function = Annotated[FunctionOrValue, PlainValidator(as_function)]  # a value is a constant
 RecordLength = Annotated[int, PlainValidator(lambda value: whole_number(value, 10, limits.RECORD_LENGTH))]
+
+
+class Table(LoadFunction):
+    """Ordinates ``y`` at rising loads ``x``, held beyond the ends. One percentile drives all the uncertain ones."""
+
+    kind = "table"
+    label = "Table"
+    roles = ROLES
+    x: Many[Value]
+    y: Many[Value]
+    x_scale: Literal["linear", "log"] = "linear"
+    y_scale: Scale | None = None  # normal in a hazard, linear elsewhere
+
+    def _check(self) -> None:
+        check_same_length(self, "x", "y")
+        check_loads(self.x, self.x_scale)
+        for row, value in enumerate(self.y):
+            check_scale(value, self.y_scale, ("y", row))
+
+    def check_as(self, role: Role) -> None:
+        for row, value in enumerate(self.y):
+            check_ordinate(value, role, ("y", row))
+        if any(isinstance(load, Distribution) for load in self.x):
+            if role != "hazard":
+                raise FieldError("Only a hazard's loads can be uncertain. Put the uncertainty in y.", ("x",))
+            if any(isinstance(aep, Distribution) for aep in self.y):
+                raise FieldError("Both the loads and the AEPs are uncertain. Keep the uncertainty in one of them.")
+        if role == "hazard":
+            if self.x[0] == self.x[-1]:
+                raise FieldError(
+                    "The table has only one load, which it would bring every year. Add rows, or use the kind "
+                    '"loads" for one load with its annual probability.'
+                )
+            for row, (before, aep) in enumerate(pairwise(stated(value)[0] for value in self.y), 1):
+                if aep > before:
+                    raise FieldError(
+                        f"The AEP rises from {shown(before)} to {shown(aep)} as the load rises. It looks like "
+                        "non-exceedance probability: give 1 minus each value.",
+                        ("y", row),
+                    )
 
 
 class Parametric(LoadFunction):
@@ -63,45 +122,28 @@ class Parametric(LoadFunction):
     """
 
     kind = "parametric"
+    label = "Distribution"
+    roles = ("hazard", "response")
     distribution: Annotated[Distribution, PlainValidator(_as_distribution)]
     record_length: RecordLength | None = None
     estimator: Literal["moments", "l_moments", "likelihood"] = "moments"
 
     def _check(self) -> None:
-        if self.record_length and self.distribution.kind not in _BOOTSTRAPPED:
+        if self.record_length and not self.distribution.fitted_to_records:
+            fitted = [kind for kind, cls in DISTRIBUTIONS.items() if cls.fitted_to_records]
             raise FieldError(
                 f"A {self.distribution.kind} distribution is not fitted to a record. Remove the record length, or use "
-                f"one of: {', '.join(_BOOTSTRAPPED)}.",
+                f"one of: {', '.join(fitted)}.",
                 ("record_length",),
             )
-
-
-class Table(LoadFunction):
-    """Ordinates ``y`` at rising loads ``x``, held beyond the ends. One percentile drives all the uncertain ones."""
-
-    kind = "table"
-    x: Many[Value]
-    y: Many[Value]
-    x_scale: Literal["linear", "log"] = "linear"
-    y_scale: Scale | None = None  # normal in a hazard, linear elsewhere
-
-    def _check(self) -> None:
-        check_same_length(self, "x", "y")
-        check_loads(self.x, self.x_scale)
-        if self.y_scale in ("log", "normal"):
-            for row, value in enumerate(self.y):
-                given = stated(value)
-                if min(given) < 0 or (self.y_scale == "normal" and max(given) > 1):
-                    wrong = min(given) if min(given) < 0 else max(given)
-                    hint = "It looks like percent: divide by 100" if 1 < wrong <= 100 else "Correct it"
-                    reason = f"{shown(wrong)} is off a {self.y_scale} scale. {hint}, or choose another y_scale."
-                    raise FieldError(reason, ("y", row))
 
 
 class Nonparametric(LoadFunction):
     """A hazard of loads ``x`` at falling AEPs ``y``, as uncertain as a record of that length implies."""
 
     kind = "nonparametric"
+    label = "Table with a record length"
+    roles = ("hazard",)
     x: Many[Number]
     y: Many[Number]
     record_length: RecordLength
@@ -110,7 +152,9 @@ class Nonparametric(LoadFunction):
 
     def _check(self) -> None:
         check_same_length(self, "x", "y", least=2)
-        check_loads(self.x, self.x_scale, strictly=True)
+        check_loads(self.x, self.x_scale)
+        if self.x[0] == self.x[-1]:
+            raise FieldError("Every load is the same. Give at least two different loads.", ("x",))
         for row, (above, aep) in enumerate(pairwise([1.0, *self.y])):
             if not 0 < aep < above:
                 raise FieldError(
@@ -124,6 +168,8 @@ class Loads(LoadFunction):
     """A hazard of separate loads ``x``, each with its annual probability ``p``. Other years bring no load."""
 
     kind = "loads"
+    label = "Separate loads"
+    roles = ("hazard",)
     x: Many[Number]
     p: Many[Value]
     names: Many[Text] = ()
@@ -148,6 +194,8 @@ class Linear(LoadFunction):
     """``intercept + slope * x``, kept between ``min`` and ``max`` where they are given."""
 
     kind = "linear"
+    label = "Straight line"
+    roles = ("transform", "consequence")
     intercept: Value = 0.0
     slope: Value = 1.0
     min: Number | None = None
@@ -162,6 +210,8 @@ class Power(LoadFunction):
     """``intercept + coefficient * (x - threshold) ** exponent``, and ``intercept`` below the threshold."""
 
     kind = "power"
+    label = "Power law"
+    roles = ("transform", "consequence")
     coefficient: Value
     exponent: Value
     threshold: Value = 0.0
@@ -185,6 +235,10 @@ class Composite(LoadFunction):
             twice = next(name for name in names if names.count(name) > 1)
             raise FieldError(f"Two are named {shown(twice)}. Give each its own name.", ("functions",))
 
+    def parts(self, role: Role) -> Parts:
+        for row, part in enumerate(self.functions):
+            yield ("functions", row), part, role
+
 
 class _Weighted(Composite):
     weights: Many[NonNegative]
@@ -202,37 +256,48 @@ class Mixture(_Weighted):
     """Scenarios, of which one holds: gates, debris, pool level, or day and night. An F-N curve keeps each loss."""
 
     kind = "mixture"
+    label = "Mixture of scenarios"
+    roles = ("hazard", "response", "consequence")
+
+    def check_as(self, role: Role) -> None:
+        for path, part, _ in nested(self, role) if role == "hazard" else ():
+            if isinstance(part, LoadFunction) and part.kind in ("loads", "cascade"):
+                reason = f'A mixture of hazards cannot hold "{part.kind}". Make it a component of its own.'
+                raise under(FieldError(reason), self.__dict__, path)
 
 
 class Average(_Weighted):
     """One loss, the weighted average of several estimates."""
 
     kind = "average"
+    label = "Weighted average"
+    roles = ("consequence",)
 
 
 class Additive(Composite):
-    """The sum of several losses or transforms."""
+    """The sum of several losses or transforms. ``centres`` names the consequence centre that each loss falls on."""
 
     kind = "additive"
+    label = "Sum of parts"
+    roles = ("transform", "consequence")
+    centres: Many[Name] = ()
 
+    def _check(self) -> None:
+        super()._check()
+        if self.centres:
+            check_same_length(self, "centres", "functions")
 
-class Series(Composite):
-    """A response that fails when any independent part does. ``count`` repeats the parts: the length effect."""
-
-    kind = "series"
-    count: Positive = 1.0
-
-
-class Parallel(Composite):
-    """A response that fails only when all its independent parts do."""
-
-    kind = "parallel"
+    def centre(self, row: int) -> str:
+        """The consequence centre of a part: the one listed, or else the part's own name."""
+        return self.centres[row] if self.centres else getattr(self.functions[row], "name", "")
 
 
 class ByMeasure(Composite):
     """One consequence function for each of the study's named measures."""
 
     kind = "by_measure"
+    label = "One for each measure"
+    roles = ("consequence",)
     measures: Many[Name]
 
     def _check(self) -> None:
@@ -240,6 +305,12 @@ class ByMeasure(Composite):
         check_same_length(self, "measures", "functions")
         if len(set(self.measures)) < len(self.measures):
             raise FieldError("A measure is listed twice. List each once.", ("measures",))
+
+    def check_as(self, role: Role) -> None:
+        for path, part, _ in self.parts(role):
+            if isinstance(part, ByMeasure):
+                reason = "It is already under one measure. Give that measure's function alone."
+                raise under(FieldError(reason), self.__dict__, path)
 
 
 class Reference(LoadFunction):
@@ -249,6 +320,8 @@ class Reference(LoadFunction):
     """
 
     kind = "reference"
+    label = "Same as another"
+    roles = ("response",)
     branch: Text = ""
     mode: Text = ""
 
@@ -257,6 +330,19 @@ class Reference(LoadFunction):
             raise FieldError("The reference names nothing. Give a branch, a mode, or both.")
         if self.axis or self.link:
             raise FieldError("A reference takes its axis and link from what it names. Remove them here.")
+
+
+class SharedLoss(LoadFunction):
+    """One of the component's ``shared_losses``, by name, so that several modes have one loss and not copies of it."""
+
+    kind = "shared_loss"
+    label = "A shared loss"
+    roles = ("consequence",)
+    loss: Name
+
+    def _check(self) -> None:
+        if self.axis or self.link:
+            raise FieldError("A shared loss has the axis and link that it was given. Remove them here.")
 
 
 def check_loads(loads: Any, scale: str, strictly: bool = False, field: str = "x") -> None:
@@ -273,3 +359,26 @@ def check_probability(value: Any, path: tuple[str | int, ...] = ()) -> None:
         if not 0 <= number <= 1:
             remedy = "It looks like percent: divide by 100." if 2 <= number <= 100 else "Give a number from 0 to 1."
             raise FieldError(f"{shown(number)} is not a probability. {remedy}", path)
+
+
+def check_ordinate(value: Any, role: Role, path: Path) -> None:
+    if role in ("hazard", "response"):
+        check_probability(value, path)
+    elif role == "consequence" and min(stated(value)) < 0:
+        raise FieldError(f"{shown(min(stated(value)))} is a negative loss. Give 0 or more.", path)
+
+
+def check_scale(value: float | Distribution, scale: Scale | None, path: Path) -> None:
+    given = stated(value) if scale in ("log", "normal") else (0.0,)
+    if min(given) < 0 or (scale == "normal" and max(given) > 1):
+        wrong = min(given) if min(given) < 0 else max(given)
+        hint = "It looks like percent: divide by 100" if 1 < wrong <= 100 else "Correct it"
+        raise FieldError(f"{shown(wrong)} is off a {scale} scale. {hint}, or choose another y_scale.", path)
+
+
+def check_no_losses(function: LoadFunction) -> None:
+    """A response that is multiplied into another has no ends of its own to carry a loss."""
+    for path, part, role in function.parts("response"):
+        if role == "response" and any(inner == "consequence" for _, _, inner in nested(part, role)):
+            reason = "A tree inside this function cannot have consequences at its ends. Remove them."
+            raise under(FieldError(reason), function.__dict__, path)

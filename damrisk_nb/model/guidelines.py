@@ -30,6 +30,7 @@ class Guideline(Model):
 
     ``box`` is the corner (life loss, annual probability) of the low-probability, high-consequence region.
     ``indicative`` lines and boxes have not been checked against the agency's own documents, and are labelled so.
+    ``individual_risk`` is a limit on the annual risk to the most exposed person, for studies with fatality rates.
     """
 
     name: Name
@@ -38,14 +39,17 @@ class Guideline(Model):
     lines: Many[Line] = ()
     box: Many[Positive] = ()
     indicative: Flag = False
+    individual_risk: Positive | None = None
 
     def _check(self) -> None:
         if len(self.box) not in (0, 2):
             raise FieldError("Give a life loss and an annual probability, as in [1000, 1e-6].", ("box",))
-        if (self.failure_probability or 0) > 1:
-            reason = f"{shown(self.failure_probability)} is not a probability. Give a number up to 1."
-            raise FieldError(reason, ("failure_probability",))
-        if not (self.annualized_life_loss or self.failure_probability or self.lines):
+        for field in ("failure_probability", "individual_risk"):
+            if (getattr(self, field) or 0) > 1:
+                raise FieldError(
+                    f"{shown(getattr(self, field))} is not a probability. Give a number up to 1.", (field,)
+                )
+        if not (self.annualized_life_loss or self.failure_probability or self.lines or self.individual_risk):
             raise FieldError("The guideline sets no limit. Give a life loss, a failure probability or a line.")
 
 

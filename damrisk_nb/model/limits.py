@@ -10,6 +10,13 @@ RECORD_LENGTH = 10_000
 REALIZATIONS = 1_000_000
 MODE_REALIZATIONS = 20_000_000  # modes times realizations, whose results are all kept
 MODE_LOADS = 1_000_000  # modes times the different loads in a component's tables; every mode is read at them all
+STATE_OUTCOMES = 4_096  # joint outcomes of the discrete states that are enumerated together
+CONTINUOUS_STATES = 2  # in one component
+HYPOTHESIS_OUTCOMES = 256  # joint outcomes of a study's hypotheses
+GATE_PARTS = 1_000  # of an at-least gate, with their repeats
+VARIABLES = 30  # in a formula or a limit state
+EXPRESSION_LENGTH = 1_000  # characters
+EXPRESSION_DEPTH = 40  # brackets, signs and powers within each other
 NESTING = 2 * TREE_DEPTH + 30  # levels of brackets in a file
 
 # Correlation below zero, or a matrix, costs an integral in several dimensions at every load.

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from .addresses import at, split
+from .addresses import Path, at, split
 from .errors import FieldError, shown, suggest
-from .functions import Reference
-from .roles import Path, nested
+from .functions import Reference, nested
 from .trees import REMAINDER, EventTree, descend
 
 LONGEST_CHAIN = 20

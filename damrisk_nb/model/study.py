@@ -1,18 +1,23 @@
 """A study: components, how they combine, what they are judged against, and alternatives."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator
 
 from . import limits
-from .base import Flag, Many, Model, Name, NonNegative, Text, check_names, inside, plain
-from .components import Component, Rule
-from .dependence import Dependence, check_size, correlation
+from .addresses import at
+from .base import Many, Model, Name, NonNegative, Positive, Text, as_number, check_names, inside, plain, whole_number
+from .components import Component, LossRule, all_functions
+from .dependence import Correlation, Dependence, check_size
 from .errors import FieldError, InputError, shown, suggest
 from .functions import ByMeasure
 from .guidelines import GuidelineChoice
+from .shared_draws import moved_inputs
+from .states import ByState, Hypothesis, check_outcomes
 
+Intervention = bool | Literal["first_phase", "second_phase"]
 Method = Literal["gauss", "ranges", "trapezoid", "simpson"]
 
 
@@ -20,7 +25,7 @@ class System(Model):
     """The dependence between the components' hazards, and the rule for the losses of those that fail in one year."""
 
     dependence: Dependence = "independent"
-    consequences: Rule = "additive"
+    consequences: LossRule = "additive"
 
 
 class Measure(Model):
@@ -30,6 +35,32 @@ class Measure(Model):
     unit: Text = ""
 
 
+def as_intervention(value: Any) -> Any:
+    if not isinstance(value, bool) and value not in ("first_phase", "second_phase"):
+        raise FieldError(f'{shown(value)} is not known. Give true, false, "first_phase" or "second_phase".')
+    return value
+
+
+def _as_rate(value: Any) -> float:
+    rate = as_number(value)
+    if not 0 <= rate < 1:
+        remedy = f"For {shown(rate)}%, write {shown(rate / 100)}." if rate >= 1 else "Give one such as 0.035."
+        raise FieldError(f"{shown(rate)} is not a yearly rate between 0 and 1. {remedy}")
+    return rate
+
+
+class Economics(Model):
+    """How costs and benefits are compared: a yearly ``discount_rate`` over so many ``years``.
+
+    ``measure`` names the study's loss in money, and ``value_of_life`` is in the same money.
+    """
+
+    discount_rate: Annotated[float, PlainValidator(_as_rate)]
+    years: Annotated[int, PlainValidator(lambda value: whole_number(value, 1, 1_000))]
+    measure: Text = ""
+    value_of_life: Positive | None = None
+
+
 def _as_changes(value: Any) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         raise FieldError(f"Expected addresses with their new values, but found {shown(value)}.")
@@ -37,11 +68,15 @@ def _as_changes(value: Any) -> dict[str, Any]:
 
 
 class Alternative(Model):
-    """A named set of changes to the study, as ``{address: value}``. ``cost`` is the annualized cost."""
+    """A named set of changes to the study, as ``{address: value}``.
+
+    ``cost`` is spent every year, and ``capital_cost`` once, in year 0.
+    """
 
     name: Name
     changes: Annotated[Mapping[str, Any], PlainValidator(_as_changes)]
     cost: NonNegative | None = None
+    capital_cost: NonNegative | None = None
     notes: Text = ""
 
     def __hash__(self) -> int:
@@ -52,19 +87,27 @@ class Study(Model):
     """Everything that a risk estimate rests on.
 
     ``method`` chooses how loads are integrated, and ``what_if`` lists the addresses that a briefing offers as sliders.
+    ``draws_from`` is set by ``alternative``: it pairs each moved input's address with the one whose draws it keeps.
     """
 
     children = "components"
+    later_fields = ("author", "date", "revision", "hypotheses", "economics", "draws_from")
     name: Name
     notes: Text = ""
+    author: Text = ""
+    date: Text = ""
+    revision: Text = ""
+    hypotheses: Many[Hypothesis] = ()
     components: Many[Component]
     system: System = System()
     measures: Many[Measure] = (Measure(name="Life loss", unit="lives"),)
     guideline: GuidelineChoice = "reclamation"
-    intervention: Flag = True
+    intervention: Annotated[Intervention, PlainValidator(as_intervention)] = True
     method: Method = "gauss"
     alternatives: Many[Alternative] = ()
     what_if: Many[Text] = ()
+    economics: Economics | None = None
+    draws_from: Many[Many[Text]] = ()
 
     def alternative(self, name: str) -> "Study":
         """The study with an alternative's changes made."""
@@ -72,29 +115,61 @@ class Study(Model):
         if name not in names:
             raise InputError(f"There is no alternative {shown(name)}. {suggest(name, names)}")
         try:
-            return self.with_changes(self.alternatives[names.index(name)].changes).replace(alternatives=())
+            case = self.with_changes(self.alternatives[names.index(name)].changes).replace(alternatives=())
         except InputError as error:
             raise InputError(f"Alternative {shown(name)}: {error}") from None
+        return with_draws_of(self, case)
 
     def _check(self) -> None:
-        for field in ("components", "measures", "alternatives"):
+        for field in ("components", "measures", "alternatives", "hypotheses"):
             check_names(self, field)
         if not self.measures:
             raise FieldError("The list is empty. Name at least one measure of loss.", ("measures",))
         count = len(self.components)
         with inside(self, "system", "dependence"):
             check_size(self.system.dependence, count, "components")
-        rho = correlation(self.system.dependence, count)
-        limit = limits.COMPONENTS if isinstance(rho, float) and rho == 0 else limits.COMPONENTS_CORRELATED
+        independent = Correlation.of(self.system.dependence, count).common == 0
+        limit = limits.COMPONENTS if independent else limits.COMPONENTS_CORRELATED
         if count > limit:
             reason = f"{count:,} components are more than the limit of {limit:,} at this dependence. Split the study."
             raise FieldError(reason, ("components",))
         known = [measure.name for measure in self.measures]
+        if self.economics and self.economics.measure not in ("", *known):
+            name = self.economics.measure
+            reason = f"{shown(name)} is not one of the study's measures. {suggest(name, known)}"
+            raise FieldError(reason, ("economics", "measure"))
+        if any(len(pair) != 2 for pair in self.draws_from):
+            raise FieldError("Give pairs of addresses, or remove the list.", ("draws_from",))
+        if (joint := math.prod(len(each.outcomes) for each in self.hypotheses)) > limits.HYPOTHESIS_OUTCOMES:
+            reason = f"They have {joint:,} joint outcomes, more than the limit of {limits.HYPOTHESIS_OUTCOMES:,}."
+            raise FieldError(f"{reason} Merge or remove some.", ("hypotheses",))
         for row, component in enumerate(self.components):
-            for path, function, _ in component.functions():
-                for name in function.measures if isinstance(function, ByMeasure) else ():
-                    if name not in known:
-                        with inside(self, "components", row, *path, "measures"):
-                            raise FieldError(
-                                f"{shown(name)} is not one of the study's measures. {suggest(name, known)}"
-                            )
+            with inside(self, "components", row):
+                self._check_component(component, known)
+
+    def _check_component(self, component: Component, measures: list[str]) -> None:
+        hypotheses = {hypothesis.name: hypothesis for hypothesis in self.hypotheses}
+        for row, state in enumerate(component.states):
+            if state.name in hypotheses:
+                with inside(component, "states", row):
+                    raise FieldError("A hypothesis has this name too. Give each its own name.")
+        for path, function, _ in all_functions(component):
+            if isinstance(function, ByMeasure) and "upstream" not in path:
+                with inside(component, *path, "measures"):
+                    for name in (name for name in function.measures if name not in measures):
+                        raise FieldError(f"{shown(name)} is not one of the study's measures. {suggest(name, measures)}")
+            elif isinstance(function, ByState):
+                depth = max((count + 1 for count, step in enumerate(path) if step == "upstream"), default=0)
+                states = [state.name for state in at(component, path[:depth]).states]
+                with inside(component, *path):
+                    if function.state not in (known := [*states, *hypotheses]):
+                        reason = f"There is no state or hypothesis {shown(function.state)}."
+                        raise FieldError(f"{reason} {suggest(function.state, known)}", ("state",))
+                    if function.state not in states:
+                        check_outcomes(function, hypotheses[function.state])
+
+
+def with_draws_of(base: Study, case: Study) -> Study:
+    """A changed study whose inputs draw what they drew in the base, wherever they have moved."""
+    moved = moved_inputs(base, case, {pair[0]: pair[1] for pair in base.draws_from})
+    return case if moved == case.draws_from else case.replace(draws_from=moved)

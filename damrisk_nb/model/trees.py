@@ -6,16 +6,26 @@ from typing import Annotated, Any, Literal
 from pydantic import PlainValidator
 
 from . import limits
-from .base import Flag, Many, Model, Name, Number, Text, as_items, check_names, under
-from .errors import FieldError, shown, suggest
-from .functions import SUM_TOLERANCE, Function, LoadFunction, as_function, check_loads, check_probability
+from .base import Flag, Many, Model, Name, Number, Text, as_items, check_names, inside, whole_number
+from .errors import FieldError, shown, suggest, under
+from .functions import (
+    SUM_TOLERANCE,
+    Function,
+    LoadFunction,
+    Parts,
+    Role,
+    as_function,
+    check_loads,
+    check_no_losses,
+    check_probability,
+)
 from .values import VERBAL, Distribution, Scale, as_value, stated
 
 REMAINDER = "remainder"
-PLACEHOLDER = "Invented placeholder."  # starts a branch's rationale until its probability is changed
+PLACEHOLDER = "Invented placeholder."  # starts the notes of a template's input, until its numbers are changed
 
 
-def _as_probability(value: Any) -> Any:
+def as_probability(value: Any) -> Any:
     if isinstance(value, str):
         return _as_words(value, [REMAINDER, *VERBAL])
     if isinstance(value, list | tuple) or getattr(value, "ndim", False):
@@ -40,21 +50,29 @@ def _as_words(text: str, known: list[str]) -> str:
     return words
 
 
+Probability = Annotated[float | str | Distribution | LoadFunction | Sequence[Any], PlainValidator(as_probability)]
+
+
 class Branch(Model):
     """One outcome of an event, given all the branches before it.
 
     ``p`` is a value, a verbal descriptor, a list with one of those for each of the tree's loads, a function, or
     ``"remainder"``. ``intervention`` marks the branch on which intervention is unsuccessful: without intervention it
-    is certain. A ``consequence`` holds for the ends beyond it, in place of the mode's.
+    is certain. A ``consequence`` holds for the ends beyond it, in place of the mode's. ``phase`` is 1 for routine
+    intervention (the default) and 2 for emergency action. ``release`` marks an end at which water is released, and
+    lives are at risk, without a breach.
     """
 
     children = "branches"
+    later_fields = ("release", "phase")
     name: Name
-    p: Annotated[float | str | Distribution | LoadFunction | Sequence[Any], PlainValidator(_as_probability)]
+    p: Probability
     branches: Many["Branch"] = ()
     breach: Flag = False
     consequence: Function | None = None
+    release: Flag = False
     intervention: Flag = False
+    phase: Annotated[int, PlainValidator(lambda value: whole_number(value, 1, 2))] | None = None
     link: Text = ""
     more_likely: Many[Text] = ()
     less_likely: Many[Text] = ()
@@ -63,6 +81,10 @@ class Branch(Model):
     def _check(self) -> None:
         if self.breach and self.branches:
             raise FieldError("It ends in breach, yet has branches. Mark the breach at the ends only.")
+        if self.release and (self.breach or self.branches or self.consequence is None):
+            raise FieldError("A release is an end that does not breach, with a consequence of its own. Make it so.")
+        if self.phase and not self.intervention:
+            raise FieldError("Only intervention has a phase. Mark the branch as intervention too.", ("phase",))
         _check_siblings(self)
 
 
@@ -70,6 +92,8 @@ class EventTree(LoadFunction):
     """Branches from one initiating load. ``x`` lists the loads at which probabilities by load are given."""
 
     kind = "event_tree"
+    label = "Event tree"
+    roles = ("response", "consequence")
     children = "branches"
     x: Many[Number] = ()
     x_scale: Literal["linear", "log"] = "linear"
@@ -87,6 +111,20 @@ class EventTree(LoadFunction):
                 reason = f"It has {len(branch.p)} probabilities for the {len(self.x)} loads in x. Give one a load."
                 raise under(FieldError(reason), self.__dict__, (*path, "p"))
         _check_siblings(self)
+
+    def parts(self, role: Role) -> Parts:
+        for path, branch in descend(self):
+            if isinstance(branch.p, LoadFunction):
+                yield (*path, "p"), branch.p, "response"
+            if branch.consequence is not None:
+                yield (*path, "consequence"), branch.consequence, "consequence"
+
+    def check_as(self, role: Role) -> None:
+        if role == "response":
+            _check_response_tree(self)
+            check_no_losses(self)
+        else:
+            _check_exposure_tree(self)
 
 
 def descend(node: EventTree | Branch) -> Iterator[tuple[tuple[str | int, ...], Branch]]:
@@ -120,3 +158,36 @@ def _check_siblings(node: EventTree | Branch) -> None:
                 f"The branches sum to {shown(sum(typical))}{f' at load {row + 1}' if rows else ''}: {terms}. "
                 'Lower them so that they sum to at most 1, or make one the "remainder".'
             )
+
+
+def _check_response_tree(tree: EventTree) -> None:
+    for path, branch in descend(tree):
+        if branch.intervention or branch.consequence is not None:
+            with inside(tree, *path):
+                if branch.breach or branch.release or any(end.breach for _, end in descend(branch)):
+                    continue
+                if branch.intervention:
+                    raise FieldError(
+                        "It is marked as intervention, but leads to no breach. Mark the branch on which intervention "
+                        "is unsuccessful."
+                    )
+                raise FieldError(
+                    "It has a consequence, but leads to no breach. Mark an end as breach, or give the loss as the "
+                    "component's non-failure loss."
+                )
+
+
+def _check_exposure_tree(node: EventTree | Branch, covered: bool = False) -> None:
+    siblings = node.branches
+    if not siblings and not covered:
+        raise FieldError("This end of an exposure tree has no loss. Give it a consequence, even if that is 0.")
+    if siblings and all(branch.p != REMAINDER for branch in siblings):
+        fixed = [branch.p for branch in siblings if isinstance(branch.p, float)]
+        if len(fixed) < len(siblings) or abs(sum(fixed) - 1) > 1e-6:
+            found = f"They sum to {shown(sum(fixed))}" if len(fixed) == len(siblings) else "Their sum can vary"
+            raise FieldError(f'Exposure branches must sum to 1. {found}: make one of them the "remainder".')
+    for row, branch in enumerate(siblings):
+        with inside(node, "branches", row):
+            if branch.breach or branch.release or branch.intervention:
+                raise FieldError("An exposure tree has no breach or intervention. Put those in the response.")
+            _check_exposure_tree(branch, covered or branch.consequence is not None)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import PlainValidator
 
-from .base import Many, Model, NonNegative, Number, Positive, as_number
+from .base import Many, Model, NonNegative, Number, Positive, as_number, register_kind
 from .errors import FieldError, shown, suggest
 
 Scale = Literal["linear", "log", "normal"]
@@ -26,13 +26,13 @@ DISTRIBUTIONS: dict[str, type["Distribution"]] = {}
 class Distribution(Model):
     """An uncertain number."""
 
+    fitted_to_records: ClassVar[bool] = False  # whether it can take a record length, for the bootstrap
     _ordered: ClassVar[tuple[str, ...]] = ()  # fields that may not fall from one to the next
     _stated: ClassVar[tuple[str, ...]] = ()  # fields on the value's own scale, the most typical first
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        if cls.kind:
-            DISTRIBUTIONS[cls.kind] = cls
+        register_kind(DISTRIBUTIONS, cls)
 
     def _check(self) -> None:
         for low, high in pairwise(self._ordered):
@@ -51,6 +51,8 @@ class Normal(Distribution):
     """The normal distribution."""
 
     kind = "normal"
+    label = "Normal"
+    fitted_to_records = True
     _stated = ("mean",)
     mean: Number
     sd: NonNegative
@@ -60,6 +62,8 @@ class LnNormal(Distribution):
     """Lognormal, by the mean and standard deviation of the value itself."""
 
     kind = "ln_normal"
+    label = "Ln-normal"
+    fitted_to_records = True
     _stated = ("mean",)
     mean: Positive
     sd: NonNegative
@@ -84,12 +88,16 @@ class LogNormal(_OfLogarithm):
     """Lognormal, by the mean and standard deviation of the base-10 logarithm."""
 
     kind = "log_normal"
+    label = "Log-normal (base 10)"
+    fitted_to_records = True
 
 
 class LogPearson3(_OfLogarithm):
     """Log-Pearson type III, by the moments of the base-10 logarithm."""
 
     kind = "log_pearson3"
+    label = "Log-Pearson III"
+    fitted_to_records = True
     skew_log: Number
 
 
@@ -97,6 +105,8 @@ class Pearson3(Distribution):
     """Pearson type III, by its moments."""
 
     kind = "pearson3"
+    label = "Pearson III"
+    fitted_to_records = True
     _stated = ("mean",)
     mean: Number
     sd: NonNegative
@@ -107,6 +117,7 @@ class ProbitNormal(Distribution):
     """A probability with a given mean, whose normal deviate is normal with standard deviation ``sd_z``."""
 
     kind = "probit_normal"
+    label = "Probit-normal"
     _stated = ("mean",)
     mean: NonNegative
     sd_z: NonNegative
@@ -128,12 +139,14 @@ class Triangular(_ThreePoint):
     """Lowest reasonable, most likely and highest reasonable."""
 
     kind = "triangular"
+    label = "Triangular"
 
 
 class Pert(_ThreePoint):
     """The beta distribution whose mean is (min + 4 mode + max) / 6."""
 
     kind = "pert"
+    label = "PERT"
 
 
 class _Bounded(Distribution):
@@ -149,12 +162,14 @@ class Uniform(_Bounded):
     """Equally likely between two bounds."""
 
     kind = "uniform"
+    label = "Uniform"
 
 
 class TruncatedNormal(_Bounded):
     """A normal distribution, of this mean and standard deviation before it is cut off at the bounds."""
 
     kind = "truncated_normal"
+    label = "Truncated normal"
     mean: Number
     sd: Positive
 
@@ -171,6 +186,7 @@ class GeneralizedBeta(_Bounded):
     """A beta distribution stretched between two bounds."""
 
     kind = "generalized_beta"
+    label = "Generalized beta"
     alpha: Positive
     beta: Positive
 
@@ -182,6 +198,8 @@ class Gamma(Distribution):
     """The gamma distribution, whose mean is scale times shape."""
 
     kind = "gamma"
+    label = "Gamma"
+    fitted_to_records = True
     scale: Positive
     shape: Positive
 
@@ -193,6 +211,8 @@ class Weibull(Distribution):
     """The two-parameter Weibull distribution."""
 
     kind = "weibull"
+    label = "Weibull"
+    fitted_to_records = True
     _stated = ("scale",)
     scale: Positive
     shape: Positive
@@ -208,18 +228,24 @@ class Exponential(_Located):
     """The exponential distribution, starting at ``location``."""
 
     kind = "exponential"
+    label = "Exponential"
+    fitted_to_records = True
 
 
 class Gumbel(_Located):
     """Extreme value type I, for maxima."""
 
     kind = "gumbel"
+    label = "Gumbel"
+    fitted_to_records = True
 
 
 class Logistic(_Located):
     """The logistic distribution."""
 
     kind = "logistic"
+    label = "Logistic"
+    fitted_to_records = True
 
 
 class _Shaped(_Located):
@@ -230,30 +256,40 @@ class Gev(_Shaped):
     """Generalized extreme value. A negative shape gives a heavy upper tail."""
 
     kind = "gev"
+    label = "GEV"
+    fitted_to_records = True
 
 
 class GeneralizedLogistic(_Shaped):
     """Hosking's generalized logistic. A negative shape gives a heavy upper tail."""
 
     kind = "generalized_logistic"
+    label = "Generalized logistic"
+    fitted_to_records = True
 
 
 class GeneralizedNormal(_Shaped):
     """Hosking's generalized normal, a three-parameter lognormal. A negative shape gives a heavy upper tail."""
 
     kind = "generalized_normal"
+    label = "Generalized normal"
+    fitted_to_records = True
 
 
 class GeneralizedPareto(_Shaped):
     """Generalized Pareto. A negative shape gives a heavy upper tail."""
 
     kind = "generalized_pareto"
+    label = "Generalized Pareto"
+    fitted_to_records = True
 
 
 class Kappa4(_Shaped):
     """Hosking's four-parameter kappa: ``shape`` is his k, and ``shape2`` his h."""
 
     kind = "kappa4"
+    label = "Kappa-4"
+    fitted_to_records = True
     shape2: Number
 
 
@@ -265,6 +301,7 @@ class Percentiles(Distribution):
     """
 
     kind = "percentiles"
+    label = "Percentiles"
     percentiles: Many[Number]
     values: Many[Number]
     fit: Literal["interpolate", "normal", "ln_normal", "pert", "pert_z"] = "interpolate"

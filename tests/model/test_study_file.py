@@ -17,6 +17,7 @@ from damrisk_nb.model.functions import FUNCTIONS
 from damrisk_nb.model.values import DISTRIBUTIONS
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "study_format_1.json"
+LATER = {"at_least", "by_state", "formula", "limit_state", "shared_loss", "two_way"}  # the gated example has these
 
 
 def rebuilt(model):
@@ -28,7 +29,7 @@ def rebuilt(model):
 def test_format_1_opens_whole():
     study = dr.load(FORMAT_1)
     assert json.loads(study.to_json()) == json.loads(FORMAT_1.read_text(encoding="utf-8"))
-    assert {part.kind for _, part in walk(study) if isinstance(part, Model)} == {"", *FUNCTIONS, *DISTRIBUTIONS}
+    assert {part.kind for _, part in walk(study) if isinstance(part, Model)} == {"", *FUNCTIONS, *DISTRIBUTIONS} - LATER
     assert rebuilt(study) == study
 
 

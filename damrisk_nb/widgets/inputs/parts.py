@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from damrisk_nb.model import ByMeasure, Series
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.functions import ByMeasure, Series
 
 from ..base import Button, Choice, Column, Fixed, Row, Stack, Table
 from ..base.layout import Widget
