@@ -44,7 +44,7 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     track, field = page.get_by_label(f"{FLAW} slider"), page.get_by_label(FLAW, exact=True)
     mark = page.locator(".dr-slider", has=track).get_by_text("tips", exact=True)
     expect(page.get_by_role("group", name="Annualized life loss")).to_contain_text("4E-3")
-    expect(verdict).to_contain_text("Exceeded")
+    expect(verdict).to_contain_text("Above")
     expect(chart).to_contain_text("Piping")
     expect(mark).to_be_visible()
     wait_for_tipping_points(page, 4)
@@ -57,13 +57,13 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     drag_to(page.locator(".dr-slider", has=track).get_by_text("base", exact=True))
     page.mouse.down()
     drag_to(mark, -12)
-    expect(verdict).to_contain_text("Met")
+    expect(verdict).to_contain_text("Below")
     expect(chart).to_contain_text("Base case")
     page.wait_for_function(f"(field) => field.value < {TIPPING}", arg=field.element_handle())
     page.wait_for_function(f"(chart) => ({HEIGHTS})(chart)[0] > {start + 10}", arg=chart.element_handle())
     assert chart.evaluate(HEIGHTS)[1] == pytest.approx(axis, abs=0.01)
     drag_to(mark, 12)
-    expect(verdict).to_contain_text("Exceeded")
+    expect(verdict).to_contain_text("Above")
     page.wait_for_function(f"(field) => field.value > {TIPPING}", arg=field.element_handle())
     page.mouse.up()
 
@@ -75,19 +75,19 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     page.reload()
     page.get_by_role("button", name="Restore").click()
     expect(field).to_have_value("0")
-    expect(verdict).to_contain_text("Met")
+    expect(verdict).to_contain_text("Below")
 
     for tab, text in [
         ("Tornado", "Input low"),
         ("One-way sweep", "Tipping point 0"),
-        ("Tipping points", "base case exceeds"),
+        ("Tipping points", "base case is above"),
     ]:
         page.get_by_role("tab", name=tab).click()
         expect(page.get_by_text(re.compile(text)).first).to_be_visible()
 
     page.get_by_label("Name of the alternative").fill("No flaw")
     page.get_by_role("button", name="Keep as an alternative").click()
-    expect(verdict).to_contain_text("Exceeded")
+    expect(verdict).to_contain_text("Above")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download").click()
     kept = json.loads(Path(download.value.path()).read_text(encoding="utf-8"))["alternatives"][-1]

@@ -22,7 +22,7 @@ function drafts(prefix) {
 
 function isStudy(text) {
   try {
-    return "components" in JSON.parse(text);
+    return ["components", "base"].some((key) => key in JSON.parse(text));
   } catch {
     return false;
   }
@@ -72,7 +72,7 @@ export default {
       if (!model.get("key")) return;
       try {
         const text = draftText();
-        if (text) localStorage.setItem(own(), JSON.stringify({ format: model.get("format"), saved: Date.now(), text }));
+        if (text) localStorage.setItem(own(), JSON.stringify({ format: model.get("format"), saved: Date.now(), text, hosted: model.get("hosted") }));
         else localStorage.removeItem(own());
         for (const old of drafts(prefix).slice(KEPT)) localStorage.removeItem(old.key);
         trouble.hidden = true;

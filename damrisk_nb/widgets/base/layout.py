@@ -146,7 +146,9 @@ class Tabs(Stack):
 
     selected = traitlets.Unicode()
 
-    def __init__(self, views: Mapping[str, Callable[[], Widget]], label: str = "Views", **switch: Any) -> None:
+    def __init__(
+        self, views: Mapping[str, Callable[[], Widget]], label: str = "Views", selected: str = "", **switch: Any
+    ) -> None:
         self._builders = dict(views)
         self.views: dict[str, Widget] = {}
         self._frames: dict[str, Widget] = {}
@@ -155,7 +157,7 @@ class Tabs(Stack):
         self._strip: Widget = self._switch
         super().__init__(self._strip)
         if not self._switch.folds:
-            self.selected = next(iter(views))
+            self.selected = selected or next(iter(views))
 
     def set_tools(self, *tools: Widget) -> None:
         """Put controls at the right-hand end of the strip."""

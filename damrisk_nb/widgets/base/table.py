@@ -185,25 +185,16 @@ class Table(Entry):
     # What the user can do
 
     @property
-    def texts(self) -> list[list[str]]:
-        """What the cells show, refused entries too."""
-        return [[Fixed(cell.text) if cell.fixed else cell.text for cell in cells] for cells in self._cells]
+    def texts(self) -> list[list[Any]]:
+        """Each cell as it stands: its unrounded value while it is unedited, and else its text."""
+        return [[cell.text if cell.value is None else cell.value for cell in cells] for cells in self._cells]
 
-    def fill(self, texts: Iterable[Sequence[str]], columns: Iterable[Column] | None = None) -> None:
-        """Replace the whole grid with texts, as if they had been typed. Bad cells are marked, and wait."""
-        heads = list(self.columns if columns is None else columns)
-        rows = [[*row, *[""] * (len(heads) - len(row))] for row in texts]
+    def fill(self, rows: Sequence[Sequence[Any]], columns: Sequence[Column] | None = None) -> None:
+        """Replace the whole grid as if it had been typed. Text is read, and a bad cell is marked and waits."""
+        heads = list(columns or self.columns)
         self._check_size(len(rows), len(heads))
-        shown = {(r, c, cell.text): cell for r, cells in enumerate(self._cells) for c, cell in enumerate(cells)}
-        kept = shown if heads == self.columns else {}  # an untouched number keeps the figures that are not shown
-        self.columns = heads
-        self._cells = [
-            [
-                _Cell.of(text) if isinstance(text, Fixed) else kept.get((r, c, text), _Cell(text))
-                for c, text in enumerate(row)
-            ]
-            for r, row in enumerate(rows)
-        ]
+        self.columns, self._filled = heads, True
+        self._cells = [[_Cell.of(value) for value in (*row, *[None] * (len(heads) - len(row)))] for row in rows]
         self._commit()
 
     def enter(self, row: int, column: int, text: str) -> None:
@@ -214,9 +205,10 @@ class Table(Entry):
 
     def paste(self, row: int, column: int, text: str) -> None:
         """Paste a block with its corner at a cell, adding rows and columns where the table allows them."""
+        self._filled = False
         try:
             if self._paste_hook and self._paste_hook(text, row, column):
-                return self.revert()
+                return None if self._filled else self.revert()
             self._lay(row, column, settle_decimals(split_block(text)))
         except Exception as error:
             self.errors = {**self.errors, None: explain(error)}

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any
 
 from damrisk_nb.methods.sensitivity import Input, Sensitivity
+from damrisk_nb.methods.sensitivity.one_way import result_of
+from damrisk_nb.methods.verdict import Verdict, verdict
 from damrisk_nb.model.numbers import format_number
 
 from ..base import Slider, Stack, close_tree
@@ -37,20 +39,22 @@ class InputSlider(Slider):
         )
         self.set_range(low, high)
 
-    def tip(self, point: float | None, exceeds: bool) -> None:
-        """Show the tipping point, on a track that reaches it. ``exceeds`` is the base case's verdict."""
+    def tip(self, point: float | None, judged: Verdict) -> None:
+        """Show the tipping point, on a track that reaches it. ``judged`` is the base case's verdict."""
         found, (low, high) = self.input, self.input.span
+        caveat = "" if judged.settled else ", as far as the study goes"
         if point is None:
-            self.hint = f"{_range_words(found)} No value of this alone turns the verdict."
+            self.hint = f"{_range_words(found)} No value of this alone turns the verdict{caveat}."
             return
-        turn, side = "Meets" if exceeds else "Exceeds", "above" if point > found.base else "below"
+        turn = "Meets" if judged.exceeds else "Exceeds"
+        side = "above" if point > found.base else "below"
         if not found.log:
             room = (high - low) / 10
             low, high = min(low, _rounded(point - room, 2)), max(high, _rounded(point + room, 2))
         elif point > 0:
             low, high = min(low, _rounded(point / 3, 2)), max(high, _rounded(point * 3, 2))
         with self.hold_sync():
-            self.hint = f"{_range_words(found)} {turn} the guideline {side} {format_number(point)}."
+            self.hint = f"{_range_words(found)} {turn} the guideline {side} {format_number(point)}{caveat}."
             if not found.paired:
                 self.set_range(max(low, found.minimum), min(high, found.maximum))
             self.set_marks({"base": found.base, "tips": point})
@@ -121,8 +125,8 @@ class SliderBank(Stack):
             slider.hint = f"{_range_words(slider.input)} Its tipping point was not found. {reason}"
 
         @giving_way()
-        def work(_progress: Any) -> tuple[float | None, bool]:
-            return self.sensitivity.tipping_point(slider.input.address), self.sensitivity.exceeds
+        def work(_progress: Any) -> tuple[float | None, Verdict]:
+            return self.sensitivity.tipping_point(slider.input.address), verdict(result_of(self.sensitivity))
 
         return Stage(self.task.label, work, lambda found: slider.tip(*found), fail)
 

@@ -4,6 +4,8 @@ from typing import Any
 
 from damrisk_nb.engine.probability.distributions import quantile
 from damrisk_nb.engine.risk.study_risk import as_study
+from damrisk_nb.files.documents import kind_of, read_document
+from damrisk_nb.files.text import decode
 from damrisk_nb.model import Component, EventTree, Loads, Mode, Study
 from damrisk_nb.model.base import Many, Model, Number, Text
 from damrisk_nb.model.errors import InputError, shown
@@ -18,9 +20,12 @@ STAND_IN = (
 
 
 class SliderDraft(Model):
-    """What the browser keeps: the base case, and where the sliders stand."""
+    """What the browser keeps: the base case, and where the sliders stand.
 
-    base: Study
+    The base case is left out where My studies keeps it.
+    """
+
+    base: Study | None = None
     addresses: Many[Text] = ()
     values: Many[Number] = ()
 
@@ -39,14 +44,11 @@ def study_of(model: Any, load: float | None = None) -> Study:
     return as_study(model)
 
 
-def read_model(text: str) -> Any:
+def read_model(name: str, data: bytes) -> Study | EventTree:
     """The study or the event tree in a file."""
-    try:
-        return Study.from_json(text)
-    except InputError:
-        if '"components"' in text or '"event_tree"' not in text:
-            raise
-    return EventTree.from_json(text)
+    if kind_of(decode(data)) == "tree":
+        return read_document(EventTree, data, name)
+    return read_document(Study, data, name)
 
 
 def _middle_load(response: LoadFunction) -> float:

@@ -11,7 +11,7 @@ from damrisk_nb.engine.analysis.mean_risk import reanalyze
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.methods.sensitivity import Sensitivity
 from damrisk_nb.methods.sensitivity.one_way import annualized, result_of
-from damrisk_nb.methods.verdict import verdict
+from damrisk_nb.methods.verdict import verdict, wording
 from damrisk_nb.model import Study
 from damrisk_nb.model.numbers import format_number
 
@@ -20,17 +20,20 @@ from ..base.html import Markup
 from .priority import going_first
 
 _ROOM = 600  # pixels that a chart is laid out for, until the browser says that it has fewer
+_TONES = {"above": "error", "at": "warning", "below": "good", "unsettled": "warning"}
 _STYLES = Path(__file__).parents[1] / "base" / "chart.css", Path(__file__).with_name("sliders.css")
 
 
-class Outcome(NamedTuple):
+class MoveOutcome(NamedTuple):
     result: Result
     base: Result
     totals: Markup
+    doubts: tuple[str, ...]  # why the verdict is not settled
+    warnings: tuple[str, ...]  # of the result, besides those
 
 
 @going_first()
-def outcome_of(sensitivity: Sensitivity, study: Study | None) -> Outcome:
+def outcome_of(sensitivity: Sensitivity, study: Study | None) -> MoveOutcome:
     """All the slow work of a move to this study, or back to the base case. It touches no widget."""
     base = result_of(sensitivity)
     result = base if study is None else reanalyze(study, base)
@@ -40,13 +43,15 @@ def outcome_of(sensitivity: Sensitivity, study: Study | None) -> Outcome:
 
     judged = verdict(result)
     note = judged.guideline.name + " (indicative)" * (judged.guideline.indicative and not limits_of(judged.guideline))
-    word, kind = ("Exceeded", "error") if judged.exceeds else ("Met", "good")
+    against = f"{_times(judged.ratio)} × limit, {note}" if judged.deciding else f"No limit applies, {note}"
     totals = tiles(
         tile("Annual failure probability", result.failure_probability, base.failure_probability),
         tile(annualized(result.measure.name), result.risk.incremental, base.risk.incremental),
-        Tile("Guideline", word, f"{_times(judged.ratio)} × limit, {note}", kind),
+        Tile("Guideline", wording(judged).label, against, _TONES[judged.status]),
     )
-    return Outcome(result, base, totals)
+    return MoveOutcome(
+        result, base, totals, judged.doubts, tuple(text for text in result.warnings if text not in judged.doubts)
+    )
 
 
 def _times(ratio: float) -> str:
@@ -74,7 +79,7 @@ class Fitted(ChartView):
 class MovingPoint(Fitted):
     """The f-N chart of an ``outcome``, on axes that stay put, so that only its points travel."""
 
-    outcome: Outcome | None = None
+    outcome: MoveOutcome | None = None
     _domain: Any = None
 
     def __init__(self) -> None:

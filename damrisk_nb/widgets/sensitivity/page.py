@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.engine.numerics.cancellation import watched_by
 from damrisk_nb.files.study import example
-from damrisk_nb.files.text import decode
 from damrisk_nb.methods.sensitivity import Input, Sensitivity
 from damrisk_nb.model import Alternative, Component, Study
 from damrisk_nb.model.errors import InputError, shown
@@ -27,6 +26,7 @@ from ..base import (
     Stack,
     Tabs,
     TextField,
+    ask,
     close_tree,
     markup,
     notice,
@@ -34,11 +34,11 @@ from ..base import (
     warning_notices,
 )
 from ..base.computation import deadline
-from ..base.editor import HISTORY
+from ..base.history import HISTORY
 from ..base.task import Cancelled
 from .bank import Settings, SliderBank
 from .opening import STAND_IN, SliderDraft, read_model, study_of
-from .outcome import MovingPoint, Outcome, outcome_of
+from .outcome import MoveOutcome, MovingPoint, outcome_of
 from .views import Job, Sweep, TippingPoints, Tornado
 
 _PAGE = 5  # sliders shown at first, and added by "Show more"
@@ -59,23 +59,49 @@ class _Position(NamedTuple):
 class SensitivitySliders(Editor):
     """Sliders for the inputs of a study, a component or an event tree, the most influential first.
 
-    ``value`` is the study as the sliders set it, ``base`` the study they start from, and ``settings`` the values of
-    those that have moved, by address. Assigning to ``value`` starts a new base case. A tree is put in a study of one
-    ``load``, by default the middle one of its own.
+    Parameters
+    ----------
+    model : Study, Component or response function, optional
+        The base case. By default, the example dam.
+    load : float, optional
+        For a lone tree or other response, the load at which it is taken, in its own unit. By default, the middle one
+        of its loads.
+    toolbar : bool
+        Whether to show Undo, Open, Download and the rest.
+
+    Attributes
+    ----------
+    value : Study
+        The study as the sliders set it. Assigning to it starts a new base case.
+    base : Study
+        The study that the sliders start from, with the alternatives that were kept.
+    settings : dict
+        The values of the sliders that have moved, by address.
+
+    Examples
+    --------
+    >>> from damrisk_nb import widgets
+    >>> sliders = widgets.SensitivitySliders(dr.example())
+    >>> sliders.move({"Flood/hazard/factor": 2})
+    >>> sliders.keep("Wetter climate")
+    >>> sliders.base.alternatives[-1].changes
+    {'Flood/hazard/factor': 2}
     """
 
-    def __init__(self, model: Study | Component | LoadFunction | None = None, *, load: float | None = None) -> None:
+    def __init__(
+        self, model: Study | Component | LoadFunction | None = None, *, load: float | None = None, toolbar: bool = True
+    ) -> None:
         self._load = load
         self._positions: dict[int, _Position] = {}  # by the identity of each value that undo can bring back
         self._shown: _Base | None = None
         self._written: tuple[Study | None, str] = None, ""
         self._last_moved = ""
-        super().__init__(self.check(example() if model is None else model), title="Sensitivity")
+        super().__init__(self.check(example() if model is None else model), title="Sensitivity", toolbar=toolbar)
         self.search = TextField(
             "Search the inputs", "", self._search, placeholder="Search all inputs", live=True, hide_label=True
         )
         self.ranking = Job("Ranking the inputs")
-        self._count, self._warnings, self.totals = Html(), Html(), Html()
+        self._count, self._doubts, self._warnings, self.totals = Html(), Html(), Html(), Html()
         self._more = Button("Show more", self._show_more)
         self.alternative_name = TextField(
             "Name of the alternative", placeholder="Name of the alternative", hide_label=True
@@ -127,33 +153,62 @@ class SensitivitySliders(Editor):
         name = name.strip() or next(text for n in range(1, len(taken) + 2) if (text := f"What if {n}") not in taken)
         if name in taken:
             raise InputError(f"There is already an alternative named {shown(name)}. Give this one another name.")
-        notes = "; ".join(
-            f"{base.sensitivity.input(address).name} set to {value:g}" for address, value in settings.items()
-        )
+        notes = "; ".join(self._moves())
         kept = Alternative(name=name, changes=base.sensitivity.changes(settings), notes=f"{notes}.")
         study = base.study.replace(alternatives=[*base.study.alternatives, kept])
         self._go(self._place(base._replace(study=study), {}))
         self.alternative_name.value = ""
-        say(f'Kept as the alternative "{name}". Download the study to take it with you.', "good")
+        advice = "" if self.host else " Download the study to take it with you."
+        say(f'Kept as the alternative "{name}".{advice}', "good")
+
+    def edited_study(self) -> Study:
+        return self.base
+
+    def download(self, save: Callable[[str], None]) -> None:
+        """A slider is often moved only to look, so its move never goes into the file unasked."""
+
+        def save_base() -> None:
+            save(self.dump(self.base))
+            self.mark_saved()
+
+        def keep_and_save() -> None:
+            self.keep(self.alternative_name.value)
+            save_base()
+
+        save_moved = partial(super().download, save)
+        if not self._position.settings:
+            return save_moved()
+        choices: dict[str, Callable[[], None]] = {
+            "The base study, with its alternatives": save_base,
+            "The same, with this move kept as another alternative": keep_and_save,
+            "The study with this move built in": save_moved,
+        }
+        ask("A slider has moved. Which study is to be downloaded?", choices, detail="\n".join(self._moves()))
+
+    def _moves(self) -> list[str]:
+        _, base, settings = self._position
+        return [f"{base.sensitivity.input(address).name} set to {value:g}" for address, value in settings.items()]
 
     def check(self, value: Any) -> Study:
         study = study_of(value, self._load)
         # An equal study is no change, and nothing would be shown of a new base case.
         return self.value if id(study) not in self._positions and study == self.value else study
 
-    def read(self, name: str, data: bytes) -> Any:
-        return read_model(decode(data))
+    def read(self, name: str, data: bytes) -> Study:
+        return study_of(read_model(name, data), self._load)
 
     def draft(self, value: Study) -> str:
         _, base, settings = self._position
+        sliders = json.dumps({"addresses": list(settings), "values": list(settings.values())})
+        if self.host:
+            return sliders
         if self._written[0] is not base.study:  # writing it out at each move would cost as much as the analysis
             self._written = base.study, json.dumps({"format": SliderDraft.file_format, "base": base.study.to_data()})
-        sliders = json.dumps({"addresses": list(settings), "values": list(settings.values())})
         return f"{self._written[1][:-1]}, {sliders[1:]}"
 
     def parse(self, text: str) -> Study:
         draft = SliderDraft.from_json(text)
-        base = self._shown if self._shown and self._shown.study == draft.base else _base_of(draft.base)
+        base = self._position.base if draft.base is None or draft.base == self.base else _base_of(draft.base)
         return self._place(base, dict(zip(draft.addresses, draft.values, strict=True))).study
 
     def render(self) -> None:
@@ -171,16 +226,17 @@ class SensitivitySliders(Editor):
             self._offer()
         self._keep.disabled = not settings
 
-    def _work(self) -> Callable[[], Outcome]:
+    def _work(self) -> Callable[[], MoveOutcome]:
         study, base, settings = self._position
         return partial(outcome_of, base.sensitivity, study if settings else None)
 
-    def _show(self, outcome: Outcome) -> None:
+    def _show(self, outcome: MoveOutcome) -> None:
         self.chart.outcome = outcome
         self.tabs.refresh()
         self.totals.show(outcome.totals)
+        self._doubts.show(warning_notices(outcome.doubts))
         stand_in = any(component.notes == STAND_IN for component in outcome.result.study.components)
-        self._warnings.show(notice(STAND_IN) * stand_in + warning_notices(outcome.result.warnings))
+        self._warnings.show(notice(STAND_IN) * stand_in + warning_notices(outcome.warnings))
 
     @property
     def _position(self) -> _Position:
@@ -188,7 +244,7 @@ class SensitivitySliders(Editor):
 
     def _place(self, base: _Base, settings: Settings) -> _Position:
         if len(self._positions) > 4 * HISTORY:
-            kept = {id(study) for study in (self.value, *self._past, *self._future)}
+            kept = {id(study) for study in (self.value, *self.history.past, *self.history.future)}
             self._positions = {key: position for key, position in self._positions.items() if key in kept}
         study = base.study.with_changes(base.sensitivity.changes(settings)) if settings else base.study
         position = self._positions[id(study)] = _Position(study, base, settings)
@@ -221,10 +277,10 @@ class SensitivitySliders(Editor):
                 "Tipping points": lambda: TippingPoints(sensitivity),
             }
         self.tabs: Tabs = Tabs(views)
-        self.totals.show("")
-        self._warnings.show("")
+        for view in (self.totals, self._doubts, self._warnings):
+            view.show("")
         self._inputs.children = (*self._above, self.bank, *self._below)
-        self._results.children = (self.totals, self.tabs, self._warnings)
+        self._results.children = (self.totals, self._doubts, self.tabs, self._warnings)
         for widget in old:
             close_tree(widget)
 

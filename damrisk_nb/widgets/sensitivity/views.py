@@ -7,7 +7,8 @@ from typing import Any
 
 from damrisk_nb import charts
 from damrisk_nb.methods.sensitivity import Input, Sensitivity
-from damrisk_nb.methods.sensitivity.one_way import annualized
+from damrisk_nb.methods.sensitivity.one_way import annualized, result_of
+from damrisk_nb.methods.verdict import verdict, wording
 from damrisk_nb.model import Study
 from damrisk_nb.model.numbers import format_number
 
@@ -140,6 +141,7 @@ def _table(sensitivity: Sensitivity) -> Markup:
             f"None of its {len(table)} inputs turns that alone within its range, {beyond}. "
             "Several together still might."
         )
+    headline = wording(verdict(result_of(sensitivity))).headline
     rows = [
         (
             markup('{}<div class="dr-muted">{}</div>', row.label, row.place),
@@ -151,7 +153,7 @@ def _table(sensitivity: Sensitivity) -> Markup:
         for row in table.itertuples()
     ]
     return (
-        notice(f"The base case {'exceeds' if sensitivity.exceeds else 'meets'} the guideline. {answer}")
+        notice(f"The base case is {headline[0].lower()}{headline[1:]}. {answer}")
         + table_html(["Input", "Base", "Range", "Tipping point", "In range"], rows, label="Tipping points")
         + markup(_NOTE, "A range is the 5th to 95th percentile, or (*) assumed where none is stated.")
     )

@@ -11,7 +11,7 @@ from damrisk_nb.model.errors import InputError
 
 from ..base import Button, Columns, Computation, Html, Results, Stack, join, notice, warning_notices
 from .bank import Settings, SliderBank
-from .outcome import MovingPoint, Outcome, outcome_of
+from .outcome import MoveOutcome, MovingPoint, outcome_of
 
 
 class WhatIf(Stack):
@@ -48,7 +48,7 @@ class WhatIf(Stack):
         self.computation.ask(partial(outcome_of, self._sensitivity, study), self._show)
         self.bank.show(settings)
 
-    def _show(self, outcome: Outcome) -> None:
+    def _show(self, outcome: MoveOutcome) -> None:
         self.chart.outcome = outcome
         self.totals.show(self._totals(outcome.result))
         self.chart.refresh()
