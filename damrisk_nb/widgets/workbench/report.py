@@ -25,8 +25,8 @@ from ..base import (
 
 _FORMS = {
     ".docx": ("Word", "To edit, and to put under your own cover."),
-    ".html": ("HTML", "One file that opens offline in any browser, to send or to print."),
-    ".xlsx": ("Excel", "The inputs and the results as tables, at full precision."),
+    ".html": ("HTML", "One file to send, which opens offline."),
+    ".xlsx": ("Excel", "The inputs and results, at full precision."),
 }
 _TONES = {"above": "error", "at": "warning", "below": "good", "unsettled": "warning"}
 

@@ -11,7 +11,7 @@ from .records import digest
 
 
 class StudyFile:
-    """``study`` and ``digest`` are those of the file when it was last read or written. Without a file they are empty."""
+    """``study`` and ``digest`` are those of the file as last read or written. Without a file they are empty."""
 
     def __init__(self) -> None:
         self.path = served_file()

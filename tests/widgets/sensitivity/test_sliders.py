@@ -57,10 +57,10 @@ def points(chart):
 def test_the_point_the_totals_and_the_verdict_follow_a_slider(page):
     embedded, heard = page.chart._embedded, []
     page.observe(heard.append, "value")
-    assert "Exceeded" in page.totals.value and "Meets the guideline below 0.01." in page.bank.sliders[FLAW].hint
+    assert "Above" in page.totals.value and "Meets the guideline below 0.01." in page.bank.sliders[FLAW].hint
     page.bank.sliders[FLAW].enter("1 in 200")
     assert points(page.chart)["Total"] == close((50, 1e-5)) and points(page.chart)["Base case"] == close((50, 8e-5))
-    assert "5E-4" in page.totals.value and ">Met<" in page.totals.value
+    assert "5E-4" in page.totals.value and ">Below<" in page.totals.value
     assert page.chart._embedded is embedded
     assert [change.new.get(FLAW) for change in heard] == [0.005] and page.base == study()
 
