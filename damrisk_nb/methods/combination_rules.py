@@ -37,7 +37,33 @@ class CombinationRule(NamedTuple):
 def combination_rule(
     case: Case, probabilities: Sequence[float] = (), *, similar_consequences: bool = True, same_origin: bool = True
 ) -> CombinationRule:
-    """Whether to add, or to keep the unimodal bounds, and why. Given the probabilities, narrow bounds become "add"."""
+    """Whether to add probabilities and risks or to keep their unimodal bounds, and why.
+
+    Parameters
+    ----------
+    case : {"loadings", "modes", "segments", "foundation_segments", "dams"}
+        What is being combined.
+    probabilities : list of float, optional
+        Their probabilities of failure. Bounds that are within a factor of 2 then become "add".
+    similar_consequences : bool
+        For modes: whether their losses are alike.
+    same_origin : bool
+        For foundation segments: whether they have one geologic origin.
+
+    Returns
+    -------
+    CombinationRule
+        Its `probability` and `risk` are each "add" or "bounds", and `reason` says why.
+
+    References
+    ----------
+    Reclamation, Risk Analysis Methodology, Appendix P, Table 1 and section 3.3.
+
+    Examples
+    --------
+    >>> dr.combination_rule("modes").probability, dr.combination_rule("modes", [0.1, 0.001]).probability
+    ('bounds', 'add')
+    """
     one_of("case", case, get_args(Case))
     for row, p in enumerate(probabilities):
         check_probability(p, ("probabilities", row))

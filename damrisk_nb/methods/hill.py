@@ -184,8 +184,8 @@ class Working(HillAdjustment):
 
     @property
     def busiest_load(self) -> int:
-        """The load that adds most to the error of summing."""
-        return int((self._overlap * self.load_probability).argmax())
+        """The load that adds most to the error of summing, or with no load probabilities, that has most overlap."""
+        return int((self._overlap * (self.load_probability if self.load_probability.any() else 1)).argmax())
 
     @property
     def adjusted_sum(self) -> np.ndarray:
@@ -224,7 +224,28 @@ class Working(HillAdjustment):
 
 
 def hill_adjustment(modes: Component | Mapping[str, float] | Sequence[float]) -> HillAdjustment:
-    """The common cause adjustment of a component, or of bare probabilities of breach under one load that is given."""
+    """The common cause adjustment: each mode's probability times the union of the modes over their sum.
+
+    Parameters
+    ----------
+    modes : Component, dict of str to float, or list of float
+        A component, which is tabulated over its load ranges, or bare probabilities of breach under one given load.
+
+    Returns
+    -------
+    HillAdjustment
+        Has the `union`, `factor` and `adjusted` probabilities by load, and the annual totals `before` and `after`.
+
+    References
+    ----------
+    Hill et al. (2003), as given in Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, section 8.
+
+    Examples
+    --------
+    >>> hill = dr.hill_adjustment([0.3, 0.1, 0.2])
+    >>> hill.union.round(3).tolist(), hill.adjusted[:, 0].round(3).tolist()
+    ([0.496], [0.248, 0.083, 0.165])
+    """
     if isinstance(modes, Study):
         raise InputError("The adjustment is made among modes under one loading. Give one of the study's components.")
     if not isinstance(modes, Component):

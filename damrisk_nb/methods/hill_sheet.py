@@ -13,26 +13,27 @@ _SAME = 1e-3  # a relative difference that three figures hardly show
 
 
 class Sheet(NamedTuple):
-    """``response`` and ``life_loss`` have a row for each mode and a column for each load."""
+    """``response`` and ``life_loss`` have a row for each mode and a column for each load. ``notes`` are the modes'."""
 
     modes: Sequence[str]
     loads: Sequence[str]
     load_probability: Sequence[float]
     response: Sequence[Sequence[float]]
     life_loss: Sequence[Sequence[float]]
+    notes: Sequence[str] = ()
 
     def component(self, like: Component | None = None, **fields: Any) -> Component:
         """The component that holds these numbers, with the name, notes and settings of ``like``."""
         same_loads = like is not None and isinstance(like.hazard, Loads) and len(like.hazard.x) == len(self.loads)
         x = like.hazard.x if same_loads else range(1, len(self.loads) + 1)  # type: ignore[union-attr]
-        notes = {mode.name: mode.notes for mode in like.modes} if like else {}
+        notes = self.notes or [""] * len(self.modes)
 
         def function(values: Sequence[float]) -> float | Table:
             return values[0] if len(set(values)) == 1 and len(values) == len(x) else Table(x=x, y=values)
 
         modes = [
-            Mode(name=name, response=function(p), consequence=function(loss), notes=notes.get(name, ""))
-            for name, p, loss in zip(self.modes, self.response, self.life_loss, strict=True)
+            Mode(name=name, response=function(p), consequence=function(loss), notes=note)
+            for name, p, loss, note in zip(self.modes, self.response, self.life_loss, notes, strict=True)
         ]
         fields |= {"hazard": Loads(x=x, p=self.load_probability, names=self.loads), "modes": modes}
         if like and not same_loads:
@@ -61,7 +62,18 @@ def read_sheet(component: Component) -> Sheet | None:
         return None
     numbered = [f"{format_exact(x)} {component.load_unit}".strip() for x in hazard.x]
     loads = _distinct([name.strip() or x for name, x in zip(hazard.names or numbered, numbered, strict=True)])
-    return Sheet([mode.name for mode in component.modes], loads, list(hazard.p), response, life_loss)  # type: ignore[arg-type]
+    modes, notes = [mode.name for mode in component.modes], [mode.notes for mode in component.modes]
+    return Sheet(modes, loads, list(hazard.p), response, life_loss, notes)  # type: ignore[arg-type]
+
+
+def range_probabilities(aeps: Sequence[float]) -> list[float]:
+    """The probability of the range that each load starts, from the loads' annual exceedance probabilities.
+
+    The loads may be in any order. The range of the highest has no top (chapter I-5).
+    """
+    if len(set(aeps)) < len(aeps):
+        raise InputError("Two loads have the same exceedance probability. Merge them, or correct one.")
+    return [aep - max((other for other in aeps if other < aep), default=0.0) for aep in aeps]
 
 
 def tabulate(source: Study | Component, name: str = "") -> Component:

@@ -14,6 +14,8 @@ def _row(name: str, bounds: Bounds, plain_sum: float, impossible: bool = False) 
 
 
 def add_or_bound(hill: Working) -> Markup:
+    if not hill.load_probability.any():
+        return notice("The advice is about the annual failure probability. Give each load its probability.", "warning")
     bounds, over_one = hill.bounds(), hill.plain_sum > 1
     lower, upper, width = map(format_number, (*bounds, bounds.width))
     if not bounds.narrow:

@@ -7,8 +7,9 @@ import pandas as pd
 from damrisk_nb.files.exports import to_csv, to_excel
 from damrisk_nb.methods.hill import PERMUTED_MODES, Working
 
-from .grid import LOAD_ROW
+from .examples import example_numbers
 from .overlap import event_names, outcome_name
+from .placing import LOAD_ROW
 
 
 def as_csv(hill: Working) -> bytes:
@@ -56,5 +57,7 @@ def _worksheet(hill: Working) -> pd.DataFrame:
     ]
     if frozen is not None and hill.component.combination.freeze_consequences:
         rows.append(["Life loss is frozen with them"])
+    if example_numbers(hill.component):
+        rows.append(["Some or all of these inputs are a worked example's, and belong to no real dam"])
     names = ["Quantity", "Failure mode", *hill.loads, "AFP", "ALL"]
     return pd.DataFrame([row + [None] * (len(names) - len(row)) for row in rows], columns=names, dtype=object)

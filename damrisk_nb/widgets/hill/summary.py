@@ -7,6 +7,8 @@ from damrisk_nb.methods.hill import Working
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.widgets.base import Markup, Tile, join, markup, notice, table_html, tiles
 
+_TOTALS = ("Annual failure probability (AFP)", "Annualized life loss (ALL)")
+
 
 def decimal(value: float, digits: int = 3) -> str:
     """As ``format_number``, but closer to how the chapters print a probability: 0.083 and 0.006."""
@@ -55,31 +57,42 @@ def adjusted_table(hill: Working) -> Markup:
 
 
 def totals(hill: Working) -> Markup:
+    """A total that rests on a missing load probability or life loss says so, and is not shown as 0."""
     (afp_error, all_error), bounds = hill.total_error, hill.bounds()
-
-    def pair(label: str, i: int) -> Tile:
-        return Tile(label, format_number(hill.after[i]), f"{format_number(hill.before[i])} before the adjustment")
-
-    return tiles(
-        pair("Annual failure probability (AFP)", 0),
-        pair("Annualized life loss (ALL)", 1),
-        Tile("Error of summing", percent(afp_error), f"of the AFP, and {percent(all_error)} of the ALL"),
-        Tile(
-            "Bounds on the AFP",
-            f"{format_number(bounds.lower)} to {format_number(bounds.upper)}",
-            f"a factor of {format_number(bounds.width)}: {'narrow' if bounds.narrow else 'wide'}",
-        ),
+    afp, lives = (
+        Tile(label, format_number(after), f"{format_number(before)} before the adjustment")
+        for label, after, before in zip(_TOTALS, hill.after, hill.before, strict=True)
     )
+    error = Tile("Error of summing", percent(afp_error), f"of the AFP, and {percent(all_error)} of the ALL")
+    bounded, harmless = "Bounds on the AFP", _without_life_loss(hill)
+    if not hill.life_loss.any():
+        lives = Tile(lives.label, "–", "It needs each mode's life loss", "warning")
+        error = error._replace(note="of the AFP")
+    elif harmless:
+        lives = lives._replace(note=f"With no life loss from {some_names(harmless)}", kind="warning")
+    if not hill.load_probability.any():
+        load = hill.busiest_load
+        afp = Tile(afp.label, "–", "It needs each load's probability", "warning")
+        lives = lives if lives.value == "–" else afp._replace(label=lives.label)
+        error = Tile(error.label, percent(hill.error[load]), f"given {hill.loads[load]}")
+        bounded, bounds = f"Bounds, given {hill.loads[load]}", hill.bounds(load)
+    width = f"a factor of {format_number(bounds.width)}: {'narrow' if bounds.narrow else 'wide'}"
+    span = f"{format_number(bounds.lower)} to {format_number(bounds.upper)}"
+    return tiles(afp, lives, error, Tile(bounded, span, width))
+
+
+def _without_life_loss(hill: Working) -> list[str]:
+    rows = zip(hill.modes, hill.unadjusted, hill.life_loss, strict=True)
+    return [name for name, p, loss in rows if p[loss == 0].any()]
 
 
 def cautions(hill: Working) -> Markup:
     """Entries that leave something out of the totals without being wrong."""
     texts = []
     if unlikely := [name for name, p in zip(hill.loads, hill.load_probability, strict=True) if p == 0]:
-        texts.append(f"A load probability of 0 adds nothing to the totals: {_some(unlikely)}.")
-    rows = zip(hill.modes, hill.unadjusted, hill.life_loss, strict=True)
-    if harmless := [name for name, p, loss in rows if p[loss == 0].any()]:
-        texts.append(f"A breach with a life loss of 0 adds nothing to the ALL: {_some(harmless)}.")
+        texts.append(f"A load probability of 0 adds nothing to the totals: {some_names(unlikely)}.")
+    if harmless := _without_life_loss(hill):
+        texts.append(f"A breach with a life loss of 0 adds nothing to the ALL: {some_names(harmless)}.")
     if hill.component.combination.freeze and hill.component.loading == "seismic":
         texts.append("Freezing is on, but these loads are earthquakes. It is meant for loads that rise slowly.")
     if hill.frozen_from is not None and (hill.union[hill.frozen_from :] < 1).any():
@@ -89,5 +102,5 @@ def cautions(hill: Working) -> Markup:
     return join(notice(text, "warning") for text in texts)
 
 
-def _some(names: list[str]) -> str:
+def some_names(names: Sequence[str]) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -1,10 +1,10 @@
 """The page: inputs on the left, adjusted probabilities on the right, and the explanations in tabs below."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
-from damrisk_nb.files.study import is_study
+from damrisk_nb.files.documents import kind_of, read_document
 from damrisk_nb.files.text import decode
 from damrisk_nb.methods.hill import PERMUTED_MODES, Working
 from damrisk_nb.methods.hill_sheet import Sheet, read_sheet, tabulate
@@ -13,33 +13,60 @@ from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study
 from damrisk_nb.widgets import base
 from damrisk_nb.widgets.base import Check, Choice, Columns, Download, Editor, Html, Live, Results, Row, Section, Stack
+from damrisk_nb.widgets.base.served import served_file
 
 from . import advice, overlap, summary, working
-from .examples import EXAMPLES, three_modes
+from .examples import EXAMPLES, OWN_NAME, ExampleNumbers, as_own, empty, example_dam_name, example_numbers, three_modes
 from .grid import Inputs
+from .layouts import paste_layouts
+from .origin import Origin, StudyLink
 
 MAX_CELLS = 5_000  # modes times loads
 _SIDE_BY_SIDE = 3  # with more loads, each table takes the page's width
 _LOADINGS = {"Not stated": None, "Static": "static", "Flood": "hydrologic", "Earthquake": "seismic"}
+_STARTS = {"Start from…": None, "An empty worksheet": empty, **EXAMPLES}
 _BY_LOAD = ("Working", "Shares", "Permutations")  # the tabs that show one load
 
 
 class HillWorksheet(Editor):
-    """The common cause adjustment for a table of modes by load ranges.
+    """The common cause adjustment of Hill et al. (2003), for a table of modes by load ranges.
 
-    ``source`` is a ``Component``, or a ``Study`` with the name of one (by default, the one with the most modes).
-    ``value`` is always a ``Component`` with a ``Loads`` hazard; any other is tabulated over its load ranges first.
+    Parameters
+    ----------
+    source : Component or Study, optional
+        By default, the study that was given to ``damrisk app``, or else a worked example.
+    component : str, optional
+        The name of one of the study's components. By default, the one with the most modes.
+    toolbar : bool
+        Whether to show Undo, Open, Download and the rest.
+
+    Attributes
+    ----------
+    value : Component
+        The worksheet. It always has a ``Loads`` hazard: any other component is tabulated over its load ranges first.
+
+    Examples
+    --------
+    >>> from damrisk_nb import widgets
+    >>> sheet = widgets.HillWorksheet()
+    >>> round(dr.analyze(sheet.value).failure_probability, 6)
+    0.000496
     """
 
     def __init__(self, source: Component | Study | None = None, component: str = "", *, toolbar: bool = True) -> None:
-        self._study = source if isinstance(source, Study) else base.served_study() if source is None else None
-        first = tabulate(source, component) if isinstance(source, Study) else source or three_modes()
-        super().__init__(first, toolbar=toolbar)
+        source = base.served_study() if source is None and served_file() else source
+        study = source if isinstance(source, Study) else None
+        self._link = StudyLink(study) if study else None
+        if self._link and (self._link.components or component):
+            source = self._link.table(component)
+        super().__init__(three_modes() if source is None or source is study else source, toolbar=toolbar)
         self._calculate()
         self._wants_loss_by_load = False
 
-        self._start = base.Menu("Start from", self._starts(), None, self._start_from, hide_label=True, width="13em")
-        self._inputs = Inputs(self._sheet, lambda sheet: self.edit(sheet.component(self.value)))
+        self._start = base.Menu("Start from", _STARTS, None, self._start_from, hide_label=True, width="13em")
+        self._origin = Origin(self._turn_to, self.share)
+        self._inputs = Inputs(self._edit_sheet, self._replace_sheet)
+        layouts = base.Disclosure("How to lay out a paste", lambda: Html(paste_layouts()))
         self._freeze = Check(
             "Freeze once a breach is certain", on_change=lambda on: self._set(freeze=on, freeze_consequences=False)
         )
@@ -63,18 +90,18 @@ class HillWorksheet(Editor):
         )
         self._tabs.observe(lambda _: self._show_load(), "selected")
         self._tabs.set_tools(self._load)
-        tools = Row(
+        self._exports = (
             Download("Download CSV", partial(self._export, "as_csv"), lambda: f"{self.value.name}.csv"),
             Download("Download Excel", partial(self._export, "as_excel"), lambda: f"{self.value.name}.xlsx"),
-            self._freeze,
-            self._freeze_losses,
         )
+        tools = Row(*self._exports, self._freeze, self._freeze_losses)
         self._columns = Columns(
-            Section("Probability of breach, given the load", self._inputs, self._by_load, self._sliders),
+            Section("Probability of breach, given the load", self._inputs, self._by_load, layouts, self._sliders),
             Results(Section("Adjusted for the common cause", self._table, tools)),
         )
         self.add_tools(self._start)
-        self.set_body(Results(self._totals), self._columns, Results(self._cautions, self._tabs), self._naming)
+        explanations = Results(self._cautions, self._tabs)
+        self.set_body(self._origin, Results(self._totals), self._columns, explanations, self._naming)
         self._show()
 
     def check(self, value: Any) -> Component:
@@ -86,15 +113,32 @@ class HillWorksheet(Editor):
             raise InputError(f"{modes:,} modes by {loads:,} loads pass the limit of {MAX_CELLS:,} cells. Use fewer.")
         return component
 
-    def read(self, name: str, data: bytes) -> Component:
+    def read(self, name: str, data: bytes) -> Component | Study:
         """A saved worksheet, or a study, whose components are then offered."""
-        text = decode(data)
-        if not is_study(text):
-            return Component.from_json(text)
-        study = Study.from_json(text)
-        component, self._study = self.check(study), study
-        self._start.set_options(self._starts(), None)
-        return component
+        if kind_of(decode(data)) != "study":
+            return read_document(Component, data, name)
+        study = read_document(Study, data, name)
+        self.check(study)
+        if not self.host:
+            self._link = StudyLink(study)
+            self._show()
+        return study
+
+    def show_study(self, study: Study) -> None:
+        """Follow the host's study, unless the numbers here are the user's own."""
+        before, sheet = self._link, self.value
+        link = self._link = StudyLink(study)
+        following = bool(before and before.matches(sheet))
+        if following or sheet == three_modes():
+            table = link.counterpart(sheet, before)
+            if not (before and following and table == before.table_for(sheet)):
+                self.value = table or three_modes()
+        self._show()
+
+    def turn_to_study(self, study: Study) -> None:
+        super().turn_to_study(study)
+        if self._link and not self.in_workbench and not self._link.matches(self.value):
+            self.value = self._link.counterpart(self.value, None) or self.value
 
     def render(self) -> None:
         loads = self._hill.loads
@@ -114,7 +158,8 @@ class HillWorksheet(Editor):
         several = len(hill.loads) > 1
         self.set_title(f"Hill worksheet: {self.value.name}", self.value.notes)
         self._by_load.value = self._losses_differ() or (self._wants_loss_by_load and several)
-        self._inputs.show(self._sheet, self._by_load.value)
+        self._inputs.show(self._sheet, self._by_load.value, self._invented())
+        self._origin.show(self.value, self._link, hosted=self.host is not None)
         self._freeze.value, self._freeze_losses.value = combination.freeze, combination.freeze_consequences
         base.set_visible(self._by_load, several)
         base.set_visible(self._freeze, several or combination.freeze)
@@ -127,34 +172,68 @@ class HillWorksheet(Editor):
         self._cautions.show(summary.cautions(hill))
         self._show_load()
 
+    def _invented(self) -> ExampleNumbers:
+        """What a pasted worksheet must not take over. That is everything, if this one is of the example dam."""
+        if self._link and self._link.study.name == example_dam_name() and self._link.component_of(self.value):
+            return ExampleNumbers(self._sheet.loads, self._sheet.modes, self._sheet.modes, every_mode=True)
+        return example_numbers(self.value)
+
     # Edits
 
+    def _edit_sheet(self, sheet: Sheet, merge: Hashable = None) -> None:
+        self._edit_numbers(sheet.component(self.value), merge)
+
+    def _edit_numbers(self, edited: Component, merge: Hashable = None) -> None:
+        """An example's title goes with the last of its numbers."""
+        self.edit(edited if example_numbers(edited) else as_own(edited), merge)
+
+    def _replace_sheet(self, sheet: Sheet, title: str) -> None:
+        """A whole pasted worksheet keeps the name, notes and settings here only if they are the user's own."""
+        own = as_own(self.value)
+        if own != self.value:
+            edited = sheet._replace(notes=()).component(name=own.name, notes=own.notes)
+        elif self._link and self._link.component_of(own):
+            edited = sheet.component(name=OWN_NAME)
+        else:
+            edited = sheet.component(own)
+        self._wants_loss_by_load = False
+        self.edit(edited.replace(name=title) if title else edited)
+
     def _set(self, **settings: Any) -> None:
-        self.edit(self.value.replace(combination=self.value.combination.replace(**settings)))
+        """A choice that is made on the study's own numbers goes into the study, and comes back from there."""
+        edited = self.value.replace(combination=self.value.combination.replace(**settings))
+        study = self._link.with_freezing_of(edited) if self._link and self._link.matches(edited) else None
+        if not (study and self.share(study)):
+            self._edit_numbers(edited)
 
     def _losses_differ(self) -> bool:
         return any(len(set(row)) > 1 for row in self._sheet.life_loss)
 
     def _set_loss_by_load(self, wanted: bool) -> None:
+        self._inputs.check_settled()
         self._wants_loss_by_load = wanted
         if not wanted and self._losses_differ():
             means = [[mode.life_loss] * len(self._hill.loads) for mode in self._hill.mode_totals(self._hill.unadjusted)]
-            self.edit(self._sheet._replace(life_loss=means).component(self.value))
+            self._edit_sheet(self._sheet._replace(life_loss=means))
             base.say("Each mode now has its mean life loss under every load. Undo brings back the table.")
         self._show()
 
-    def _starts(self) -> dict[str, Callable[[], Component] | None]:
-        starts: dict[str, Callable[[], Component] | None] = {"Start from…": None, **EXAMPLES}
-        for part in self._study.components if self._study else ():
-            if part.modes:
-                starts[f"{self._study.name}: {part.name}"] = partial(tabulate, self._study, part.name)  # type: ignore[union-attr, arg-type]
-        return starts
-
     def _start_from(self, make: Callable[[], Component]) -> None:
-        self._wants_loss_by_load = False
-        self.value = make()
-        self._revert_entries()
-        self._mark_saved()
+        self._turn_to(make())
+        self.mark_saved()
+
+    def _turn_to(self, sheet: Component) -> None:
+        """Put another worksheet on the page. Undo brings this one back, but could not bring back a waiting entry."""
+
+        def turn() -> None:
+            self._wants_loss_by_load = False
+            self.value = sheet
+            self.revert_entries()
+
+        if base.waiting_in(self):
+            base.ask("An entry is still waiting in this worksheet.", {"Discard it and go on": turn})
+        else:
+            turn()
 
     def _export(self, form: str) -> bytes:
         from . import exports  # pandas is slow to import, and a page should open without it
@@ -188,9 +267,10 @@ class HillWorksheet(Editor):
         return self._slider_box
 
     def _slide(self, row: int, p: float) -> None:
+        self._inputs.check_settled()
         response = [list(values) for values in self._sheet.response]
         response[row][self._column] = p
-        self.edit(self._sheet._replace(response=response).component(self.value), merge=(row, self._column))
+        self._edit_sheet(self._sheet._replace(response=response), merge=(row, self._column))
 
     def _intersection(self) -> Live:
         field = base.NumberField(

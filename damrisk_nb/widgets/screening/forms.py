@@ -1,19 +1,17 @@
 """The forms in which the selected mode is described and judged."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from damrisk_nb.model.errors import FieldError
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.reports.register import amounts, reaches_html
-from damrisk_nb.screening import Reach, likelihood_category
 from damrisk_nb.screening import descriptions as words
-from damrisk_nb.screening.categories import CONSEQUENCES, FATALITY_RATES, LIKELIHOODS, SEVERITIES
+from damrisk_nb.screening import likelihood_category
+from damrisk_nb.screening.assessment import Assessment
+from damrisk_nb.screening.categories import CONSEQUENCES, FATALITY_RATES, LIKELIHOODS, Units
 
 from ..base import (
-    CellError,
     Choice,
-    Column,
     Columns,
     Disclosure,
     Html,
@@ -22,37 +20,36 @@ from ..base import (
     Results,
     Row,
     Stack,
-    Table,
     TextField,
+    about,
     join,
     markup,
     notice,
 )
 from ..base.fields import Field
 from .board import Board
-
-if TYPE_CHECKING:
-    from .worksheet import Screening
+from .reaches import ReachTable
 
 _CONFIDENCES = {name.capitalize(): name for name in words.CONFIDENCE}
 _FACTORS = ("adverse", "favourable")
+Change = Callable[..., None]  # takes the fields of the mode that are to change
 
 
-class _Form(Stack):
+class ModeForm(Stack):
     """Fields, each of which edits one field of the selected mode."""
 
     _classes = ("sc-form",)
 
-    def __init__(self, sheet: "Screening") -> None:
+    def __init__(self, change: Change) -> None:
         super().__init__()
-        self.sheet = sheet
+        self._change = change
         self.fields: dict[str, Field] = {}
 
     def field(self, name: str, kind: Callable[..., Field], *arguments: Any, **options: Any) -> Field:
         def change(value: Any) -> None:
             if name in _FACTORS:
                 value = [line.strip() for line in value.splitlines() if line.strip()]
-            self.sheet.change_mode(**{name: value})
+            self._change(**{name: value})
 
         self.fields[name] = kind(*arguments, on_change=change, **options)
         return self.fields[name]
@@ -60,8 +57,13 @@ class _Form(Stack):
     def confidence(self, name: str) -> Field:
         return self.field(f"{name}_confidence", Choice, f"Confidence in the {name}", _CONFIDENCES, buttons=True)
 
-    def refresh(self) -> None:
-        mode = self.sheet.assessment.mode
+    def show(self, screened: Assessment, units: Units, renamed: bool = False) -> None:
+        """Turn to a mode. A refused entry waits with the mode that it was typed for."""
+        with about(self, screened.mode.name, renamed=renamed):
+            self._show(screened, units)
+
+    def _show(self, screened: Assessment, units: Units) -> None:
+        mode = screened.mode
         for name, field in self.fields.items():
             value = getattr(mode, name)
             field.value = "\n".join(value) if name in _FACTORS else value
@@ -69,9 +71,9 @@ class _Form(Stack):
                 field.hint = words.CONFIDENCE[value]
 
 
-class DescriptionForm(_Form):
-    def __init__(self, sheet: "Screening") -> None:
-        super().__init__(sheet)
+class DescriptionForm(ModeForm):
+    def __init__(self, change: Change) -> None:
+        super().__init__(change)
         categories = {"Not yet set": None} | {f"{key}: {text}": key for key, text in words.PFMA.items()}
         loadings = {"Not yet set": None} | {name.capitalize(): name for name in ("static", "hydrologic", "seismic")}
         self.children = (
@@ -91,12 +93,11 @@ class DescriptionForm(_Form):
                 min_width=220,
             ),
         )
-        self.refresh()
 
 
-class LikelihoodForm(_Form):
-    def __init__(self, sheet: "Screening") -> None:
-        super().__init__(sheet)
+class LikelihoodForm(ModeForm):
+    def __init__(self, change: Change) -> None:
+        super().__init__(change)
         categories = {"From the probabilities": None} | {name: name for name in reversed(LIKELIHOODS)}
         probability = {"probability": True, "optional": True, "width": "17em"}
         self._formula = Html()
@@ -114,11 +115,9 @@ class LikelihoodForm(_Form):
             self._formula,
             self.guide,
         )
-        self.refresh()
 
-    def refresh(self) -> None:
-        super().refresh()
-        screened = self.sheet.assessment
+    def _show(self, screened: Assessment, units: Units) -> None:
+        super()._show(screened, units)
         mode, p = screened.mode, screened.probability
         if p is None:
             anchor = " Dams fail under static load at very roughly 1E-4 a year." * (mode.loading == "static")
@@ -139,15 +138,11 @@ class LikelihoodForm(_Form):
         self.guide.show(_guide(("Category", "Probability", "Evidence", "Or a load of (years)"), join(reversed(rows))))
 
 
-class ConsequenceForm(_Form):
-    _FIELDS = tuple(Reach.model_fields)
-
-    def __init__(self, sheet: "Screening") -> None:
-        super().__init__(sheet)
+class ConsequenceForm(ModeForm):
+    def __init__(self, change: Change) -> None:
+        super().__init__(change)
         categories = {"From the life loss": None} | {f"{c}: {words.CONSEQUENCE[c][0]} lives": c for c in CONSEQUENCES}
-        self.reaches = Table(
-            "Reaches", self._columns(), [], self._set_reaches, row_word="reach", min_rows=0, new_row=self._new_reach
-        )
+        self.reaches = ReachTable(lambda reaches: change(reaches=reaches))
         self._working = Html()
         self.children = (
             Row(
@@ -159,47 +154,14 @@ class ConsequenceForm(_Form):
             Results(self._working),
             Disclosure("Fatality rates, severity and the categories", lambda: Html(_consequence_guide())),
         )
-        self.refresh()
 
-    def _columns(self) -> list[Column]:
-        unit = words.UNIT_NAMES[self.sheet.value.units]
-        names = ["People", "or homes", f"Depth ({unit['depth']})", f"DV ({unit['dv']})"]
-        names += [f"or flow ({unit['breach_flow']})", f"÷ width ({unit['top_width']})"]
-        return [
-            Column("Reach", "text", width="10em"),
-            *(Column(name, optional=True, minimum=0, width="5em") for name in names),
-            Column("or severity", "text", optional=True, choices=SEVERITIES, width="6em"),
-            Column("Warning (min)", width="5em"),
-        ]
-
-    def _new_reach(self, number: int) -> list[Any]:
-        taken = [reach.name for reach in self.sheet.assessment.mode.reaches]
-        return [unused_name("Reach", taken, number), *[None] * 6, "", 0.0]
-
-    def _set_reaches(self, rows: list[list[Any]]) -> None:
-        reaches = []
-        for number, row in enumerate(rows):
-            try:
-                reaches.append(Reach.from_data({f: v for f, v in zip(self._FIELDS, row, strict=True) if v != ""}))
-            except FieldError as error:
-                raise CellError(error.reason, number, self._FIELDS.index(str(error.path[0]))) from None
-        self.sheet.change_mode(reaches=reaches)
-
-    def refresh(self) -> None:
-        super().refresh()
-        screened = self.sheet.assessment
-        rows = [[*vars(reach).values()] for reach in screened.mode.reaches]
-        self.reaches.show([[*row[:-2], row[-2] or "", row[-1]] for row in rows], self._columns())
-        working = reaches_html(screened, self.sheet.value.units)
+    def _show(self, screened: Assessment, units: Units) -> None:
+        super()._show(screened, units)
+        self.reaches.show_reaches(screened.mode.reaches, units)
+        working = reaches_html(screened, units)
         if screened.reaches and screened.mode.life_loss is not None:
             working += notice("The known life loss above is used, and not these reaches.")
         self._working.show(working)
-
-
-def unused_name(word: str, taken: Sequence[str], number: int) -> str:
-    while f"{word} {number}" in taken:
-        number += 1
-    return f"{word} {number}"
 
 
 def _guide(headings: Iterable[str], body: Markup) -> Markup:

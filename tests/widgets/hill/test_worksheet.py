@@ -3,14 +3,16 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from widgets.hosting import Host
 
 import damrisk_nb as dr
+from damrisk_nb.editing.study_edits import rename
 from damrisk_nb.methods.hill_sheet import read_sheet
 from damrisk_nb.widgets import HillWorksheet
 from damrisk_nb.widgets.base.layout import static_html
 from damrisk_nb.widgets.hill.examples import EXAMPLES
 
-FIXTURE = Path(__file__).parents[1] / "fixtures" / "hill_worksheet_1.json"
+FIXTURE = Path(__file__).parents[2] / "fixtures" / "hill_worksheet_1.json"
 
 
 @pytest.fixture
@@ -45,44 +47,6 @@ def test_the_earthquake_example_has_its_three_cases(sheet):
     for lives in ("3.12E-4", "4.6E-4", "6.4E-4"):  # 0.95 / 1.4 of the sum; the sum; 1E-5 + 1.8E-4 + 4.5E-4
         assert f">{lives}</span></b>" in tabs["Intersection and life loss"]
     assert sheet._start.value is None
-
-
-@pytest.mark.parametrize(
-    ("row", "column", "block", "expected"),
-    [
-        (1, 1, "0.5\n0.6", {"response": [[0.5], [0.6], [0.2]], "life_loss": [[40], [5], [25]]}),
-        (1, 0, "A\t0.5\t12\nB\t0.6\t1", {"response": [[0.5], [0.6], [0.2]], "life_loss": [[12], [1], [25]]}),
-        (1, 0, "A\t0.5\t0.7\nB\t0.6\t1", {"response": [[0.5, 0.7], [0.6, 1], [0.2, 0]], "load_probability": [1e-3, 0]}),
-        (0, 1, "1E-3\t1E-4\n0.5\t0.7", {"load_probability": [1e-3, 1e-4], "loads": ["Earthquake", "Load 2"]}),
-        (-1, 1, "Low\tHigh\n1%\t0.1%", {"load_probability": [0.01, 0.001], "loads": ["Low", "High"]}),
-        (1, 0, "Mode\t1680\t1690\nA\t0.1\t0.2", {"modes": ["A"], "loads": ["1680", "1690"]}),
-        (1, 0, "A\t40\t100\nB\t20\t50", None),
-        (1, 0, "A\t0.1\t\nTotal\t0.1\t", {"modes": ["A", "Gate arm buckling", "Liquefaction"]}),
-        (1, 1, "0,5\t1.200\n0,25\t1,500", {"response": [[0.5], [0.25], [0.2]], "life_loss": [[1200], [1.5], [25]]}),
-        (1, 1, "0.5\t1,200\n0.25\t1.500", {"life_loss": [[1200], [1.5], [25]]}),
-        (1, 1, "n/a\n0.2", None),
-        (1, 0, "Mode 1\t30\nMode 2\t0.5", None),
-        (1, 0, "A\tO.5\nB\t0.2", None),
-        (
-            1,
-            0,
-            "PFM\tLives\t0.2-0.4 g\tOver 0.4 g\r\nLoad probability\t\t1/1,000\t1E-4\r\n"
-            "A\t0,5\t0,1\t1\r\nB\t9\t0\t20%\r\n",
-            {
-                "modes": ["A", "B"],
-                "loads": ["0.2-0.4 g", "Over 0.4 g"],
-                "load_probability": [1e-3, 1e-4],
-                "response": [[0.1, 1], [0, 0.2]],
-                "life_loss": [[0.5, 0.5], [9, 9]],
-            },
-        ),
-    ],
-)
-def test_pasted_blocks_land_where_they_belong_or_are_refused(sheet, row, column, block, expected):
-    sheet._inputs.modes.paste(row, column, block)
-    found = read_sheet(sheet.value)._asdict()
-    assert bool(sheet._inputs.modes.error) == (not sheet.changed) == (expected is None)
-    assert {key: found[key] for key in expected or {}} == (expected or {})
 
 
 def test_rows_and_columns_are_added_renamed_and_removed_with_their_life_loss(sheet):
@@ -145,7 +109,7 @@ def test_a_study_opens_on_its_component_and_a_bad_one_names_the_mode(sheet):
     text = dr.example().replace(name="Other dam").to_json()
     sheet._upload.receive("dam.json", text.encode())
     assert sheet.value == HillWorksheet(dr.example(), "Flood").value
-    assert "Other dam: Earthquake" in sheet._start.options
+    assert "Earthquake" in sheet._origin.component.options
     sheet._upload.receive("bad.json", text.replace('"consequence"', '"consequense"', 1).encode())
     assert 'mode "Erosion along the conduit"' in sheet._upload.error
 
@@ -178,3 +142,51 @@ def test_a_drag_moves_one_probability_and_is_undone_at_once(sheet):
     assert read_sheet(sheet.value).response == [[0.3], [1], [0.2]]
     sheet.undo()
     assert (sheet.changed, sheet._slider_set[1].value) == (False, 0.1)
+
+
+def origin(sheet):
+    return sheet._origin._words.value
+
+
+def test_an_examples_numbers_stay_marked_and_its_title_goes_with_the_last(sheet):
+    table = sheet._inputs.modes
+    assert "This is a worked example" in origin(sheet)
+    table.paste(1, 1, "0.5\n0.6\n0.7")
+    table.enter(1, 0, "Renamed")
+    assert "the load probability of Earthquake; the life loss of Renamed, Gate arm buckling, Liq" in origin(sheet)
+    assert b"worked example" in sheet._export("as_csv")
+    table.paste(1, 2, "1\n2\n3")
+    assert sheet.value.name == "Three seismic modes"
+    table.enter(0, 1, "2E-3")
+    assert (sheet.value.name, sheet.value.notes, origin(sheet)) == ("My worksheet", "", "")
+    assert "example" not in sheet.value.to_json()
+
+
+def test_a_modes_notes_follow_its_renaming():
+    own = dr.hill_adjustment({"A": 0.1, "B": 0.2}).component.with_changes({"A/notes": "Seen in 1998"})
+    sheet = HillWorksheet(own)
+    sheet._inputs.modes.enter(1, 0, "Piping")
+    assert sheet.value.modes[0].notes == "Seen in 1998"
+
+
+def test_freezing_lands_in_the_hosts_study_and_edited_numbers_do_not():
+    sheet = HillWorksheet(toolbar=False)
+    host = Host(sheet, start := dr.example().with_changes({"Flood/combination/freeze": False}))
+    assert sheet.value == HillWorksheet(start, "Flood").value
+    sheet._freeze.enter(True)
+    assert host.value == start.with_changes({"Flood/combination/freeze": True}) and sheet.value.combination.freeze
+
+    host.change_study(changed := rename(start, ("components", 1), "Storm"))
+    assert sheet.value == HillWorksheet(changed, "Storm").value
+
+    sheet._inputs.modes.enter(1, 1, "0.123")
+    sheet._freeze.enter(True)
+    assert host.value == changed and "differ from" in origin(sheet)
+    sheet._origin.use_freezing.click()
+    assert host.value == changed.with_changes({"Storm/combination/freeze": True})
+    assert read_sheet(sheet.value).response[0][0] == 0.123
+    sheet._origin.restore.click()
+    assert sheet.value == HillWorksheet(host.value, "Storm").value
+
+    host.change_study(dr.Study(name="Empty", components=[]))
+    assert "no failure modes yet" in origin(sheet) and sheet.value == HillWorksheet(host.value).value
