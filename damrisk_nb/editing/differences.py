@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from damrisk_nb.model.addresses import item_address, join
+from damrisk_nb.model.addresses import Named, item_address, join
 from damrisk_nb.model.base import Model, plain
 from damrisk_nb.model.values import Distribution
 
@@ -16,11 +16,17 @@ def differences(old: Model, new: Model) -> dict[str, Any]:
 def _between(old: Any, new: Any, address: str) -> Iterator[tuple[str, Any]]:
     if old == new:
         return
+    if isinstance(old, Named) and isinstance(new, Named) and old.keys() == new.keys():
+        for name, before in old.items():
+            yield from _between(before, new[name], join(address, name))
+        return
     if not isinstance(old, Model) or isinstance(old, Distribution) or type(old) is not type(new):
         yield address, new
         return
     for field, before in old.__dict__.items():
         after = getattr(new, field)
+        if field == "draws_from":  # which is worked out from the changes
+            continue
         if before != after and isinstance(before, tuple) and isinstance(after, tuple):
             yield from _between_lists(old, field, after, address)
         else:

@@ -1,19 +1,18 @@
 """Edits to an event tree. Each gives a new tree, and says where the old branches went."""
 
-import math
-from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
+from damrisk_nb.methods.table_rows import values_at
+from damrisk_nb.methods.tree_figures import Rows as Rows
 from damrisk_nb.model.errors import FieldError, InputError, shown
-from damrisk_nb.model.functions import check_loads
+from damrisk_nb.model.functions import Table, check_loads
 from damrisk_nb.model.roles import Path, Role, check_role
-from damrisk_nb.model.trees import REMAINDER, Branch, EventTree, descend
-from damrisk_nb.model.values import Distribution, Triangular, stated
+from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, EventTree, descend
+from damrisk_nb.model.values import VERBAL
 
-Rows = tuple[int, ...]  # a branch, by its row at each node from the root; () is the root
+from .paths import free_name
 
 
 class Edit(NamedTuple):
@@ -56,16 +55,22 @@ def leads_to_breach(node: Branch | EventTree) -> bool:
 
 def update(tree: EventTree, rows: Rows, **changes: Any) -> Edit:
     """Replace fields of a branch, or of the tree."""
+    return update_all(tree, {rows: changes})
+
+
+def update_all(tree: EventTree, changes: Mapping[Rows, Mapping[str, Any]]) -> Edit:
+    """Replace fields of several branches, which are then checked together. The first is selected."""
     root = _Draft.of(tree)
-    root.at(rows).changes.update(changes)
-    return root.finish(root.at(rows))
+    for rows, fields in changes.items():
+        root.at(rows).changes.update(fields)
+    return root.finish(root.at(next(iter(changes), ())))
 
 
 def insert(tree: EventTree, rows: Rows, role: Role = "response") -> Edit:
     """Put a new event straight after a branch, before whatever followed it. The tree's answer stays the same."""
     root = _Draft.of(tree)
     parent = root.at(rows)
-    name = _unused("New event" if role == "response" else "New case", (b.name for _, b in descend(tree)))
+    name = free_name("New event" if role == "response" else "New case", (b.name for _, b in descend(tree)))
     new = _Draft(Branch(name=name, p=1.0), None, parent.children)
     parent.children = [new]
     if role != "response":
@@ -81,7 +86,7 @@ def add_outcome(tree: EventTree, rows: Rows, role: Role = "response") -> Edit:
     """Give a branch's node another outcome, which takes what the others leave over."""
     root = _Draft.of(tree)
     parent = root.at(rows[:-1])
-    new = _Draft(Branch(name=_unused("New outcome", parent.names()), p=parent.spare()), None, [])
+    new = _Draft(Branch(name=free_name("New outcome", parent.names()), p=parent.spare()), None, [])
     if role != "response" and not _has_loss(tree, rows[:-1]):
         new.changes["consequence"] = 0.0
     parent.children.insert(rows[-1] + 1, new)
@@ -161,7 +166,7 @@ def graft(tree: EventTree, rows: Rows, branches: Sequence[Branch], role: Role = 
         parent.unmark()
         for branch in branches:
             new = _Draft.of(branch, None)
-            new.changes["name"] = _unused(branch.name, parent.names())
+            new.changes["name"] = free_name(branch.name, parent.names())
             if any(child.get("intervention") for child in parent.children):
                 new.changes["intervention"] = False
             if refit:
@@ -178,57 +183,46 @@ def graft(tree: EventTree, rows: Rows, branches: Sequence[Branch], role: Role = 
         return attempt(True)._replace(notes=(note,))
 
 
-def set_by_load(tree: EventTree, rows: Rows, loads: Sequence[float], values: Sequence[Any]) -> Edit:
-    """Give a branch a probability at each load. The loads are the whole tree's, so other branches follow.
+def set_loads(tree: EventTree, loads: Sequence[float], given: Mapping[Rows, Sequence[Any]] = {}) -> Edit:
+    """Give a tree other loads, and some branches their probabilities there. The other branches follow.
 
-    With as many loads as before, the others keep their rows. Otherwise they are interpolated at the new loads.
+    With as many loads as before, they keep their rows. Otherwise they are interpolated at the new loads.
     """
     check_loads(loads, tree.x_scale)
-    root = _Draft.of(tree)
-    root.changes["x"] = loads
-    others = [draft for at, draft in root.walk() if at and at != rows and isinstance(draft.node.p, tuple)]
+    branches = {rows_of(path): branch for path, branch in descend(tree)}
+    others = {rows: branch for rows, branch in branches.items() if rows not in given and isinstance(branch.p, tuple)}
+    changes: dict[Rows, dict[str, Any]] = {**{rows: {"p": values} for rows, values in given.items()}, (): {"x": loads}}
     notes: tuple[str, ...] = ()
     if others and len(loads) != len(tree.x):
-        for draft in others:
-            draft.changes["p"] = [_value_at(tree, draft.node.p, load) for load in loads]
+        changes |= {rows: {"p": at_loads(tree, branch, loads)} for rows, branch in others.items()}
         added = "" if set(loads) <= set(tree.x) else " They were interpolated at the new ones: check them."
         notes = (f"The tree's other branches share these loads.{added}",)
     elif others and tuple(loads) != tree.x:
         notes = ("The tree's other branches share these loads, and keep their probabilities row by row.",)
-    root.at(rows).changes["p"] = values
-    return root.finish(root.at(rows))._replace(notes=notes)
+    return update_all(tree, changes)._replace(notes=notes)
 
 
-def _value_at(tree: EventTree, values: Sequence[Any], load: float) -> Any:
-    row = bisect_left(tree.x, load)
-    if row in (0, len(tree.x)) or tree.x[row] == load or values[row - 1] == values[row]:
-        return values[min(row, len(values) - 1)]
-    along = math.log if tree.x_scale == "log" and tree.x[row - 1] > 0 else float
-    share = (along(load) - along(tree.x[row - 1])) / (along(tree.x[row]) - along(tree.x[row - 1]))
-    pair = values[row - 1 : row + 1]
-    if any(isinstance(value, Distribution) and not isinstance(value, Triangular) for value in pair):
-        return pair[share > 0.5]
-    below, above = ((stated(value) * 3)[:3] for value in pair)
-    mode, low, high = (_between(a, b, share, tree.y_scale) for a, b in zip(below, above, strict=True))
-    return mode if low == high else Triangular(min=low, mode=mode, max=high)
+def set_by_load(tree: EventTree, rows: Rows, loads: Sequence[float], values: Sequence[Any]) -> Edit:
+    """Give a branch a probability at each load. The loads are the whole tree's."""
+    return set_loads(tree, loads, {rows: values})
 
 
-def _between(a: float, b: float, share: float, scale: str) -> float:
-    normal = NormalDist()
-    scales: dict[str, Any] = {"log": (math.log, math.exp), "normal": (normal.inv_cdf, normal.cdf)}
-    there, back = scales.get(scale, (float, float))
-    if scale != "linear":
-        a, b = (min(max(p, 1e-16), 1 - 1e-16) for p in (a, b))
-    return float(f"{back(there(a) + share * (there(b) - there(a))):.10g}")
+def at_loads(tree: EventTree, branch: Branch, loads: Sequence[float]) -> list[Any]:
+    """A branch's probabilities at other loads. A placeholder takes its nearest rows, by which it is still known."""
+    entries: Any = branch.p
+    if branch.notes.startswith(PLACEHOLDER):
+        return [entries[min(range(len(tree.x)), key=lambda row: abs(tree.x[row] - load))] for load in loads]
+    return values_at(own_table(tree, entries), loads, entries)
+
+
+def own_table(tree: EventTree, values: Sequence[Any]) -> Table:
+    """A branch's probabilities by load as a table, which keeps its loads whatever becomes of the tree's."""
+    y = [VERBAL[value] if isinstance(value, str) else value for value in values]
+    return Table(x=tree.x, y=y, x_scale=tree.x_scale, y_scale=tree.y_scale)
 
 
 def _has_loss(tree: EventTree, rows: Rows) -> bool:
     return any(branch_at(tree, rows[: depth + 1]).consequence is not None for depth in range(len(rows)))
-
-
-def _unused(name: str, names: Iterable[str]) -> str:
-    taken = set(names)
-    return next(new for n in range(1, len(taken) + 2) if (new := f"{name} {n}" if n > 1 else name) not in taken)
 
 
 @dataclass(eq=False)

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import cached_property
 from typing import Any, NamedTuple
 
-from damrisk_nb.model.addresses import path_of, split
+from damrisk_nb.model.addresses import at, path_of, split
 from damrisk_nb.model.components import Component
 from damrisk_nb.model.errors import FieldError, InputError, shown
-from damrisk_nb.model.functions import LoadFunction, Reference, Table
+from damrisk_nb.model.functions import LoadFunction, Reference
 from damrisk_nb.model.references import References
 from damrisk_nb.model.roles import Path, Role, check_role, nested
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import Branch, EventTree, descend
-from damrisk_nb.model.values import VERBAL
 
-from .study_edits import address_of, at
-from .tree_edits import Edit, Rows, branch_at, fields_of, graft, leads_to_breach, update
-from .tree_following import Follower, references_in, replaced, shortest_name
+from .following import Followed, follow
+from .names import references_in, shortest_name
+from .paths import address_of, replaced
+from .tracing import Change
+from .tree_edits import Edit, Rows, branch_at, fields_of, graft, leads_to_breach, own_table, rows_of, update
 
 
 class Clip(NamedTuple):
@@ -35,7 +35,8 @@ def trees_of(model: Study | EventTree) -> Iterator[tuple[str, Path]]:
         found += [(model.name or "Event tree", (), *part) for part in nested(model, _role_of(model))]
     for row, component in enumerate(getattr(model, "components", ())):
         for path, function, role in component.functions():
-            cut, owner = (3, component.modes[path[1]].name) if path[0] == "modes" else (1, "No breach")
+            cut = _depth_of_function(path)
+            owner = at(component, path[:2]).name if cut > 1 else "No breach"
             found.append((f"{component.name}: {owner}", ("components", row, *path[:cut]), path[cut:], function, role))
     for owner, start, path, function, role in found:
         if isinstance(function, EventTree):
@@ -57,15 +58,17 @@ class Site:
         self.component: Component | None = parts[depth] if depth else None
         self.component_path, inner = self.path[:depth], self.path[depth:]
         self.mode: str = parts[depth + 2].name if inner[:1] == ("modes",) else ""
-        self.within = inner[3 if self.mode else 1 :] if self.component else inner  # of the outermost function
+        self.within = inner[_depth_of_function(inner) :] if self.component else inner  # of the outermost function
         if isinstance(model, EventTree):
             self._is_loss = _role_of(model) == "consequence"
             self.responses: dict[str, Any] = {"": model}
             check_role(model, _role_of(model))
-            self.references.check()
         else:
-            self._is_loss = not self.mode or inner[2] == "consequence"
+            self._is_loss = inner[2] == "consequence" if self.mode else inner[0] != "states"
             self.responses = {mode.name: mode.response for mode in parts[depth].modes}
+        self.references = References(self.responses)
+        if isinstance(model, EventTree):
+            self.references.check()
         last = next((step for step in reversed(self.within) if step in ("p", "consequence")), "")
         self.role: Role = "consequence" if last == "consequence" or (self._is_loss and not last) else "response"
         if not self._is_loss and "consequence" in self.within:  # an end's loss takes no axis from the response
@@ -74,7 +77,8 @@ class Site:
 
     @property
     def can_refer(self) -> bool:
-        return self.role == "response" and not self._is_loss and "consequence" not in self.within
+        in_response = bool(self.mode or not self.component) and not self._is_loss
+        return self.role == "response" and in_response and "consequence" not in self.within
 
     def loss_before(self, rows: Rows) -> Any:
         """The consequence that holds at a branch that has none of its own, or 0 where there is none."""
@@ -82,10 +86,6 @@ class Site:
         if self.component and self.can_refer:
             losses.append(next(mode.consequence for mode in self.component.modes if mode.name == self.mode))
         return next((loss for loss in losses if loss is not None), 0.0)
-
-    @cached_property
-    def references(self) -> References:
-        return References(self.responses)
 
     def targets(self, rows: Rows) -> dict[str, Reference]:
         """What a branch could refer to, by title: the other branches of its mode, then the other modes."""
@@ -96,7 +96,7 @@ class Site:
             for start, tree, role in nested(self.responses[mode], "response"):
                 for path, _ in descend(tree) if isinstance(tree, EventTree) and role == "response" else ():
                     if (mode, start + path) != own:
-                        with suppress(FieldError):
+                        with suppress(InputError):
                             name = shortest_name(self.references, self.responses[mode], (mode, start + path))
                             other = "" if mode == self.mode else mode
                             found[f"{other}: {name}" if other else name] = Reference(branch=name, mode=other)
@@ -132,7 +132,7 @@ class Site:
         if clip.mode != self.mode and clip.mode in self.responses:
             for path, reference in list(references_in(source)):
                 if path not in clip.links and not reference.mode:
-                    source = replaced(source, path, reference.replace(mode=clip.mode))
+                    source = replaced(source, {path: reference.replace(mode=clip.mode)})
         branches = source.branches
         if _by_load(source) and not _by_load(tree):
             tree = tree.replace(x=source.x, x_scale=source.x_scale, y_scale=source.y_scale)
@@ -151,7 +151,7 @@ class Site:
         """The edit that puts another tree in this one's place."""
         return update(tree, ())._replace(moved={(): ()})
 
-    def apply(self, edit: Edit) -> tuple[Any, list[str]]:
+    def apply(self, edit: Edit) -> Followed:
         """The study or tree after an edit, and what the user should be told of it."""
         try:
             return self._apply(edit)
@@ -159,18 +159,22 @@ class Site:
             branches = [word for word in error.place if word.startswith("branch ")]
             raise InputError(str(FieldError(error.reason, (), tuple(branches[-1:]) or error.place))) from None
 
-    def _apply(self, edit: Edit) -> tuple[Any, list[str]]:
+    def _apply(self, edit: Edit) -> Followed:
         check_role(edit.tree, self.role)
-        follower = Follower(self, edit)
-        if not self.can_refer:
-            model = replaced(self.model, self.path, edit.tree)
-        elif self.component is None:
-            model = follower.response("")
+        moved: dict[Path, Path | None] = {}
+        for path, _ in descend(self.tree):
+            rows = edit.moved.get(rows_of(path))
+            moved[self.path + path] = None if rows is None else self.path + fields_of(rows)
+        links = {self.path + path: self.path + target for path, target in edit.links.items()}
+        model, notes = follow(self.model, Change({self.path: edit.tree}, moved, links))
+        if isinstance(model, EventTree):
             References({"": model}).check()
-        else:
-            modes = [mode.replace(response=follower.response(mode.name)) for mode in self.component.modes]
-            model = replaced(self.model, self.component_path, self.component.replace(modes=modes))
-        return follower.study(model) if isinstance(model, Study) else model, follower.notes
+        return Followed(model, (*edit.notes, *notes))
+
+
+def _depth_of_function(path: Path) -> int:
+    """How many steps lead from a component to the outermost function on a path."""
+    return {"hazard": 1, "non_failure": 1}.get(str(path[0]), 4 if path[2:3] == ("p",) else 3)
 
 
 def _role_of(tree: EventTree) -> Role:
@@ -187,8 +191,5 @@ def _by_load(tree: EventTree) -> bool:
 
 
 def _with_tables(branch: Branch, tree: EventTree) -> Branch:
-    p = branch.p
-    if isinstance(p, tuple):
-        y = [VERBAL[value] if isinstance(value, str) else value for value in p]
-        p = Table(x=tree.x, y=y, x_scale=tree.x_scale, y_scale=tree.y_scale)
+    p = own_table(tree, branch.p) if isinstance(branch.p, tuple) else branch.p
     return branch.replace(p=p, branches=[_with_tables(child, tree) for child in branch.branches])

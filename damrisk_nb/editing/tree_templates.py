@@ -3,10 +3,10 @@
 from typing import Any
 
 from damrisk_nb.model.roles import Role
-from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, EventTree, descend
+from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, EventTree
 from damrisk_nb.model.values import Triangular
 
-from .tree_edits import Edit, branch_at, leads_to_breach, starter, update
+from .tree_edits import leads_to_breach, starter
 
 _DEPTH = "the reservoir's depth, in percent of the dam's height"
 
@@ -138,7 +138,6 @@ TEMPLATES: dict[str, EventTree] = {
         _exposure(),
     )
 }
-_PROMPTS = {branch.notes for tree in TEMPLATES.values() for _, branch in descend(tree)}
 
 
 def templates_for(role: Role | None) -> dict[str, EventTree]:
@@ -148,12 +147,3 @@ def templates_for(role: Role | None) -> dict[str, EventTree]:
     responses = [name for name, tree in trees.items() if leads_to_breach(tree) or not tree.branches]
     in_order = responses + [name for name in trees if name not in responses]
     return {name: trees[name] for name in in_order if role is None or (name in responses) == (role == "response")}
-
-
-def confirmed(edit: Edit) -> Edit:
-    """An edit that also ends the selected branch's time as a placeholder. What the user wrote there stays."""
-    notes = branch_at(edit.tree, edit.selected).notes
-    if not notes.startswith(PLACEHOLDER):
-        return edit
-    notes = "" if notes in _PROMPTS else notes.removeprefix(PLACEHOLDER).strip()
-    return edit._replace(tree=update(edit.tree, edit.selected, notes=notes).tree)

@@ -146,7 +146,7 @@ def test_the_variance_of_table_40_is_shared_as_in_table_43():
         branches = [
             Branch(name=name, p=Triangular(min=low, mode=mode, max=high), branches=branches, breach=not branches)
         ]
-    spread = diagram_of(EventTree(branches=branches)).spread(0)
+    spread = diagram_of(EventTree(branches=branches)).figures.uncertainty(0)
     assert spread.statistics["Standard deviation"] == pytest.approx(0.0409, rel=0.02, abs=0)
     assert list(spread.drivers["contribution"]) == pytest.approx([0.574, 0.177, 0.141, 0.057, 0.016], abs=0.015)
 
@@ -166,7 +166,7 @@ TREES = {
 def test_the_figures_drawn_are_the_engines_at_any_load(name):
     view = diagram_of(TREES[name])
     loads, role = np.linspace(min(view.loads, default=0) - 1, max(view.loads, default=0) + 1, 7), view.site.role
-    readings = view.pathways.at(loads)
+    readings = view.figures.pathways.at(loads)
     ends = np.array([not branch.branches for branch in view.branches.values()])
     worth = np.array([[branch.breach] for branch in view.branches.values()]) if view.is_response else readings.loss
     summed = (readings.probability * np.nan_to_num(worth))[ends].sum(axis=0) * view.tree.factor
@@ -183,5 +183,5 @@ def test_the_figures_drawn_are_the_engines_at_any_load(name):
 
 def test_the_one_driver_among_very_many_inputs_is_found():
     small = [end(f"End {n}", Triangular(min=0, mode=1e-4, max=2e-4)) for n in range(99)]
-    drivers = diagram_of(EventTree(branches=[*small, end("Large", WIDE)])).spread(0).drivers
+    drivers = diagram_of(EventTree(branches=[*small, end("Large", WIDE)])).figures.uncertainty(0).drivers
     assert (drivers["label"][0], drivers["contribution"][0]) == ("Large", pytest.approx(1, rel=1e-3, abs=0))

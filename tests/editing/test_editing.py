@@ -8,7 +8,8 @@ from widgets.study.studies import NAMES, studies, tangled
 import damrisk_nb as dr
 from damrisk_nb.editing import study_edits as editing
 from damrisk_nb.editing.differences import differences
-from damrisk_nb.model.addresses import path_of
+from damrisk_nb.editing.paths import models_in
+from damrisk_nb.model.addresses import at, path_of
 
 DAM, PIPING, SLIDING = ("components", 0), ("components", 0, "modes", 0), ("components", 0, "modes", 1)
 
@@ -20,7 +21,7 @@ def risks(study):
 
 
 def named_parts(study):
-    return [path for path, part in editing._parts(study) if getattr(part, "name", "")]
+    return [path for path, part in models_in(study) if getattr(part, "name", "")]
 
 
 @pytest.mark.parametrize("name", ["Renamed", "a/b\\c <b>", "hazard", "2"])
@@ -29,7 +30,7 @@ def test_renaming_any_part_keeps_every_answer_and_address(name):
     expected = risks(study)
     for path in named_parts(study):
         new = editing.rename(study, path, name)
-        assert editing.at(new, path).name == name
+        assert at(new, path).name == name
         assert risks(new) == expected, path
         assert [path_of(new, a) for a in new.what_if] == [path_of(study, a) for a in study.what_if]
         assert dr.Study.from_json(new.to_json()) == new
@@ -59,7 +60,10 @@ def test_a_siblings_name_is_refused():
 def test_put_follows_a_new_name_deep_in_the_value():
     study = tangled()
     transform = study.components[0].transforms[0]
-    assert editing.put(study, (*DAM, "transforms", 0), transform.replace(name="Head")).components[0].top_axis == "Head"
+    assert (
+        editing.put(study, (*DAM, "transforms", 0), transform.replace(name="Head")).model.components[0].top_axis
+        == "Head"
+    )
 
 
 def test_a_matrix_grows_and_shrinks_with_its_list():
@@ -67,13 +71,13 @@ def test_a_matrix_grows_and_shrinks_with_its_list():
     matrix = [[1, 0.1, 0.2], [0.1, 1, 0.3], [0.2, 0.3, 1]]
     study = tangled().replace(alternatives=(), what_if=())
     study = study.with_changes({"Dam/modes": modes, "Dam/combination/dependence": matrix})
-    assert editing.remove(study, SLIDING).get("Dam/combination/dependence") == ((1, 0.2), (0.2, 1))
+    assert editing.remove(study, SLIDING).model.get("Dam/combination/dependence") == ((1, 0.2), (0.2, 1))
     grown = editing.add(study, (*DAM, "modes"), modes[0].replace(name="D")).get("Dam/combination/dependence")
     assert grown == ((1, 0.1, 0.2, 0), (0.1, 1, 0.3, 0), (0.2, 0.3, 1, 0), (0, 0, 0, 1))
     cell = "Dam/combination/dependence/{}/{}".format
     changes = {cell(1, 3): 0.5, cell(3, 1): 0.5, cell(1, 2): 0, cell(2, 1): 0}
     study = study.replace(what_if=[cell(1, 2), cell(1, 3)], alternatives=[{"name": "Closer", "changes": changes}])
-    fewer = editing.remove(study, SLIDING)
+    fewer = editing.remove(study, SLIDING).model
     assert [fewer.get(address) for address in fewer.what_if] == [0.2]
     assert fewer.alternative("Closer").get("Dam/combination/dependence") == ((1, 0.5), (0.5, 1))
 
@@ -84,7 +88,7 @@ def test_removing_takes_its_addresses_along_and_spares_what_is_in_use():
         editing.remove(study, PIPING)
     with pytest.raises(dr.InputError, match='"Depth" is still in use'):
         editing.remove(study, (*DAM, "transforms", 0))
-    without = editing.remove(study, DAM)
+    without = editing.remove(study, DAM).model
     assert without.what_if == ("Levee/hazard/upstream/Overtopping/response",)
     assert all(without.alternative(alternative.name) for alternative in without.alternatives)
 
@@ -129,7 +133,7 @@ def test_swapping_modes_keeps_what_matrices_alternatives_and_sliders_mean():
         alternatives=[{"name": name, "changes": each} for name, each in changes.items()],
         what_if=["Dam/A/response", "Dam/modes/2/response", "Dam/combination/dependence/1/3"],
     )
-    new = editing.swap(study, (*DAM, "modes"), 0, 1)
+    new = editing.swap(study, (*DAM, "modes"), 0, 1).model
     assert [mode.name for mode in new.components[0].modes] == ["B", "A", "C"]
     assert new.components[0].combination.dependence == tuple(map(tuple, matrix(0.1, 0.7, 0.5)))
     assert [new.get(address) for address in new.what_if] == [0.1, 0.2, 0.5]

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 import damrisk_nb as dr
 from damrisk_nb import Branch, EventTree, InputError, Reference, Triangular
 from damrisk_nb.editing import tree_edits as edits
-from damrisk_nb.editing.study_edits import at
-from damrisk_nb.editing.tree_following import references_in
+from damrisk_nb.editing.names import references_in
 from damrisk_nb.editing.tree_site import Site, trees_of
-from damrisk_nb.editing.tree_templates import PLACEHOLDER, TEMPLATES, confirmed, templates_for
+from damrisk_nb.editing.tree_templates import PLACEHOLDER, TEMPLATES, templates_for
+from damrisk_nb.model.addresses import at
 from damrisk_nb.model.references import References
 from damrisk_nb.model.trees import descend
 
@@ -149,7 +149,7 @@ def test_alternatives_and_what_if_follow_a_renamed_and_a_moved_branch():
     for make in (lambda t: edits.update(t, (0,), name="Flaw"), lambda t: edits.insert(t, ())):
         site = Site(study, CONDUIT)
         study, notes = site.apply(make(site.tree))
-        assert notes == []
+        assert notes == ()
     assert study.what_if[0] == f"{CONDUIT}/New event/Flaw/p"
     changed = study.alternative("Filter the conduit")
     assert changed.get(f"{CONDUIT}/New event/Flaw/Erosion starts/The exit is unfiltered/p").mode == 0.02
@@ -180,12 +180,6 @@ def test_templates_are_valid_and_say_that_their_numbers_are_invented():
     for name, tree in TEMPLATES.items():
         assert name in templates_for(Site(tree).role)
         assert all(b.notes.startswith(PLACEHOLDER) for _, b in descend(tree) if b.p != "remainder")
-
-
-def test_an_estimate_ends_a_placeholder_and_keeps_what_the_user_wrote():
-    tree = TEMPLATES["Overtopping"]
-    assert confirmed(edits.update(tree, (0,), p=0.2)).tree.branches[0].notes == ""
-    assert confirmed(edits.update(tree, (0,), notes=f"{PLACEHOLDER} Ours.")).tree.branches[0].notes == "Ours."
 
 
 STEPS = st.lists(st.tuples(st.integers(0, 8), st.integers(0, 99), st.integers(0, 99)), max_size=12)

@@ -6,7 +6,7 @@ import pytest
 
 import damrisk_nb as dr
 from damrisk_nb import Branch, EventTree, InputError, Reference, Triangular, widgets
-from damrisk_nb.editing.study_edits import address_of
+from damrisk_nb.editing.paths import address_of
 from damrisk_nb.editing.tree_site import trees_of
 from damrisk_nb.editing.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.widgets.base import messages

@@ -1,19 +1,17 @@
 """What is written on the branches and at the ends of a response or exposure tree."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
-from damrisk_nb.editing.tree_edits import Rows
-from damrisk_nb.model.functions import SUM_TOLERANCE, LoadFunction, Reference
+from damrisk_nb.editing.tree_checks import Finding
+from damrisk_nb.methods.tree_figures import BranchFigures, Rows
+from damrisk_nb.model.functions import LoadFunction, Reference
 from damrisk_nb.model.numbers import format_number
-from damrisk_nb.model.trees import REMAINDER, Branch
-from damrisk_nb.model.values import Distribution
+from damrisk_nb.model.trees import Branch
+from damrisk_nb.model.values import Distribution, Triangular
 
-from .layout import Diagram, Node
-
-if TYPE_CHECKING:
-    from .mode_tree import ModeTree
+from .layout import Node
 
 
 class End(NamedTuple):
@@ -29,6 +27,26 @@ class End(NamedTuple):
         return "Breach" if self.breach else "No breach"
 
 
+class Columns(NamedTuple):
+    """Which columns follow an end's probability."""
+
+    outcome: bool
+    loss: bool
+
+    def headings(self) -> tuple[tuple[str, float], ...]:
+        return (("Pathway", 76.0), *[("Outcome", 80.0)] * self.outcome, *[("Loss", 62.0)] * self.loss)
+
+    def of_end(self, end: End) -> tuple[str, ...]:
+        loss = "" if math.isnan(end.loss) else format_number(end.loss)
+        return (format_number(end.probability), *[end.outcome] * self.outcome, *[loss] * self.loss)
+
+    def of_fold(self, ends: Sequence[End]) -> tuple[str, ...]:
+        """A fold stands for its pathways to breach, where it has any."""
+        counted = [end for end in ends if end.breach] or ends
+        outcome = ["Σ breach" if counted[0].breach else "No breach"] * self.outcome
+        return (format_number(math.fsum(end.probability for end in counted)), *outcome, *[""] * self.loss)
+
+
 def key_of(rows: Rows) -> str:
     return ".".join(["tree", *map(str, rows)])
 
@@ -37,62 +55,43 @@ def rows_in(key: str) -> Rows:
     return tuple(map(int, key.split(".")[1:]))
 
 
-def diagram_at(view: "ModeTree", load: float) -> tuple[Diagram, list[End]]:
-    """The drawing of a tree at a load, and its ends, among them those that are only implied."""
-    columns = (view.pathways.names, *(column[:, 0].tolist() for column in view.pathways.at([load])))
-    figures = dict(zip(view.branches, zip(*columns, strict=True), strict=True))
-    figures[()] = ("", 1.0, 1.0, math.nan)
+def grown(
+    title: str,
+    first: Sequence[Branch],
+    stated: Mapping[Rows, BranchFigures],
+    implied: Mapping[Rows, BranchFigures],
+    findings: Sequence[Finding],
+    columns: Columns,
+) -> tuple[Node, list[End]]:
+    """The root of a tree's drawing, and its ends, among them those that are only implied."""
     flags: dict[Rows, list[tuple[str, str]]] = {}
-    for finding in view.findings:
+    for finding in findings:
         flags.setdefault(finding.rows, []).append((finding.kind, finding.text))
     ends: list[End] = []
 
+    def end_at(figures: BranchFigures, breach: bool) -> tuple[str, ...]:
+        ends.append(End(figures.pathway, figures.probability, breach, figures.loss))
+        return columns.of_end(ends[-1])
+
     def grow(rows: Rows, node: Node, branches: Sequence[Branch]) -> Node:
-        pathway, _, probability, loss = figures[rows]
-        first, left = len(ends), 1.0
+        start = len(ends)
         for row, branch in enumerate(branches):
             at = (*rows, row)
-            child = Node(key_of(at), branch.name, format_number(figures[at][1]), given_as(branch.p))
+            child = Node(key_of(at), branch.name, format_number(stated[at].p), given_as(branch.p))
             child.breach, child.intervention = branch.breach, branch.intervention
             node.children.append(grow(at, child, branch.branches))
-            left -= figures[at][1]
-        if node.children and view.is_response and not _exhaustive(branches):
-            left, name = left if left > 1e-15 else 0.0, "No" if len(node.children) == 1 else "None of these"
-            words = f"Not: {node.children[0].name}" if len(node.children) == 1 else name
-            ends.append(End(f"{pathway} > {words}" if rows else words, probability * left, False, math.nan))
-            cells = _cells(view, ends[-1])
-            node.children.append(Node(f"{node.key}.no", name, format_number(left), cells=cells, implied=True))
+        if rest := implied.get(rows):
+            name, cells = "No" if len(branches) == 1 else "None of these", end_at(rest, False)
+            node.children.append(Node(f"{node.key}.no", name, format_number(rest.p), cells=cells, implied=True))
         if node.children:
             node.breach = any(child.breach for child in node.children)
-            node.cells = _folded_cells(view, ends[first:])
+            node.cells = columns.of_fold(ends[start:])
         elif rows:
-            ends.append(End(pathway, probability, node.breach, loss))
-            node.cells = _cells(view, ends[-1])
+            node.cells = end_at(stated[rows], node.breach)
         node.flags = tuple(flags.get(rows, ()))
         return node
 
-    root = grow((), Node(key_of(()), view.title), view.tree.branches)
-    total = format_number(view.total(load), 4)
-    headings = [("Pathway", 66.0), *[("Outcome", 72.0)] * view.is_response, *[("Loss", 56.0)] * view.has_losses]
-    scaled = "" if view.tree.factor == 1 else f", with the factor of {format_number(view.tree.factor)}"
-    where = f"at {'' if view.unit else 'a load of '}{format_number(load, 6)} {view.unit}".strip() if view.loads else ""
-    note = "? marks an invented placeholder" * any(finding.kind == "info" for finding in view.findings)
-    note = note if view.branches else "Nothing here yet: add the first event."
-    totals = (total,) if view.is_response else ("", total)
-    return Diagram(view.title, root, tuple(headings), view.quantity + scaled, totals, where, note), ends
-
-
-def _cells(view: "ModeTree", end: End) -> tuple[str, ...]:
-    outcome = [end.outcome] * view.is_response
-    loss = ["" if math.isnan(end.loss) else format_number(end.loss)] * view.has_losses
-    return (format_number(end.probability), *outcome, *loss)
-
-
-def _folded_cells(view: "ModeTree", ends: list[End]) -> tuple[str, ...]:
-    """A fold stands for its pathways to breach, where it has any."""
-    counted = [end for end in ends if end.breach] or ends
-    outcome = ["Σ breach" if counted[0].breach else "No breach"] * view.is_response
-    return (format_number(math.fsum(end.probability for end in counted)), *outcome, *[""] * view.has_losses)
+    return grow((), Node(key_of(()), title), first), ends
 
 
 def given_as(p: Any) -> str:
@@ -103,16 +102,7 @@ def given_as(p: Any) -> str:
         factor = "" if p.factor == 1 else f"{format_number(p.factor)} × "
         return f"= {factor}{': '.join(filter(None, (p.mode, p.branch)))}"
     if isinstance(p, tuple | LoadFunction):
-        return "by load"
-    if not isinstance(p, Distribution):
-        return ""
-    if p.kind == "triangular":
-        return " / ".join(format_number(number) for number in sorted(p.stated()))
-    return p.kind.replace("_", " ")
-
-
-def _exhaustive(branches: Iterable[Branch]) -> bool:
-    given: list[Any] = [branch.p for branch in branches]
-    if REMAINDER in given:
-        return True
-    return len(given) > 1 and all(isinstance(p, float) for p in given) and abs(1 - math.fsum(given)) <= SUM_TOLERANCE
+        return f"by {getattr(p, 'state', 'load')}"
+    if isinstance(p, Triangular):
+        return " / ".join(format_number(number) for number in (p.min, p.mode, p.max))
+    return p.label if isinstance(p, Distribution) else ""

@@ -3,6 +3,8 @@
 from typing import Any
 
 from damrisk_nb.editing.tree_site import Site
+from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.model import Component, EventTree, InputError, Study
 
 from .full_tree import FullTree
@@ -14,11 +16,7 @@ def diagram_of(source: Any) -> ModeTree | FullTree:
     if isinstance(source, EventTree):
         return ModeTree(Site(source))
     if isinstance(source, Study | Component):
-        from damrisk_nb import analyze
-
         return FullTree(analyze(source, warn=False))
-    from damrisk_nb import Result
-
     if not isinstance(source, Result):
         raise InputError(
             f"A {type(source).__name__} cannot be drawn as a tree. Give an EventTree, a Study or a Result."

@@ -11,9 +11,9 @@ from damrisk_nb.model.values import Distribution, stated
 
 from ..base import CellError, Choice, Column, Disclosure, Table
 from ..base.layout import Widget
+from .body import Body
 from .form import Slot, reason_alone
-from .kinds import Body
-from .spread import SPREADS, Spread, percentile_column
+from .spread import SPREADS, UncertainColumns, percentile_column
 from .value import fields
 from .words import FITS, LOAD_SCALES, SCALES
 
@@ -28,7 +28,7 @@ class _Grid(Body):
 
     def grid(self) -> Widget:
         self.uncertain = self._uncertain_side(self.ordinate)
-        self.spread = Spread.of(self._values(self.uncertain))
+        self.spread = UncertainColumns.of(self._values(self.uncertain))
         self.table: Table | None = None
         self._held = Slot()
         self.follow(self._show_table)
@@ -55,8 +55,8 @@ class _Grid(Body):
         sides = (side for side in ("x", self.ordinate) if any(isinstance(v, Distribution) for v in self._values(side)))
         return next(sides, otherwise)
 
-    def _sides(self, spread: Spread) -> list[tuple[str, Spread]]:
-        return [(side, spread if side == self.uncertain else Spread()) for side in ("x", self.ordinate)]
+    def _sides(self, spread: UncertainColumns) -> list[tuple[str, UncertainColumns]]:
+        return [(side, spread if side == self.uncertain else UncertainColumns()) for side in ("x", self.ordinate)]
 
     def columns(self) -> list[Column]:
         titles = {"x": self.load_title(), self.ordinate: self.editor.ordinate_title()}
@@ -69,7 +69,7 @@ class _Grid(Body):
     def _show_table(self) -> None:
         self.uncertain = self._uncertain_side(self.uncertain)
         if not self.spread.holds(self._values(self.uncertain)):
-            self.spread = Spread.of(self._values(self.uncertain))
+            self.spread = UncertainColumns.of(self._values(self.uncertain))
         folded, widens = len(self.value.x) > LONG, self.spread.kind == "percentiles"
         if self._held.key != (folded, widens):
             self.table = None
@@ -123,7 +123,7 @@ class _Grid(Body):
         rows, old = list(range(len(loads))), list(self.value.x)
         return sorted(rows, key=lambda row: stated(loads[row])[0]) if loads[: len(old)] == old else rows
 
-    def _commit_with(self, spread: Spread, uncertain: str, changes: dict[str, Any]) -> None:
+    def _commit_with(self, spread: UncertainColumns, uncertain: str, changes: dict[str, Any]) -> None:
         before = self.spread, self.uncertain
         self.spread, self.uncertain = spread, uncertain
         try:
@@ -160,7 +160,7 @@ class _Grid(Body):
                 [[c.read(cell) for c, cell in zip(columns, cells, strict=True)] for cells in block if any(cells)]
             )
         else:
-            self.editor.importer.read("the pasted table", text.encode())
+            self.editor.read_table("the pasted table", text.encode())
         return True
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..base import ChartView, Errand, Html, Results, Stack, notice
+from ..base import ChartView, Computation, Html, Results, Stack, notice
 
 
 class Drawn(NamedTuple):
@@ -17,15 +17,15 @@ class Drawing(Stack):
     def __init__(self, name: str, excuse: str) -> None:
         self.chart, self._words, self._excuse = ChartView(name=name), Html(), excuse
         self.results = Results(self.chart, self._words)
-        self.errand = Errand("Drawing", self.results)
-        super().__init__(self.errand.over(self.results))
+        self.computation = Computation("Drawing", self.results)
+        super().__init__(self.computation.over(self.results))
 
     def draw(self, work: Callable[[], Drawn], about: Any = None) -> None:
-        self.errand.ask(work, self._show, self._fail, about=about)
+        self.computation.ask(work, self._show, self._fail, about=about)
 
     def outdate(self) -> None:
         """Stop, and mark what is there, because what it is drawn from is not yet known."""
-        self.errand.cancel()
+        self.computation.cancel()
         self.results.stale = True
 
     def _show(self, drawn: Drawn) -> None:

@@ -1,45 +1,21 @@
 """Controls that edit the fields of one model, and stay in place while it changes."""
 
 import asyncio
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from damrisk_nb.model.components import Component
+from damrisk_nb.editing.placement import Placement
 from damrisk_nb.model.errors import FieldError, InputError
-from damrisk_nb.model.study import Measure
 
-from ..base import Check, Choice, Html, NumberField, Stack, TextField, close_tree
-from ..base.errand import errands_in
+from ..base import Check, Choice, Html, NumberField, Stack, TextField, close_tree, computations_in
 from ..base.layout import Widget, set_visible
-from .words import with_unit
 
 STYLES = Path(__file__).with_name("inputs.css").read_text(encoding="utf-8")
 OnChange = Callable[[Any], Any]
 Options = Mapping[str, Any] | Callable[[], Mapping[str, Any]]
 _View = TypeVar("_View", bound=Widget)
-
-
-@dataclass(frozen=True)
-class Context:
-    """What surrounds a function: the component and the mode that hold it, and the study's measures."""
-
-    component: Component | None = None
-    mode: str = ""
-    measures: Sequence[Measure] = ()
-    axis: str = ""  # the axis of the function that this one is a part of
-    transform: str = ""  # the transform that the function defines, which can read only those before it
-
-    def axis_title(self, axis: str = "") -> str:
-        """The name and unit of a transform, or without one of the load."""
-        if self.component is None:
-            return axis or "Load"
-        units = {transform.name: transform.unit for transform in self.component.transforms}
-        if axis:
-            return with_unit(axis, units.get(axis, ""))
-        return with_unit(self.component.load_name or "Load", self.component.load_unit)
 
 
 class Parameter(NumberField):
@@ -82,8 +58,8 @@ class Slot(Stack):
 
 def _discard(view: Widget) -> None:
     """Close a view once the entry in hand, which may have come from inside it, has been answered."""
-    for errand in errands_in(view):
-        errand.cancel()
+    for computation in computations_in(view):
+        computation.cancel()
     try:
         asyncio.get_running_loop().call_soon(close_tree, view)
     except RuntimeError:
@@ -113,9 +89,9 @@ def reason_alone() -> Iterator[None]:
 class Form(Stack):
     """Shows ``value``. ``on_change`` hears the user's edits only, and refuses one by raising ``InputError``."""
 
-    def __init__(self, value: Any, on_change: OnChange, context: Context | None = None) -> None:
+    def __init__(self, value: Any, on_change: OnChange, placement: Placement | None = None) -> None:
         super().__init__()
-        self.value, self.context, self._on_change = value, context or Context(), on_change
+        self.value, self.placement, self._on_change = value, placement or Placement(), on_change
         self._followers: list[Callable[[], Any]] = []
         self._numbers: dict[str, NumberField] = {}
         self._showings = 0
@@ -124,11 +100,11 @@ class Form(Stack):
     def build(self) -> Iterable[Widget]:
         raise NotImplementedError
 
-    def show(self, value: Any, context: Context | None = None) -> None:
+    def show(self, value: Any, placement: Placement | None = None) -> None:
         """Show a value from code."""
         self._showings += 1
-        if (value, context or self.context) != (self.value, self.context):
-            self.value, self.context = value, context or self.context
+        if (value, placement or self.placement) != (self.value, self.placement):
+            self.value, self.placement = value, placement or self.placement
             self.update()
 
     def update(self) -> None:
@@ -205,7 +181,7 @@ class Form(Stack):
         for other, control in self._numbers.items():
             if other != field and control.error:
                 with suppress(InputError):
-                    waiting[other] = control._read(control._entry)
+                    waiting[other] = control.refused_value()
         with reason_alone():
             try:
                 self.change(**waiting, **{field: number})

@@ -2,42 +2,56 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import takewhile
 from typing import Any
 
-from damrisk_nb.model.functions import LoadFunction, Mixture, Table
+from damrisk_nb import model
+from damrisk_nb.editing.part_edits import with_scenarios
+from damrisk_nb.editing.placeholders import keeps_numbers, own_notes, unmarked, with_rationale
+from damrisk_nb.editing.placement import Placement, with_unit
+from damrisk_nb.editing.starters import CONSTANT, kind_of, starter, with_curve
+from damrisk_nb.model.addresses import at
+from damrisk_nb.model.components import is_placeholder
+from damrisk_nb.model.functions import Composite, LoadFunction, Mixture, Table
 from damrisk_nb.model.numbers import format_exact
-from damrisk_nb.model.roles import KINDS, Path, Role, check_role
+from damrisk_nb.model.roles import Path, Role, check_role, kinds_for
 
-from ..base import Choice, Columns, Disclosure, Upload, markup
+from ..base import Button, Choice, Columns, Disclosure, Html, Row, TextField, Upload, markup, notice
 from ..base.layout import Widget
+from .body import Body
 from .curves import LoadsForm, NonparametricForm, TableForm
 from .drawing import Drawing
-from .form import Context, Form, KindChoice, OnChange, Slot
+from .form import Form, KindChoice, OnChange, Slot
 from .importer import ACCEPTED, Importer
-from .kinds import Body, CascadeForm, ConstantForm, LinearForm, ParametricForm, PowerForm, ReferenceForm, TreeForm
+from .kinds import CascadeForm, ConstantForm, LinearForm, ParametricForm, PowerForm, ReferenceForm, TreeForm
 from .parts import PartsForm
 from .preview import has_curve, preview
-from .starters import kind_of, starter, with_curve
 from .value import KindEditor, fields
-from .words import CONSTANT, FUNCTION_NAMES, ORDINATES, with_unit
+from .words import ORDINATES
 
-_BODIES: dict[str, type[Body]] = {
-    CONSTANT: ConstantForm,
-    "table": TableForm,
-    "nonparametric": NonparametricForm,
-    "loads": LoadsForm,
-    "parametric": ParametricForm,
-    "linear": LinearForm,
-    "power": PowerForm,
-    "reference": ReferenceForm,
-    "event_tree": TreeForm,
-    "cascade": CascadeForm,
+# A kind takes the form of its nearest class here.
+_FORMS: dict[type, type[Body]] = {
+    object: ConstantForm,
+    LoadFunction: Body,
+    Composite: PartsForm,
+    model.Table: TableForm,
+    model.Nonparametric: NonparametricForm,
+    model.Loads: LoadsForm,
+    model.Parametric: ParametricForm,
+    model.Linear: LinearForm,
+    model.Power: PowerForm,
+    model.Reference: ReferenceForm,
+    model.EventTree: TreeForm,
+    model.Cascade: CascadeForm,
 }
+BOTH_REPLACED = "The day and night curves were both replaced, and each keeps its share of the time."
 
 
 class FunctionEditor(KindEditor):
-    """A function, with its curve drawn beside it. ``open_tree(path)`` is asked to open a tree or a dam inside it."""
+    """A function, with its curve drawn beside it. ``open_tree(path)`` is asked to open a tree or a dam inside it.
+
+    Kinds of the ``barred`` classes are not offered, and ``object`` bars a constant. ``on_scenarios`` is offered a day
+    and night table that this function has no place for, and says whether it took it.
+    """
 
     def __init__(
         self,
@@ -46,14 +60,16 @@ class FunctionEditor(KindEditor):
         role: Role,
         on_change: OnChange,
         *,
-        context: Context | None = None,
+        placement: Placement | None = None,
         chart: bool = True,
-        kinds: Sequence[str] | None = None,
+        barred: Sequence[type] = (),
         open_tree: Callable[[Path], Any] | None = None,
+        on_scenarios: Callable[[Mixture], bool] | None = None,
     ) -> None:
         self.label, self.role, self.open_tree, self._chart = label, role, open_tree, chart
-        self.kinds = kinds or [*[CONSTANT] * (role != "hazard"), *KINDS[role]]
-        super().__init__(function, on_change, context)
+        self._barred, self._on_scenarios = tuple(barred), on_scenarios
+        self._invented: Any = None  # the function as it was when it was first seen to be a placeholder
+        super().__init__(function, on_change, placement)
 
     def build(self) -> Iterable[Widget]:
         self.kind, self._body = KindChoice(self.label, {}, self._choose, "15em"), Slot()
@@ -67,48 +83,84 @@ class FunctionEditor(KindEditor):
         top = fields(
             self.kind,
             self.shown_if(self._has_axes, self._axis),
-            self.shown_if(lambda: kind_of(self.value) in ("table", "nonparametric"), upload),
+            self.shown_if(self._takes_tables, upload),
         )
-        return top, self.importer, self._beside, self.html(self._adjustments), self._details
+        invented = Html(notice("These numbers are invented, to start from. Replace them.")).add_class("dr-grow")
+        keep = Button("Keep them as ours", lambda: self.commit(unmarked(self.value)))
+        placeholder = self.shown_if(lambda: is_placeholder(self.value), Row(invented, keep).add_class("dr-level"))
+        return top, self.importer, placeholder, self._beside, self.html(self._adjustments), self._details
 
     def converted(self, value: Any, kind: str) -> Any:
-        return starter(kind, self.role, self.context, value)
+        return starter(kind, self.role, self.placement, value)
 
     def commit(self, value: Any) -> None:
         check_role(value, self.role)
+        edited = is_placeholder(value) and type(value) is type(self._invented)
+        if edited and keeps_numbers(self._invented, self._invented) and not keeps_numbers(self._invented, value):
+            value = unmarked(value)
         super().commit(value)
+
+    def read_table(self, name: str, data: bytes) -> None:
+        self.importer.read(name, data)
+
+    def part_editor(
+        self, label: str, path: Path, take: OnChange, placement: Placement, role: Role, barred: Sequence[type] = ()
+    ) -> "FunctionEditor":
+        """The editor of the function at a path within this one."""
+        opens = self.open_tree
+        return FunctionEditor(
+            label,
+            at(self.value, path),
+            role,
+            take,
+            placement=placement,
+            chart=False,
+            barred=barred,
+            open_tree=(lambda within: opens((*path, *within))) if opens else None,
+            on_scenarios=self._take_scenarios,
+        )
 
     def ordinate_name(self) -> str:
         return ORDINATES[self.role]
 
     def ordinate_title(self) -> str:
         """What the function gives, with its unit."""
-        if self.context.transform:
-            return self.context.axis_title(self.context.transform)
-        if self.role == "consequence" and self.context.measures:
-            return with_unit(self.context.measures[0].name, self.context.measures[0].unit)
-        return "Annual probability" if kind_of(self.value) == "loads" else self.ordinate_name()
+        if self.placement.transform:
+            return self.placement.axis_title(self.placement.transform)
+        if self.role == "consequence" and self.placement.measures:
+            return with_unit(self.placement.measures[0].name, self.placement.measures[0].unit)
+        return "Annual probability" if isinstance(self.value, model.Loads) else self.ordinate_name()
 
     def _show_kind(self) -> None:
         kind = kind_of(self.value)
-        self.kind.set_options({name: k for k, name in FUNCTION_NAMES.items() if k in (*self.kinds, kind)}, kind)
+        self.kind.set_options(self._kinds(), kind)
+        if not is_placeholder(self.value) or type(self.value) is not type(self._invented):
+            self._invented = self.value if is_placeholder(self.value) else None
         if self._has_axes():
-            usual = self.context.axis_title(self.context.axis)
+            usual = self.placement.axis_title(self.placement.axis)
             self._axis.set_options({usual: "", **self._axes(usual)}, self.value.axis)
         if self.value != self._before:
             self._before = self.value
             self.importer.clear()
         key = (kind, self.ordinate_title()) if kind == CONSTANT else kind
-        self._body.fill(key, lambda: _BODIES.get(kind, PartsForm)(self)).show(self.value, self.context)
+        form = next(_FORMS[cls] for cls in type(self.value).__mro__ if cls in _FORMS)
+        self._body.fill(key, lambda: form(self)).show(self.value, self.placement)
         (self._beside.remove_class if has_curve(self.value) else self._beside.add_class)("dr-undrawn")
         self._show_details(kind)
         if self.preview:
-            self.preview.draw(partial(preview, self.value, self.role, self.context, self.ordinate_title()))
+            self.preview.draw(partial(preview, self.value, self.role, self.placement, self.ordinate_title()))
+
+    def _kinds(self) -> dict[str, str]:
+        constant = {"Same at every load": CONSTANT} if self.role != "hazard" and object not in self._barred else {}
+        classes = kinds_for(self.role).values()
+        return constant | {c.label: c.kind for c in classes if c not in self._barred or isinstance(self.value, c)}
+
+    def _takes_tables(self) -> bool:
+        scenarios = self.role == "consequence" and isinstance(self.value, Mixture | model.EventTree)
+        return scenarios or isinstance(self.value, Table | model.Nonparametric)
 
     def _axes(self, usual: str) -> dict[str, str]:
-        transforms = self.context.component.transforms if self.context.component else ()
-        names = takewhile(lambda name: name != self.context.transform, (transform.name for transform in transforms))
-        titles = ((self.context.axis_title(name), name) for name in names)
+        titles = ((self.placement.axis_title(name), name) for name in self.placement.axes())
         return {f"{title}, the transform" if title == usual else title: name for title, name in titles}
 
     def _has_axes(self) -> bool:
@@ -134,12 +186,23 @@ class FunctionEditor(KindEditor):
         words = " ".join(text for field, text in stated.items() if field in self.value.stated_fields())
         return markup("<p>{}</p>", words) if words else ""
 
-    def _take_curve(self, curve: Table | Mixture) -> None:
+    def _take_curve(self, curve: Table | Mixture) -> str | None:
+        if isinstance(curve, Mixture) and self._take_scenarios(curve):
+            return BOTH_REPLACED
         self.commit(with_curve(self.value, curve))
+        return None
+
+    def _take_scenarios(self, curves: Mixture) -> bool:
+        if (both := with_scenarios(self.value, curves)) is not None:
+            self.commit(both)
+            return True
+        return bool(self._on_scenarios and self._on_scenarios(curves))
 
 
 class _Details(Form):
     def build(self) -> Iterable[Widget]:
+        notes = TextField("Notes on the function", "", self._take_notes, lines=3)
+        self.follow(lambda: setattr(notes, "value", own_notes(self.value.notes)))
         link = self.text("link", "Link", width="14em", hint="Inputs with one link share a percentile")
         return (
             fields(
@@ -148,5 +211,8 @@ class _Details(Form):
                 self.text("name", "Name of the function", width="13em"),
                 self.shown_if(lambda: self.value.kind != "reference", link),
             ),
-            self.text("notes", "Notes on the function", lines=3),
+            notes,
         )
+
+    def _take_notes(self, text: str) -> None:
+        self.change(notes=with_rationale(self.value.notes, text))

@@ -1,45 +1,20 @@
-"""The forms of the functions that are formulas, trees and references."""
+"""The forms of the functions that are constants, lines, trees and references."""
 
-from collections import Counter
 from collections.abc import Iterable
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
-from damrisk_nb.model.addresses import join as join_address
-from damrisk_nb.model.roles import nested
-from damrisk_nb.model.trees import Branch, EventTree, descend
+from damrisk_nb.editing.notation import counted, describe
+from damrisk_nb.editing.placement import Placement
+from damrisk_nb.model.trees import Branch, descend
 
-from ..base import Button, Choice, Markup, join, markup
+from ..base import Choice, Markup, join, markup
 from ..base.layout import Widget
-from .form import Context, Form, reason_alone
-from .notation import describe
+from .body import Body
+from .form import reason_alone
 from .value import ValueEditor, fields
-from .words import counted
-
-if TYPE_CHECKING:
-    from .function import FunctionEditor
 
 BRANCHES_LISTED = 12
-
-
-class Body(Form):
-    """The part of a function's editor that depends on its kind."""
-
-    def __init__(self, editor: "FunctionEditor") -> None:
-        self.editor, self.role = editor, editor.role
-        super().__init__(editor.value, editor.commit, editor.context)
-
-    def load_title(self) -> str:
-        return self.context.axis_title(self.value.axis or self.context.axis)
-
-    def uncertain_number(self, field: str, label: str, **options: Any) -> ValueEditor:
-        editor = ValueEditor(label, getattr(self.value, field), self.setter(field), **options)
-        self.follow(lambda: editor.show(getattr(self.value, field)))
-        return editor
-
-    def opener(self, label: str, *path: str) -> list[Widget]:
-        opens = self.editor.open_tree
-        return [Button(label, partial(opens, path), primary=True)] if opens else []
 
 
 class ConstantForm(Body):
@@ -76,11 +51,7 @@ class LinearForm(Body):
 class PowerForm(Body):
     def build(self) -> Iterable[Widget]:
         formula = '<p class="dr-formula">intercept + coefficient × ({} − threshold)<sup>exponent</sup></p>'
-        terms = ("coefficient", "exponent", "threshold", "intercept")
-        return (
-            self.html(lambda: markup(formula, self.load_title())),
-            *(self.uncertain_number(term, term.capitalize()) for term in terms),
-        )
+        return self.html(lambda: markup(formula, self.load_title())), *super().build()
 
 
 class ReferenceForm(Body):
@@ -91,7 +62,7 @@ class ReferenceForm(Body):
 
     def _sources(self) -> dict[str, tuple[str, str]]:
         present = self.value.mode, self.value.branch
-        sources = referable(self.context)
+        sources = self.placement.referable()
         return (
             sources
             if present in sources.values()
@@ -101,26 +72,6 @@ class ReferenceForm(Body):
     def _take(self, source: tuple[str, str]) -> None:
         with reason_alone():
             self.change(mode=source[0], branch=source[1])
-
-
-def referable(context: Context) -> dict[str, tuple[str, str]]:
-    """What a reference can name, as (mode, branch): other modes' whole responses first, and then every branch."""
-    modes = context.component.modes if context.component else ()
-    sources = {f"All of {mode.name}": (mode.name, "") for mode in modes if mode.name != context.mode}
-    for mode in modes:
-        for start, tree, role in nested(mode.response, "response"):
-            if isinstance(tree, EventTree) and role == "response":
-                names: dict[Any, list[str]] = {(): [tree.name] if start and tree.name else []}
-                for path, branch in descend(tree):
-                    names[path] = [*names[path[:-2]], branch.name]
-                pathways = list(names.values())[1:]
-                last_names = Counter(steps[-1] for steps in pathways)
-                for steps in pathways:
-                    alone = last_names[steps[-1]] == 1 and not start
-                    label = f"{mode.name}: {steps[-1] if alone else ' > '.join(steps)}"
-                    own = "" if mode.name == context.mode else mode.name
-                    sources[label] = own, steps[-1] if alone else join_address("", *steps)
-    return sources
 
 
 class TreeForm(Body):
@@ -144,7 +95,7 @@ class TreeForm(Body):
 
     def _about(self, branch: Branch) -> str:
         p = branch.p
-        words = ["By load" if isinstance(p, tuple) else p.capitalize() if isinstance(p, str) else describe(p)]
+        words = ["By load" if isinstance(p, tuple) else describe(p)]
         if branch.consequence is not None:
             words.append(f"loss: {describe(branch.consequence)}")
         return " · ".join(words + ["breach"] * branch.breach)
@@ -159,16 +110,9 @@ class CascadeForm(Body):
         return (
             self.html(about),
             *self.opener("Edit the upstream dam", "upstream"),
-            self._outcome("breach", "Load here if it fails"),
-            self._outcome("no_breach", "Load here if it holds"),
+            self.function("breach", "Load here if it fails", "transform", self._upstream),
+            self.function("no_breach", "Load here if it holds", "transform", self._upstream),
         )
 
-    def _outcome(self, field: str, label: str) -> Widget:
-        def context() -> Context:
-            return Context(self.value.upstream, "", self.context.measures)
-
-        editor = type(self.editor)(
-            label, getattr(self.value, field), "transform", self.setter(field), context=context(), chart=False
-        )
-        self.follow(lambda: editor.show(getattr(self.value, field), context()))
-        return editor.add_class("dr-part")
+    def _upstream(self) -> Placement:
+        return replace(self.placement, component=self.value.upstream, mode="")

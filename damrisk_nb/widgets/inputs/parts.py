@@ -4,15 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from damrisk_nb.model import ByMeasure, Series
+from damrisk_nb.editing.notation import describe
+from damrisk_nb.editing.part_edits import with_part, without_part
+from damrisk_nb.editing.placement import Placement
+from damrisk_nb.model import ByMeasure, Loads, Series
+from damrisk_nb.model.components import Cascade
 from damrisk_nb.model.errors import InputError
 
 from ..base import Button, Choice, Column, Fixed, Row, Stack, Table
 from ..base.layout import Widget
-from .form import Context, Slot, reason_alone, within
-from .kinds import Body
-from .notation import describe
-from .starters import with_part, without_part
+from .body import Body
+from .form import Slot, reason_alone, within
 
 
 class PartsForm(Body):
@@ -61,44 +63,33 @@ class PartsForm(Body):
         self.part.set_options({name: number for number, name in enumerate(self._names())}, row)
         self._remove.disabled = len(self.value.functions) == 1
         if isinstance(self.value, ByMeasure):
-            names = [*(measure.name for measure in self.context.measures), *self.value.measures]
+            names = [*(measure.name for measure in self.placement.measures), *self.value.measures]
             self._measure.set_options(names, self.value.measures[row])
-        self._held.fill((row, self._part_context().measures), self._editor).show(
-            self.value.functions[row], self._part_context()
+        self._held.fill((row, self._part_placement().measures), self._editor).show(
+            self.value.functions[row], self._part_placement()
         )
 
-    def _part_context(self) -> Context:
-        context = replace(self.context, axis=self.value.axis or self.context.axis)
+    def _part_placement(self) -> Placement:
+        placement = replace(self.placement, axis=self.value.axis or self.placement.axis)
         if isinstance(self.value, ByMeasure):
             chosen = self.value.measures[self._row]
-            return replace(context, measures=tuple(m for m in context.measures if m.name == chosen))
-        return context
+            return replace(placement, measures=tuple(m for m in placement.measures if m.name == chosen))
+        return placement
 
     def _editor(self) -> Widget:
-        row, outer = self._row, self.editor
+        row = self._row
 
         def take(part: Any) -> None:
             with within("functions", row):
                 self.change(functions=[part if r == row else old for r, old in enumerate(self.value.functions)])
 
-        def open_tree(path: tuple[str | int, ...]) -> None:
-            if outer.open_tree:
-                outer.open_tree(("functions", row, *path))
-
-        barred = {"loads", "cascade", self.value.kind if isinstance(self.value, ByMeasure) else ""}
-        return type(outer)(
-            f"Part {row + 1}",
-            self.value.functions[row],
-            self.role,
-            take,
-            context=self._part_context(),
-            chart=False,
-            kinds=[kind for kind in outer.kinds if kind not in barred],
-            open_tree=open_tree if outer.open_tree else None,
+        barred = (Loads, Cascade, *[ByMeasure] * isinstance(self.value, ByMeasure))
+        return self.editor.part_editor(
+            f"Part {row + 1}", ("functions", row), take, self._part_placement(), self.role, barred
         )
 
     def _add_part(self) -> None:
-        self.commit(with_part(self.value, self.role, self._part_context(), self.context.measures))
+        self.commit(with_part(self.value, self.role, replace(self._part_placement(), measures=self.placement.measures)))
         self._pick(len(self.value.functions) - 1)
 
     def _remove_part(self) -> None:

@@ -2,15 +2,17 @@
 
 from typing import Any
 
+from numpy import linspace
+
+from damrisk_nb.editing.placement import Placement
+from damrisk_nb.engine.analysis.evaluation import curve, hazard_curve
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.functions import LoadFunction, Loads
+from damrisk_nb.model.functions import LoadFunction, Loads, Parametric, Reference, Table
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.roles import Role, nested
 
 from ..base import Tile, tiles
 from .drawing import Drawn
-from .form import Context
-from .starters import kind_of, typical_loads
 
 _SIZE: dict[str, Any] = {"width": 250, "height": 230}
 
@@ -20,48 +22,42 @@ def has_curve(function: Any) -> bool:
     return isinstance(function, LoadFunction) and not (isinstance(function, Loads) and len(function.x) == 1)
 
 
-def hazard_chart(hazard: Any, context: Context, **options: Any) -> Any:
+def hazard_chart(hazard: Any, placement: Placement, **options: Any) -> Any:
     """Load against AEP on a probability scale, or nothing where there is no curve."""
     from damrisk_nb import charts
-    from damrisk_nb.engine.analysis.evaluation import hazard_curve
 
     if not has_curve(hazard):
         return None
     scale = getattr(hazard, "x_scale", "linear")
-    return charts.hazard(hazard_curve(hazard), load_title=context.axis_title(), load_scale=scale, **_SIZE | options)
+    return charts.hazard(hazard_curve(hazard), load_title=placement.axis_title(), load_scale=scale, **_SIZE | options)
 
 
-def preview(function: Any, role: Role, context: Context, title: str) -> Drawn:
+def preview(function: Any, role: Role, placement: Placement, title: str) -> Drawn:
     """The curve on the scales of its own table. A tree that takes no notice of the load is one figure instead."""
     from damrisk_nb import charts
 
     if not has_curve(function):
         return Drawn()
     if role == "hazard":
-        return Drawn(hazard_chart(function, context))
-    axis = function.axis or context.axis
+        return Drawn(hazard_chart(function, placement))
+    axis = function.axis or placement.axis
     try:
-        frame = _curve(function, role, context, axis)
+        frame = _curve(function, role, placement, axis)
     except InputError:  # a part of it may be read on another axis
-        frame, axis = _curve(function, role, context, ""), ""
-    if function.kind != "table" and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
+        frame, axis = _curve(function, role, placement, ""), ""
+    if not isinstance(function, Table) and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
         mean, low, high = (format_number(frame[column].iloc[0]) for column in ("mean", "low", "high"))
         note = f"mean; 5th to 95th percentile {low} to {high}" if low != high else ""
         return Drawn(None, tiles(Tile(f"{title} at every load", mean, note)))
     scales: Any = {scale: getattr(function, scale, None) or "linear" for scale in ("x_scale", "y_scale")}
-    return Drawn(charts.curves(frame, x_title=context.axis_title(axis), y_title=title, **scales, **_SIZE))
+    return Drawn(charts.curves(frame, x_title=placement.axis_title(axis), y_title=title, **scales, **_SIZE))
 
 
-def _curve(function: Any, role: Role, context: Context, axis: str) -> Any:
+def _curve(function: Any, role: Role, placement: Placement, axis: str) -> Any:
     """Over the function's own loads, or over the hazard's where it has none."""
-    from numpy import linspace
-
-    from damrisk_nb.engine.analysis.evaluation import curve
-
-    where: Any = {"component": context.component, "mode": context.mode, "axis": axis}
-    where["measure"] = context.measures[0].name if context.measures else None
+    where = placement.surroundings(axis)
     parts = [part for _, part, _ in nested(function, role)]
-    if any(getattr(part, "x", ()) or kind_of(part) in ("parametric", "reference") for part in parts):
+    if any(getattr(part, "x", ()) or isinstance(part, Parametric | Reference) for part in parts):
         return curve(function, role, **where)
-    low, _, high = typical_loads(context, axis)
+    low, _, high = placement.typical_loads(axis)
     return curve(function, role, linspace(low, high, 61), **where)

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from damrisk_nb.editing.notation import parameter_name, parse_value, value_text
+from damrisk_nb.methods.recasting import NUMBER, RANKS, at_percentiles, recast
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.numbers import format_exact, parse_number
 from damrisk_nb.model.values import DISTRIBUTIONS, Distribution, Percentiles, Scale
 
 from ..base import Column
-from .notation import parse_value, value_text
-from .recast import RANKS, recast
-from .words import DISTRIBUTION_NAMES, NUMBER, parameter_name
 
 WRITTEN = "written"
 
@@ -27,13 +26,13 @@ _CENTRES = {
 }
 SPREADS = {
     "None": NUMBER,
-    **{DISTRIBUTION_NAMES[kind]: kind for kind in (*_CENTRES, "percentiles")},
+    **{DISTRIBUTIONS[kind].label: kind for kind in (*_CENTRES, "percentiles")},
     "Any, written out": WRITTEN,
 }
 
 
 @dataclass(frozen=True)
-class Spread:
+class UncertainColumns:
     """One kind of distribution with a column for each parameter, or any kind written out in one column."""
 
     kind: str = NUMBER
@@ -42,7 +41,7 @@ class Spread:
     scale: Scale = "linear"
 
     @classmethod
-    def of(cls, values: Sequence[Any]) -> "Spread":
+    def of(cls, values: Sequence[Any]) -> "UncertainColumns":
         """The plainest columns that hold all the values."""
         spreads = {
             cls(v.kind, tuple(v.percentiles), v.fit, v.scale) if isinstance(v, Percentiles) else cls(v.kind)
@@ -53,7 +52,7 @@ class Spread:
         return first if len(spreads) < 2 and first.kind in SPREADS.values() else cls(WRITTEN)
 
     def holds(self, values: Sequence[Any]) -> bool:
-        return self.kind == WRITTEN or self.of(values) in (self, Spread())
+        return self.kind == WRITTEN or self.of(values) in (self, UncertainColumns())
 
     def convert(self, value: Any, probability: bool) -> Any:
         """A value of another spread as one of this. A certain value stays certain."""
@@ -62,11 +61,7 @@ class Spread:
         value = recast(value, self.kind, probability)
         if not isinstance(value, Percentiles):
             return value
-        if tuple(value.percentiles) != self.ranks:
-            from damrisk_nb.engine.probability.distributions import quantile
-
-            value = value.replace(percentiles=self.ranks, values=[quantile(value, r / 100) for r in self.ranks])
-        return value.replace(fit=self.fit, scale=self.scale)
+        return at_percentiles(value, self.ranks).replace(fit=self.fit, scale=self.scale)
 
     def columns(self, title: str) -> list[Column]:
         if self.kind == NUMBER:
@@ -77,7 +72,7 @@ class Spread:
             return [percentile_column(rank) for rank in self.ranks]
         return [Column(parameter_name(field), optional=True) for field in self._fields]
 
-    def headed(self, columns: Sequence[Column]) -> "Spread":
+    def headed(self, columns: Sequence[Column]) -> "UncertainColumns":
         """The spread after its percentile columns have been renamed, added or removed."""
         if self.kind != "percentiles":
             return self

@@ -3,21 +3,29 @@
 from collections.abc import Iterable
 from typing import Any
 
+from damrisk_nb.editing.notation import parameter_name
+from damrisk_nb.engine.probability.distributions import quantile
+from damrisk_nb.methods.recasting import NUMBER, recast
 from damrisk_nb.model.errors import FieldError
 from damrisk_nb.model.functions import check_probability
 from damrisk_nb.model.numbers import format_number
-from damrisk_nb.model.values import Distribution
+from damrisk_nb.model.values import DISTRIBUTIONS, Distribution, Percentiles
 
 from ..base import CellError, Column, Row, Table, markup
 from ..base.layout import Widget
 from .form import Form, KindChoice, OnChange, Parameter, Slot, reason_alone
-from .recast import recast
-from .words import DISTRIBUTION_NAMES, FITS, NUMBER, SCALES, parameter_name
+from .words import FITS, SCALES
 
 
 def fields(*controls: Widget) -> Row:
     """Fields in a line, level at the top so that a reason under one moves no other."""
     return Row(*controls).add_class("dr-fields")
+
+
+def distribution_kinds() -> dict[str, str]:
+    """Every kind of distribution by its label. Those in which teams give their estimates come first."""
+    usual = ["triangular", "pert", "uniform", "normal", "ln_normal", "percentiles"]
+    return {DISTRIBUTIONS[kind].label: kind for kind in (*usual, *DISTRIBUTIONS)}
 
 
 class KindEditor(Form):
@@ -56,11 +64,11 @@ class ValueEditor(KindEditor):
         unit: str = "",
         number: bool = True,
     ) -> None:
-        self.label, self._probability, self._unit, self._number = label, probability, unit, number
+        self.label, self._probability, self.unit, self._number = label, probability, unit, number
         super().__init__(value, on_change)
 
     def build(self) -> Iterable[Widget]:
-        kinds = {name: kind for kind, name in DISTRIBUTION_NAMES.items()}
+        kinds = distribution_kinds()
         kinds = {"Number": NUMBER, **kinds} if self._number else kinds
         self.kind, self._body = KindChoice(self.label, kinds, self._choose, "11.5em"), Slot()
         self.follow(self._show_body)
@@ -76,14 +84,12 @@ class ValueEditor(KindEditor):
 
     def _show_body(self) -> None:
         kind = self.kind.value = getattr(self.value, "kind", NUMBER)
-        body = {NUMBER: _Number, "percentiles": _Percentiles}.get(kind, _Parameters)
+        body = {NUMBER: _Number, Percentiles.kind: _Percentiles}.get(kind, _Parameters)
         self._body.fill(kind, lambda: body(self)).show(self.value)
 
     def _summary(self) -> str:
         if not isinstance(self.value, Distribution):
             return ""
-        from damrisk_nb.engine.probability.distributions import quantile
-
         low, median, high = (float(quantile(self.value, p)) for p in (0.05, 0.5, 0.95))
         digits = next((n for n in range(3, 9) if format_number(low, n) != format_number(high, n)), 3)
         texts = (format_number(number, digits) for number in (median, low, high))
@@ -92,7 +98,7 @@ class ValueEditor(KindEditor):
 
 class _Body(Form):
     def __init__(self, editor: ValueEditor) -> None:
-        self._label, self._unit = editor.label, editor._unit
+        self._label, self._unit = editor.label, editor.unit
         super().__init__(editor.value, editor.commit)
 
 

@@ -5,20 +5,20 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from damrisk_nb.editing import study_edits
+from damrisk_nb.editing.following import misfit
+from damrisk_nb.editing.notation import describe
+from damrisk_nb.methods.recasting import rounded
 from damrisk_nb.model.base import Model
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, as_function
-from damrisk_nb.model.numbers import format_exact, format_number
+from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.study import Alternative, Study
 from damrisk_nb.model.values import Distribution
 
-from ..base import Button, Choice, Errand, Html, Markup, Results, Row, TextField, frame_html, markup, notice
+from ..base import Button, Choice, Computation, Html, Markup, Results, Row, TextField, frame_html, markup, notice
 from ..base.layout import Widget
-from ..inputs import Slot, describe
-from ..inputs.recast import rounded
-from .page import Listing, Page, heading, muted, readable
-from .reminders import problem
+from .page import Listing, Page, heading, muted
+from .places import readable
 
 _COMPARED = {
     "alternative": "Mean risk",
@@ -31,44 +31,27 @@ OFFERED = 200  # inputs in the list at once; the search finds the rest
 
 class AlternativesPage(Page):
     def build(self) -> Iterable[Widget]:
-        self._row, self._held = self.builder.last_alternative, Slot()
-        self._choice = Choice("Alternative to edit", [], None, self._pick, width="22em")
-        self.follow(self._show_chosen)
         note = "An alternative is a named set of changes, such as a repair. All else follows the study as you edit it."
-        choice, add = self.shown_if(lambda: self.value.alternatives, self._choice), Button("Add alternative", self._add)
-        return heading("Alternatives", note), self.page(_Comparison), Row(choice, add), self._held
-
-    def _pick(self, row: int) -> None:
-        self._row = row
-        self._show_chosen()
-
-    def _show_chosen(self) -> None:
-        alternatives = self.value.alternatives
-        row = self._row = max(min(self._row, len(alternatives) - 1), 0)
-        self._choice.set_options({alternative.name: number for number, alternative in enumerate(alternatives)}, row)
-        path = ("alternatives", row)
-        if page := self._held.fill(path if alternatives else None, lambda: _AlternativePage(self.builder, path)):
-            page.refresh()
-
-    def _add(self) -> None:
-        new = Alternative(name=study_edits.free_name("New alternative", self.value.alternatives), changes={})
-        self.builder.apply(study_edits.add(self.value, ("alternatives",), new))
-        self._pick(len(self.value.alternatives) - 1)
+        new = partial(Alternative, name="New alternative", changes={})
+        chosen = self.chooser("alternatives", "alternative", _AlternativePage, new, self.session.alternative_row)
+        return heading("Alternatives", note), self.page(_Comparison), *chosen
 
 
 class _Comparison(Page):
     def build(self) -> Iterable[Widget]:
         self._table = Html()
         results = Results(self._table)
-        self._errand = Errand("Comparing", results)
+        self._computation = Computation("Comparing", results)
         self.follow(self._compare)
-        return (self.shown_if(lambda: self.value.alternatives and self.value.components, self._errand.over(results)),)
+        return (
+            self.shown_if(lambda: self.value.alternatives and self.value.components, self._computation.over(results)),
+        )
 
     def _compare(self) -> None:
         def fail(reason: str) -> None:
             self._table.show(notice(f"The alternatives cannot be compared. {reason}", "warning"))
 
-        self._errand.ask(partial(_comparison, self.value), self._table.show, fail, about=self.value)
+        self._computation.ask(partial(_comparison, self.value), self._table.show, fail, about=self.value)
 
 
 def _comparison(study: Study) -> Markup:
@@ -76,7 +59,7 @@ def _comparison(study: Study) -> Markup:
 
     if not study.alternatives:
         return Markup()
-    fitting = [alternative for alternative in study.alternatives if not problem(study, alternative.changes)]
+    fitting = [alternative for alternative in study.alternatives if not misfit(study, alternative.changes)]
     frame = compare(study.replace(alternatives=fitting), warn=False)[list(_COMPARED)].rename(columns=_COMPARED)
     formats = {"Cost per life saved": lambda cost: format_number(rounded(cost, 3))}
     return frame_html(frame, label="Alternatives", formats=formats)
@@ -85,8 +68,8 @@ def _comparison(study: Study) -> Markup:
 class _AlternativePage(Page):
     def build(self) -> Iterable[Widget]:
         cost = self.number("cost", "Annualized cost", optional=True, width="9em")
-        remove = Button("Remove alternative", partial(self.builder.remove, self.path))
-        edit = Button("Make changes", lambda: self.builder.edit_alternative(self.value.name), primary=True)
+        remove = Button("Remove alternative", partial(self.session.remove, self.path))
+        edit = Button("Make changes", lambda: self.session.edit_alternative(self.value.name), primary=True)
         changes = Listing()
         self.follow(lambda: changes.show(self._lines(), self._take_back, "It changes nothing yet."))
         return (
@@ -98,14 +81,14 @@ class _AlternativePage(Page):
         )
 
     def _problem(self) -> str:
-        reason = problem(self.builder.shown, self.value.changes)
+        reason = misfit(self.session.shown, self.value.changes)
         return notice(reason, "error") if reason else ""
 
     def _lines(self) -> Iterable[tuple[str, Markup]]:
         for address, value in self.value.changes.items():
             try:
                 words = "Removed, or back to its default" if value is None else "From {} to <b>{}</b>"
-                change = markup(words, _brief(self.builder.shown.get(address)), _brief(value))
+                change = markup(words, _brief(self.session.shown.get(address)), _brief(value))
             except InputError:
                 change = markup("Not in the study: <b>{}</b>", "removed" if value is None else _brief(value))
             yield readable(address), muted(readable(address)) + change
@@ -128,7 +111,7 @@ def _brief(value: Any) -> str:
         return f"[{', '.join(map(_brief, value[:4]))}{', …' * (len(value) > 4)}]"
     if value is None or isinstance(value, bool):
         return {None: "nothing", True: "yes", False: "no"}[value]
-    return value.replace("_", " ") or "nothing" if isinstance(value, str) else format_exact(value)
+    return value.replace("_", " ") or "nothing" if isinstance(value, str) else describe(value)
 
 
 def _sensitivity(study: Study) -> Any:

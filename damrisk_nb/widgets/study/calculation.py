@@ -10,7 +10,7 @@ from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.methods.verdict import Verdict, verdict
 from damrisk_nb.model.study import Study
 
-from ..base import Errand, Task
+from ..base import Computation, Task
 from ..base.task import Progress
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Calculation:
         self.problem = ""
         self.edition = 0  # rises whenever any of those changes
         self.realizations, self.seed = 10_000, 0
-        self.analysis, self.simulation = Errand("Working out the risk"), Task("Sampling")
+        self.analysis, self.simulation = Computation("Working out the risk"), Task("Sampling")
         self._asked: Any = None
 
     @property

@@ -4,18 +4,16 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from damrisk_nb.editing import study_edits
 from damrisk_nb.model.components import Transform
 from damrisk_nb.model.functions import Linear
 
-from ..base import Button, Choice, Html, Row, Tabs
+from ..base import Button, Html, Tabs
 from ..base.layout import Widget
-from ..inputs import Slot
 from ..inputs.form import within
 from ..inputs.value import fields
 from .dependence import CombinationPage
-from .outline import Place
 from .page import Page, muted
+from .places import Place
 from .ranges import RangesPage
 
 
@@ -24,13 +22,13 @@ class _Part(Page):
 
     def part(self, label: str, views: dict[str, Any], *buttons: Widget) -> Iterable[Widget]:
         if isinstance(self.path[-1], int):  # an upstream dam is in no list
-            buttons += (Button("Duplicate", self._duplicate), Button("Remove", partial(self.builder.remove, self.path)))
-        self.tabs = Tabs({name: partial(page, self.builder, self.path) for name, page in views.items()}, label)
+            buttons += (Button("Duplicate", self._duplicate), Button("Remove", partial(self.session.remove, self.path)))
+        self.tabs = Tabs({name: partial(page, self.session, self.path) for name, page in views.items()}, label)
         self._followers.append(self.tabs.refresh)
         return self.head(f"Name of the {label.lower()}", *buttons), self.tabs
 
     def _duplicate(self) -> None:
-        self.builder.add(self.path[:-1], self.value.replace(name=f"{self.value.name} (copy)"))
+        self.session.add(self.path[:-1], self.value.replace(name=f"{self.value.name} (copy)"))
 
 
 class ComponentPage(_Part):
@@ -39,11 +37,11 @@ class ComponentPage(_Part):
             "Hazard": _Hazard,
             "Transforms": _Transforms,
             "Loss without failure": _NonFailure,
-            "Combination": lambda builder, path: CombinationPage(builder, (*path, "combination")),
+            "Combination": lambda session, path: CombinationPage(session, (*path, "combination")),
             "Load ranges": RangesPage,
             "Details": _Details,
         }
-        hill = Button("Hill worksheet", partial(self.builder.open_wide, Place("worksheet", self.path)))
+        hill = Button("Hill worksheet", partial(self.session.open_wide, Place("worksheet", self.path)))
         return self.part("Component", views, *[hill] * isinstance(self.path[-1], int))
 
 
@@ -70,7 +68,7 @@ class _Hazard(Page):
         if (name, unit) == self._taken:
             name = unit = ""
         if named is None or name or unit not in ("", named[1]):
-            self.builder.put((*self.path, "hazard"), hazard)
+            self.session.put((*self.path, "hazard"), hazard)
         else:
             with within("hazard"):
                 self.change(hazard=hazard, load_name=named[0], load_unit=named[1])
@@ -86,7 +84,7 @@ class _NonFailure(Page):
 class _Details(Page):
     def build(self) -> Iterable[Widget]:
         def axes() -> dict[str, str]:
-            return {"The load itself": "", **{self.context.axis_title(t.name): t.name for t in self.value.transforms}}
+            return {"The load itself": "", **{self.placement.axis_title(t.name): t.name for t in self.value.transforms}}
 
         top = self.number("top", "Top of the structure", optional=True, hint="From it up, land floods with no breach")
         top.layout.width = "18em"
@@ -99,34 +97,14 @@ class _Details(Page):
 
 class _Transforms(Page):
     def build(self) -> Iterable[Widget]:
-        self._row, self._held = 0, Slot()
-        self._choice = Choice("Transform to edit", [], None, self._pick, width="16em")
-        self.follow(self._show_chosen)
         note = "A transform gives curves another axis to be read against: stage from flow, or depth from stage."
-        choice = self.shown_if(lambda: len(self.value.transforms) > 1, self._choice)
-        return Html(muted(note)), Row(choice, Button("Add transform", self._add)), self._held
-
-    def _pick(self, row: int) -> None:
-        self._row = row
-        self._show_chosen()
-
-    def _show_chosen(self) -> None:
-        transforms = self.value.transforms
-        row = self._row = max(min(self._row, len(transforms) - 1), 0)
-        self._choice.set_options({transform.name: number for number, transform in enumerate(transforms)}, row)
-        path = (*self.path, "transforms", row)
-        if page := self._held.fill(path if transforms else None, lambda: _Transform(self.builder, path)):
-            page.refresh()
-
-    def _add(self) -> None:
-        new = Transform(name=study_edits.free_name("New transform", self.value.transforms), function=Linear())
-        self.builder.apply(study_edits.add(self.builder.shown, (*self.path, "transforms"), new))
-        self._pick(len(self.value.transforms) - 1)
+        new = partial(Transform, name="New transform", function=Linear())
+        return Html(muted(note)), *self.chooser("transforms", "transform", _Transform, new)
 
 
 class _Transform(Page):
     def build(self) -> Iterable[Widget]:
-        remove = Button("Remove transform", partial(self.builder.remove, self.path))
+        remove = Button("Remove transform", partial(self.session.remove, self.path))
         unit = self.text("unit", "Unit", width="7em")
         return self.head("Name of the transform", unit, remove), self.function("function", "Transform", "transform")
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from damrisk_nb.files.grid import split_block
-from damrisk_nb.model.dependence import correlation
+from damrisk_nb.model.dependence import Correlation
 from damrisk_nb.model.numbers import format_exact, is_number, parse_number
 
 from ..base import Choice, Column, Fixed, Html, NumberField, Table, notice
@@ -58,8 +58,7 @@ class _Dependent(Page):
 
     def _choose(self, form: str) -> None:
         count = len(self.names())
-        rho = correlation(self.value.dependence, count)
-        rho = rho if isinstance(rho, float) else 0.0
+        rho = Correlation.of(self.value.dependence, count).common or 0.0
         matrix = [[1 if i == j else rho for j in range(count)] for i in range(count)]
         kept = self._last_matrix if len(self._last_matrix) == count else matrix  # stepping through loses nothing
         self._entry("dependence")({"number": rho, "matrix": kept}.get(form, form))
@@ -95,7 +94,7 @@ class _Dependent(Page):
 
 class CombinationPage(_Dependent):
     def names(self) -> Sequence[str]:
-        return [mode.name for mode in self.context.component.modes] if self.context.component else []
+        return [mode.name for mode in self.placement.component.modes] if self.placement.component else []
 
     def build(self) -> Iterable[Widget]:
         methods = {name: method for method, (name, _) in _METHODS.items()}
@@ -127,7 +126,7 @@ class CombinationPage(_Dependent):
 
 class SystemPage(_Dependent):
     def names(self) -> Sequence[str]:
-        return [component.name for component in self.builder.shown.components]
+        return [component.name for component in self.session.shown.components]
 
     def build(self) -> Iterable[Widget]:
         alone = Html(notice("These settings matter once the study has two components or more."))

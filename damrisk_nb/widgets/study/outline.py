@@ -6,26 +6,14 @@ from typing import Any, NamedTuple
 
 import traitlets
 
-from damrisk_nb.editing.study_edits import at
+from damrisk_nb.model.addresses import at
 from damrisk_nb.model.components import Cascade, Component
 from damrisk_nb.model.roles import Path
 from damrisk_nb.model.study import Study
 
 from ..base import Control, script
 from ..inputs.form import STYLES
-
-MOVES = {"move up": -1, "move down": 1}
-
-
-class Place(NamedTuple):
-    """A page of the builder, and the path of the part that it edits."""
-
-    page: str
-    path: Path = ()
-
-    @property
-    def key(self) -> str:
-        return "/".join(map(str, (self.page, *self.path)))
+from .places import MOVES, Place
 
 
 class _Entry(NamedTuple):
@@ -57,7 +45,7 @@ class Outline(Control):
     def show(self, study: Study, place: Place, shares: Mapping[tuple[str, str], float]) -> None:
         """List a study. ``shares`` holds each mode's part of the risk, by the names of its component and itself."""
         entries = [_Entry(Place("study"), "Study"), _heading("Components")]
-        if place.path and isinstance(place.path[-1], int) and len(at(study, place.path[:-1])) > 1:
+        if place.in_list and len(at(study, place.path[:-1])) > 1:
             entries += [
                 _Entry(Place(page), arrow, page.replace(" ", "-"), name=page.capitalize())
                 for page, arrow in zip(MOVES, "↑↓", strict=True)

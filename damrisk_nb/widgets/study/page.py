@@ -2,43 +2,30 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from damrisk_nb.editing.study_edits import at
-from damrisk_nb.model.addresses import split
-from damrisk_nb.model.components import Component, Mode, Transform
+from damrisk_nb.editing.placement import Placement
+from damrisk_nb.model.addresses import at
 from damrisk_nb.model.roles import Path, Role
 
-from ..base import Button, Html, Markup, Row, Stack, markup
+from ..base import Button, Choice, Html, Markup, Row, Stack, about, markup
 from ..base.layout import Widget
-from ..inputs import Context, Form, FunctionEditor, Slot
+from ..inputs import Form, FunctionEditor, Slot
 from ..inputs.form import OnChange
-from ..inputs.words import parameter_name
-
-if TYPE_CHECKING:
-    from .builder import StudyBuilder
-
-_STEPS = {
-    "p": "probability",
-    "x": "loads",
-    "y": "values",
-    "non_failure": "loss without failure",
-    "x_scale": "load scale",
-    "y_scale": "value scale",
-}
+from .session import Session
 
 
 class Page(Form):
     """Edits the part of the study at a path."""
 
-    def __init__(self, builder: "StudyBuilder", path: Path = ()) -> None:
-        self.builder, self.path = builder, path
-        super().__init__(at(builder.shown, path), partial(builder.put, path), self._surroundings())
+    def __init__(self, session: Session, path: Path = ()) -> None:
+        self.session, self.path = session, path
+        super().__init__(at(session.shown, path), partial(session.put, path), Placement.of(session.shown, path))
 
     def refresh(self) -> None:
-        """Show the builder's study. A page may rest on more than its own part, so it is never skipped."""
+        """Show the session's study. A page may rest on more than its own part, so it is never skipped."""
         self._showings += 1
-        self.value, self.context = at(self.builder.shown, self.path), self._surroundings()
+        self.value, self.placement = at(self.session.shown, self.path), Placement.of(self.session.shown, self.path)
         self.update()
 
     def function(self, field: str, label: str, role: Role, on_change: OnChange | None = None) -> FunctionEditor:
@@ -48,16 +35,16 @@ class Page(Form):
             label,
             getattr(self.value, field),
             role,
-            on_change or partial(self.builder.put, path),
-            context=self.context,
-            open_tree=lambda within: self.builder.open_part((*path, *within)),
+            on_change or partial(self.session.put, path),
+            placement=self.placement,
+            open_tree=lambda within: self.session.open_part((*path, *within)),
         )
-        self.follow(lambda: editor.show(getattr(self.value, field), self.context))
+        self.follow(lambda: editor.show(getattr(self.value, field), self.placement))
         return editor
 
     def page(self, kind: type["Page"], *steps: str | int) -> "Page":
         """Another page as a part of this one."""
-        page = kind(self.builder, (*self.path, *steps))
+        page = kind(self.session, (*self.path, *steps))
         self.follow(page.refresh)
         return page
 
@@ -66,13 +53,24 @@ class Page(Form):
         name = self.text("name", label, required=True).add_class("dr-grow").add_class("dr-name")
         return Row(name, *buttons).add_class("dr-fields").add_class("dr-page-head")
 
-    def _surroundings(self) -> Context:
-        study, found = self.builder.shown, {}
-        for depth in range(len(self.path) + 1):
-            part = at(study, self.path[:depth])
-            found[type(part)] = part
-        mode, transform = (getattr(found.get(kind), "name", "") for kind in (Mode, Transform))
-        return Context(found.get(Component), mode, study.measures, transform=transform)
+    def chooser(self, field: str, word: str, page: type["Page"], add: Callable[[], Any], row: int = 0) -> list[Widget]:
+        """A list of the named parts in a field, a button that adds what ``add`` gives, and the chosen one's page."""
+        held = Slot()
+
+        def show(row: int | None = None) -> None:
+            parts = getattr(self.value, field)
+            row = max(min(choice.value or 0 if row is None else row, len(parts) - 1), 0)
+            choice.set_options({part.name: number for number, part in enumerate(parts)}, row)
+            path = (*self.path, field, row)
+            subject = self.session.subject(path if parts else self.path)
+            with about(held, subject, renamed=held.key == (path, len(parts))):
+                if view := held.fill((path, len(parts)) if parts else None, lambda: page(self.session, path)):
+                    view.refresh()
+
+        choice = Choice(f"{word.capitalize()} to edit", [], row, show, width="20em")
+        self.follow(show)
+        button = Button(f"Add {word}", lambda: show(self.session.append((*self.path, field), add())))
+        return [Row(self.shown_if(lambda: len(getattr(self.value, field)) > 1, choice), button), held]
 
 
 class Listing(Slot):
@@ -96,10 +94,3 @@ def heading(title: str, note: str = "") -> Html:
 
 def muted(text: str) -> Markup:
     return markup('<p class="dr-muted">{}</p>', text)
-
-
-def readable(address: str) -> str:
-    """An address in the page's own words."""
-    fields = ("min", "mode", "max", "sd", "sd_z", "mean_log", "sd_log", "skew_log", "record_length", "load_ranges")
-    words = {**{field: parameter_name(field).lower() for field in fields}, **_STEPS}
-    return " › ".join(words.get(step, step) for step in split(address))

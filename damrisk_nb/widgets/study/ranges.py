@@ -4,20 +4,22 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+from damrisk_nb.editing.placement import Placement
 from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.methods.range_sums import range_edges, range_sums
+from damrisk_nb.methods.recasting import rounded
 from damrisk_nb.model.components import LoadRanges
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.functions import Loads
 from damrisk_nb.model.numbers import format_exact, format_number
-from damrisk_nb.model.study import Study
+from damrisk_nb.model.study import Study, System
 
-from ..base import CellError, Choice, Column, Columns, Errand, Html, Markup, Results, Stack, Table, notice
+from ..base import CellError, Choice, Column, Columns, Computation, Html, Markup, Results, Stack, Table, notice
 from ..base.html import Tile, frame_html, tiles
 from ..base.layout import Widget
-from ..inputs import Context, Slot
+from ..inputs import Slot
 from ..inputs.form import reason_alone
 from ..inputs.preview import hazard_chart
-from ..inputs.recast import rounded
-from ..inputs.starters import kind_of, typical_loads
 from ..inputs.value import fields
 from .edges import EdgeChart
 from .page import Page, muted
@@ -45,38 +47,33 @@ class RangesPage(Page):
         self._edges: list[float] = []  # as the engine last made them
         self._remembered: dict[str, LoadRanges | None] = {"": None}
         error, chart, table = Results(self._error), Results(self._chart, self._hint), Results(self._table)
-        self._errand = Errand("Working out the ranges", error, chart, table)
+        self._computation = Computation("Working out the ranges", error, chart, table)
         self.follow(self._show_ranges)
         beside = Columns(Stack(self._form, self._held), chart, weights=(2, 3), min_width=230)
-        return self._errand.over(error), beside, Html(muted(_NOTE)), table.add_class("dr-ranges")
+        return self._computation.over(error), beside, Html(muted(_NOTE)), table.add_class("dr-ranges")
 
     def _move(self, edges: list[float], row: int) -> None:
         ranges = self.value.load_ranges
         with reason_alone():
             moved = ranges.replace(edges=edges) if ranges else LoadRanges(edges=edges)
-            self.builder.put((*self.path, "load_ranges"), moved, merge=(self.path, "edge", row))
+            self.session.put((*self.path, "load_ranges"), moved, merge=(self.path, "edge", row))
 
     def _choose(self, form: str) -> None:
         if form not in self._remembered:
-            edges = sorted({rounded(edge, 5) for edge in self._edges or typical_loads(self.context)})
+            edges = sorted({rounded(edge, 5) for edge in self._edges or self.placement.typical_loads()})
             self._remembered[form] = LoadRanges(bins=10) if form == "bins" else LoadRanges(edges=edges)
         self._entry("load_ranges")(self._remembered[form])
 
     def _show_ranges(self) -> None:
         form = self._form.value = _form_of(self.value.load_ranges)
         self._remembered[form] = self.value.load_ranges
-        if page := self._held.fill(form or None, lambda: _Ranges(self.builder, (*self.path, "load_ranges"))):
+        if page := self._held.fill(form or None, lambda: _Ranges(self.session, (*self.path, "load_ranges"))):
             page.refresh()
-        study = self.builder.shown
-        alone = Study(
-            name=study.name,
-            components=[self.value],
-            measures=study.measures,
-            intervention=study.intervention,
-            method="trapezoid" if study.method == "trapezoid" else "ranges",
-        )
-        self._errand.ask(partial(_answer, alone, self.context), self._show_answer, self._fail, about=alone)
-        if self._errand.running:
+        study = self.session.shown
+        method = "trapezoid" if study.method == "trapezoid" else "ranges"
+        alone = study.replace(components=[self.value], method=method, system=System(), alternatives=(), what_if=())
+        self._computation.ask(partial(_answer, alone, self.placement), self._show_answer, self._fail, about=alone)
+        if self._computation.running:
             self._edges = []
         self._show_handles()
 
@@ -94,7 +91,9 @@ class RangesPage(Page):
         """Decades of AEP become chosen loads once one is moved. Equal bins have no edge of their own to move."""
         ranges = self.value.load_ranges
         edges = self._edges if ranges is None else () if ranges.bins else ranges.edges
-        movable = self._chart.chart is not None and len(edges) <= EDGES_DRAWN and kind_of(self.value.hazard) != "loads"
+        movable = (
+            self._chart.chart is not None and len(edges) <= EDGES_DRAWN and not isinstance(self.value.hazard, Loads)
+        )
         self._chart.edges = list(edges) if movable else []
         self._hint.show(muted(_DRAG) if self._chart.edges else "")
 
@@ -108,7 +107,7 @@ class _Ranges(Page):
             columns = [Column("Lowest load", optional=True), Column("Highest load", optional=True)]
             table = Table("Span of the bins", columns, self._rows(), self._take, add_rows=False, min_rows=0)
         else:
-            table = Table("Edges", [Column(self.context.axis_title())], self._rows(), self._take, row_word="edge")
+            table = Table("Edges", [Column(self.placement.axis_title())], self._rows(), self._take, row_word="edge")
         self.follow(lambda: table.show(self._rows()))
         self.add_class("dr-input-form")
         return fields(*controls), table
@@ -128,15 +127,14 @@ class _Ranges(Page):
         self._entry("edges")(edges if self.value.bins else sorted(edges))
 
 
-def _answer(alone: Study, context: Context) -> tuple[Markup, Markup, Any, list[float]]:
+def _answer(alone: Study, placement: Placement) -> tuple[Markup, Markup, Any, list[float]]:
     """For a study of one component: the error of its ranges, their table, their chart and their edges."""
     result, (component,) = analyze(alone, warn=False), alone.components
-    ranges = result._solution.solved[0].ranges
-    edges = [] if ranges.discrete else ranges.edges.tolist()
-    chart = hazard_chart(component.hazard, context, edges=edges if len(edges) <= EDGES_DRAWN else (), height=290)
+    edges = range_edges(result)
+    chart = hazard_chart(component.hazard, placement, edges=edges if len(edges) <= EDGES_DRAWN else (), height=290)
     if not component.modes:
         return muted("Add a mode to see the error of the ranges."), Markup(), chart, edges
-    return _error(result.partition_error()), _ranges(result.by_range), chart, edges
+    return _error(result.partition_error()), _ranges(range_sums(result)), chart, edges
 
 
 def _error(errors: Any) -> Markup:
@@ -154,8 +152,6 @@ def _error(errors: Any) -> Markup:
     )
 
 
-def _ranges(by_range: Any) -> Markup:
-    sums = {"load_probability": "first", "failure_probability": "sum", "incremental": "sum"}
-    frame = by_range.groupby(["range", "index"], sort=False).agg(sums).reset_index()
+def _ranges(frame: Any) -> Markup:
     frame.columns = ["Range", "Index load", "Probability of the range", "Failure probability", "Annualized life loss"]
     return frame_html(frame, label="Load ranges", formats={"Index load": lambda load: format_number(load, 7)})

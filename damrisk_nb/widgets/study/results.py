@@ -10,7 +10,19 @@ from damrisk_nb.model.limits import REALIZATIONS
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.reports.words import QUANTITIES, RISKS
 
-from ..base import Button, Check, Choice, Download, Errand, NumberField, Row, Stack, Tabs, table_html, warning_notices
+from ..base import (
+    Button,
+    Check,
+    Choice,
+    Computation,
+    Download,
+    NumberField,
+    Row,
+    Stack,
+    Tabs,
+    table_html,
+    warning_notices,
+)
 from ..base.layout import Widget, set_visible
 from ..inputs.drawing import Drawing, Drawn
 from .calculation import Calculation
@@ -24,7 +36,7 @@ _SIZE: dict[str, Any] = {"width": 480, "height": 380}
 
 class ResultsPage(Page):
     def build(self) -> Iterable[Widget]:
-        calculation = self.builder.calculation
+        calculation = self.session.calculation
         views = {
             "Contributions": _Contributions,
             "f-N chart": _Points,
@@ -33,7 +45,7 @@ class ResultsPage(Page):
         }
         self.tabs = Tabs({name: partial(view, calculation) for name, view in views.items()}, "Results")
         self.follow(self.tabs.refresh)
-        writing = Errand("Making the tables")
+        writing = Computation("Making the tables")
         download = Download("Download the tables", self._workbook, lambda: f"{self.value.name} results.xlsx", writing)
         self.follow(lambda: setattr(download, "disabled", calculation.current is None))
         return (
@@ -46,7 +58,7 @@ class ResultsPage(Page):
     def _workbook(self) -> bytes:
         from damrisk_nb.files.exports import to_excel
 
-        result, runs = self.builder.calculation.current, self.builder.calculation.runs
+        result, runs = self.session.calculation.current, self.session.calculation.runs
         assert result is not None
         sheets = {"By mode": result.by_mode, "By load range": result.by_range, "F-N curve": result.fn_curve()}
         if runs:

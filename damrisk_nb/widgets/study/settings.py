@@ -5,10 +5,10 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from damrisk_nb.editing import study_edits
 from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.guidelines import PRESETS, Guideline, Line, guideline_of
 from damrisk_nb.model.numbers import format_exact
+from damrisk_nb.model.study import Measure
 
 from ..base import (
     Button,
@@ -28,8 +28,8 @@ from ..inputs import Slot
 from ..inputs.drawing import Drawing, Drawn
 from ..inputs.form import reason_alone
 from ..inputs.value import fields
-from .outline import Place
 from .page import Page, heading, muted
+from .places import Place
 
 _METHODS = {
     "Converged (adaptive)": "gauss",
@@ -45,7 +45,7 @@ _FIRST_STEPS = (
 
 class StudyPage(Page):
     def build(self) -> Iterable[Widget]:
-        add = Button("Add the first component", partial(self.builder.go, Place("add component")), primary=True)
+        add = Button("Add the first component", partial(self.session.go, Place("add component")), primary=True)
         columns = [Column("Measure", "text"), Column("Unit", "text", optional=True)]
         measures = Table("Measures", columns, self._measures(), self._take_measures, row_word="measure")
         measures.layout.max_width = "32em"
@@ -65,15 +65,10 @@ class StudyPage(Page):
         return [[measure.name, measure.unit] for measure in self.value.measures]
 
     def _take_measures(self, rows: list[list[str]]) -> None:
-        study, names = self.value, [name for name, _ in rows]
-        old_names = [measure.name for measure in study.measures]
-        if names[0] in old_names[1:]:
+        if rows[0][0] in [measure.name for measure in self.value.measures[1:]]:
             reason = "A loss given without a measure counts as the first, so that one stays first. It can be renamed."
             raise CellError(reason, 0, 0)
-        for row, (old, new) in enumerate(zip(old_names, names, strict=False)):
-            if len(names) >= len(old_names) and old not in names and new not in old_names:
-                study = study_edits.rename(study, ("measures", row), new)
-        self.builder.apply(study.replace(measures=[{"name": name, "unit": unit} for name, unit in rows]))
+        self.session.put(("measures",), tuple(Measure(name=name, unit=unit) for name, unit in rows))
 
 
 class GuidelinePage(Page):
@@ -91,7 +86,7 @@ class GuidelinePage(Page):
         """Only F-N lines need a chart of their own: the limits are on the f-N chart, which is always in view."""
         from damrisk_nb import charts
 
-        calculation = self.builder.calculation
+        calculation = self.session.calculation
         if calculation.result is None or not guideline_of(self.value.guideline).lines:
             self._drawing.draw(Drawn)
         elif result := calculation.current:
@@ -102,13 +97,13 @@ class GuidelinePage(Page):
     def _show_choice(self) -> None:
         own = isinstance(self.value.guideline, Guideline)
         self._choice.value = "" if own else self.value.guideline
-        if page := self._own.fill("own" if own else None, lambda: _OwnGuideline(self.builder, ("guideline",))):
+        if page := self._own.fill("own" if own else None, lambda: _OwnGuideline(self.session, ("guideline",))):
             self._last_own = self.value.guideline
             page.refresh()
 
     def _choose(self, preset: str) -> None:
         own = self._last_own or guideline_of(self.value.guideline).replace(name="Owner")
-        self.builder.put(("guideline",), preset or own)
+        self.session.put(("guideline",), preset or own)
 
     def _preset(self) -> Markup:
         if isinstance(self.value.guideline, Guideline):

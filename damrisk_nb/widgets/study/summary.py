@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from damrisk_nb.charts.points import FnPlot
-from damrisk_nb.engine.analysis.checks import limits_of
-from damrisk_nb.methods.verdict import Verdict
+from damrisk_nb.methods.verdict import Verdict, wording
 from damrisk_nb.model.numbers import format_number, format_one_in
 
 from ..base import Button, ChartView, Html, Markup, Results, Stack, Tile, join, markup, notice, tiles, warning_notices
@@ -39,8 +38,9 @@ class Summary(Stack):
         self._problem.show(notice(f"The risk cannot be worked out. {problem}", "error") if problem else words)
         self._results.stale = result is not None and calculation.current is None
         set_visible(self._run, calculation.current is not None and runs is None)
+        doubts = calculation.verdict.doubts if calculation.verdict else ()
         texts = [*unfinished, *reminders, *(result.warnings if result else ()), *(runs.warnings if runs else ())]
-        self._warnings.show(_warnings(list(dict.fromkeys(texts))))
+        self._warnings.show(_warnings([text for text in dict.fromkeys(texts) if text not in doubts]))
         if (drawn := (calculation.edition, bool(unfinished))) != self._drawn and not self._results.stale:
             self._drawn = drawn
             self._draw(bool(unfinished))
@@ -49,7 +49,7 @@ class Summary(Stack):
         calculation, words, chart = self._calculation, Markup(), None
         self._figures.show(figures(calculation) if calculation.result else "")
         if calculation.result and calculation.verdict:
-            if calculation.result.failure_probability:
+            if calculation.result.failure_probability or not calculation.verdict.settled:
                 words += verdict_notice(calculation.verdict, unfinished)
             if calculation.runs:
                 words += spread(calculation.runs, calculation.confidence["any"])
@@ -86,16 +86,14 @@ def figures(calculation: Calculation) -> Markup:
 
 
 def verdict_notice(judged: Verdict, unfinished: bool) -> Markup:
-    """A study that still holds placeholders is never shown as safe."""
-    words = f"{'Above' if judged.exceeds else 'Within'} the guideline ({judged.guideline.name})"
-    worst = max(judged.checks, key=lambda check: check.ratio)
-    ratio = format_number(worst.ratio, 2 if abs(worst.ratio - 1) > 0.1 else 4)
+    """A study that is unfinished, or whose verdict is not settled, is never shown as safe."""
+    words = wording(judged)
     caution = " (indicative)" * judged.guideline.indicative
-    is_line = worst.name not in limits_of(judged.guideline)
-    detail = f" {worst.name}{caution * is_line}: {ratio} times the limit."
     box = f" It lies in the low probability, high consequence box{caution}." * judged.in_box
-    tone = "warning" if judged.exceeds else "info" if unfinished else "good"
-    return notice(markup("<b>{}{}.</b>{}{}", words, ", so far" * unfinished, detail, box), tone)
+    doubts = markup("<ul>{}</ul>", join(markup("<li>{}</li>", doubt) for doubt in words.doubts)) if words.doubts else ""
+    tone = "warning" if words.status != "below" else "info" if unfinished else "good"
+    so_far = ", so far" * (unfinished and judged.settled)
+    return notice(markup("<b>{}{}.</b> {}{}{}", words.headline, so_far, words.detail, box, doubts), tone)
 
 
 def spread(runs: Any, above: float) -> Markup:

@@ -6,20 +6,25 @@ from typing import Any
 
 from damrisk_nb.charts.trees.branches import key_of, rows_in
 from damrisk_nb.charts.trees.mode_tree import ModeTree
-from damrisk_nb.editing.study_edits import at
+from damrisk_nb.editing.following import WayBack
+from damrisk_nb.editing.placement import Placement
+from damrisk_nb.editing.study_edits import with_tree_as_mode
 from damrisk_nb.editing.tree_edits import Edit, Rows, fields_of
 from damrisk_nb.editing.tree_site import Clip, Site, trees_of
 from damrisk_nb.editing.tree_templates import TEMPLATES, templates_for
 from damrisk_nb.files.study import is_study
+from damrisk_nb.methods.tree_figures import round_loads
 from damrisk_nb.model import EventTree, InputError, Study
-from damrisk_nb.model.roles import Path
+from damrisk_nb.model.addresses import Path, at
 from damrisk_nb.model.trees import descend
 
-from ..base import Choice, Columns, Editor, Html, Menu, Row, Stack, markup, say, set_visible
-from ..inputs import Context, Slot
+from ..base import Choice, Columns, Editor, Html, Menu, Row, Stack, about, markup, say, set_visible
+from ..base.panel import Host
+from ..inputs import Slot
 from . import commands
 from .canvas import Canvas
 from .full import FullTreeView
+from .grid import GridView
 from .inspector import Inspector
 from .kinds import Selection
 from .results import TreeResults
@@ -27,6 +32,7 @@ from .results import TreeResults
 FULL_TREE = "The full tree of the study"
 
 _CHOOSE, _BACK = "Choose…", "Back to the study"
+_LAYOUTS = {"Drawing": False, "Grid": True}
 _UNSAVED = "What you were editing is not downloaded. Undo brings it back while this page is open."
 
 
@@ -38,10 +44,28 @@ def _first_to_show(model: Any, paths: list[Path], top: Path) -> Path:
 
 
 class EventTreeBuilder(Editor):
-    """Draws and edits an ``EventTree``, or the trees of a ``Study``. ``value`` holds whichever it was given.
+    """Draws and edits an event tree, or the trees of a study.
 
-    With a study, ``address`` names the one tree to edit, such as ``"Flood/Overtopping/response"``. Without it, any of
-    the study's trees can be picked, and so can its full tree.
+    Parameters
+    ----------
+    model : EventTree or Study, optional
+        What to edit. The default is the template for internal erosion.
+    address : str, optional
+        With a study, the one tree to edit, such as ``"Flood/Overtopping/response"``. Without it, any of the study's
+        trees can be picked, and so can its full tree.
+    toolbar : bool
+        Whether to show the title, Undo, Redo, Open, Download and Show Python.
+
+    Attributes
+    ----------
+    value : EventTree or Study
+        Whichever it was given, with the edits. It can be read, assigned and observed.
+
+    Examples
+    --------
+    >>> builder = dr.widgets.EventTreeBuilder(dr.example(), address="Flood/Overtopping/response")
+    >>> builder.value.get("Flood/Overtopping/response").kind
+    'event_tree'
     """
 
     def __init__(self, model: EventTree | Study | None = None, *, address: str = "", toolbar: bool = True) -> None:
@@ -60,16 +84,23 @@ class EventTreeBuilder(Editor):
         self._afresh, self._whole = True, False
         self._clip: Clip | None = None
         self._study: Study | None = None
+        self._way_back = WayBack()
+        self._inspected: Any = None
         self._places: dict[int, tuple[Any, Path, Rows]] = {}  # where each recent value was edited, for undo
         self._picker = Choice("Tree", [""], on_change=self._pick, hide_label=True, width="27em")
         self._templates = Menu("Start a new tree", [_CHOOSE], on_change=self._start, hide_label=True, width="15em")
         buttons = [[command._asdict() for command in group] for group in commands.GROUPS]
         self._canvas = Canvas(self._sheets, self._select, self._command, commands=buttons, height=350)
         self._inspector, self._results = Inspector(self._commit, self._open_inner), TreeResults(self._set_load)
-        drawing = Stack(self._canvas, self._results).add_class("dr-tree-drawing")
+        self._grid, self._layout = (
+            Slot(),
+            Choice("Show", _LAYOUTS, on_change=self._lay_out, buttons=True, hide_label=True),
+        )
+        self._as_grid = False
+        drawing = Stack(self._canvas, self._grid, self._results).add_class("dr-tree-drawing")
         self._body, self._full = Columns(drawing, self._inspector, weights=(2.55, 1), min_width=310), Slot()
         self._hint = Html(markup('<p class="dr-muted">Click a branch to edit it. Its bold figure is the mean.</p>'))
-        self.set_body(Row(self._picker, self._templates, self._hint), self._body, self._full)
+        self.set_body(Row(self._picker, self._templates, self._layout, self._hint), self._body, self._full)
         self.render()
 
     def show(self, model: EventTree | Study, address: str = "") -> None:
@@ -110,9 +141,10 @@ class EventTreeBuilder(Editor):
 
     def render(self) -> None:
         model, top = self.value, self._scope
-        if self._travelling and id(model) in self._places:
+        if self.travelling and id(model) in self._places:
             _, self._path, self._rows = self._places[id(model)]
         trees = {title: path for title, path in trees_of(model) if path[: len(top)] == top}
+        self._titles = {path: title for title, path in trees.items()}
         if top and top not in trees.values():
             raise InputError("The tree that this builder edits is no longer in the study. Show it another address.")
         if self._path not in trees.values():
@@ -124,7 +156,8 @@ class EventTreeBuilder(Editor):
         self._picker.set_options(options, FULL_TREE if whole else self._path)
         set_visible(self._picker, free or len(trees) > 1)
         set_visible(self._body, not whole)
-        set_visible(self._hint, not whole)
+        set_visible(self._layout, not whole)
+        set_visible(self._hint, not whole and not self._as_grid)
         if full := self._full.fill("full" if whole else None, FullTreeView):
             full.show(model)
         else:
@@ -138,17 +171,28 @@ class EventTreeBuilder(Editor):
             self._canvas.folds = {key_of(edit.moved[rows]) for rows in self._folded() if rows in edit.moved}
         self._afresh |= before is None or before.site.path != site.path
         self._afresh |= bool(before and not edit and before.tree.name != site.tree.name)
-        if self._afresh and not self._travelling:
+        if self._afresh and not self.travelling:
             self._rows = (0,)
         while self._rows and self._rows not in view.branches:
             self._rows = self._rows[:-1]
         if view.loads and (self._afresh or not before or not view.loads[0] <= self._load <= view.loads[-1]):
             self._load = view.typical_load
         self._view = view
-        measures = self.value.measures if isinstance(self.value, Study) else ()
-        self._context = Context(site.component, site.mode, measures, site.axis)
         self._show_load()
         self._show_selection()
+        self._show_grid()
+
+    def _show_grid(self) -> None:
+        set_visible(self._canvas, not self._as_grid)
+        set_visible(self._body.children[1], not self._as_grid)
+        with about(self._grid, self._subject(()) + " › Grid" * self._as_grid):
+            if grid := self._grid.fill("grid" if self._as_grid else None, lambda: GridView(self._commit_grid)):
+                grid.show(self._tree)
+
+    def _subject(self, rows: Rows) -> str:
+        """The branch in words that tell it from every other on the page."""
+        names = (self._tree.branches[rows[:depth]].name for depth in range(1, len(rows) + 1))
+        return " › ".join([self._titles[self._path], *names])
 
     def _folded(self) -> list[Rows]:
         return [rows_in(key) for key in self._canvas.folds]
@@ -156,35 +200,55 @@ class EventTreeBuilder(Editor):
     def _show_load(self) -> None:
         afresh, self._afresh = self._afresh, False
         self._canvas.show(self._tree.diagram(self._load), key_of(self._rows), afresh)
-        self._results.show(self._tree, self._load, self._context.axis_title(self._tree.axis))
+        self._results.show(self._tree, self._load, self._tree.placement.axis_title(self._tree.axis))
 
     def _show_selection(self) -> None:
         self._canvas.unavailable = list(commands.unavailable(self._tree.site, self._rows, bool(self._clip)))
-        self._inspector.show(Selection(self._tree, self._rows, self._load, self._context), self._tree.findings)
+        before, self._inspected = self._inspected, (self._path, self._rows, len(self._tree.branches))
+        with about(self._inspector, self._subject(self._rows), renamed=self._renaming and before == self._inspected):
+            self._inspector.show(Selection(self._tree, self._rows, self._load), self._tree.findings)
+
+    @property
+    def _renaming(self) -> bool:
+        """Whether an edit is being shown that moves no branch."""
+        return self._editing is not None and all(old == new for old, new in self._editing.moved.items())
 
     def _offer_templates(self) -> None:
-        heading = "Use a template…" if self._scope else "New tree…"
+        heading = "Use a template…" if self._scope else "New mode…" if self._adds_modes else "New tree…"
         back = [_BACK] if self._study and isinstance(self.value, EventTree) else []
-        names = templates_for(self._tree.site.role if self._scope else None)
+        names = templates_for(self._tree.site.role if self._scope else "response" if self._adds_modes else None)
         self._templates.set_options({heading: _CHOOSE} | {name: name for name in [*names, *back]}, _CHOOSE)
+
+    @property
+    def _adds_modes(self) -> bool:
+        """A study that other pages share is never set aside for a lone tree."""
+        return self.host is not None and isinstance(self.value, Study)
+
+    def join(self, host: Host) -> None:
+        super().join(host)
+        self._offer_templates()
 
     # What the user does
 
     def _pick(self, choice: Any) -> None:
         self._whole = choice == FULL_TREE
         self._path = self._path if self._whole else choice
-        self._revert_entries()
+        self.render()
+
+    def _lay_out(self, as_grid: bool) -> None:
+        self._as_grid = as_grid
         self.render()
 
     def _open_inner(self, path: Path) -> None:
         self._pick((*self._path, *fields_of(self._rows), *path))
 
     def _start(self, name: str) -> None:
-        self._revert_entries()
         self._afresh = True
         try:
             if self._scope:
                 self._commit(self._tree.site.start_again(self._tree.fitted(templates_for(self._tree.site.role)[name])))
+            elif self._adds_modes:
+                self._add_mode(name)
             else:
                 unsaved = self.changed and self.value not in templates_for(None).values()
                 self._remember()
@@ -194,6 +258,22 @@ class EventTreeBuilder(Editor):
         finally:
             self._afresh = False
 
+    def _add_mode(self, template: str) -> None:
+        """The mode joins the component whose tree is shown."""
+        study, row = self.value, int(self._path[1]) if self._path else 0
+        component = study.components[row] if study.components else None
+        tree = templates_for("response")[template]
+        if component and tree.x:
+            low, _, high = Placement(component).typical_loads()
+            tree = tree.replace(x=round_loads(low, high, len(tree.x)), notes="")
+        new = with_tree_as_mode(study, tree, component and component.name)
+        self._whole, self._path = False, ("components", row, "modes", len(new.components[row].modes) - 1, "response")
+        self._change(new)
+        say("The mode has no consequence yet. Give it one in the study builder.", "warning")
+
+    def _commit_grid(self, edit: Edit) -> None:
+        self._commit(edit._replace(selected=self._rows))
+
     def _set_load(self, load: float) -> None:
         self._load = load
         self._show_load()
@@ -201,14 +281,12 @@ class EventTreeBuilder(Editor):
     def _select(self, key: str) -> None:
         if (rows := rows_in(key)) in self._tree.branches or not rows:
             self._rows = rows
-            self._revert_entries()
             self._show_selection()
 
     def _command(self, name: str) -> None:
         site, rows = self._tree.site, self._rows
         if reason := commands.unavailable(site, rows, bool(self._clip)).get(name):
             return say(reason, "info")
-        self._revert_entries()
         if name in ("copy", "copy_following", "cut"):
             self._clip = site.copy(rows, following=name == "copy_following")
             if name != "cut":
@@ -220,7 +298,7 @@ class EventTreeBuilder(Editor):
 
     def _commit(self, edit: Edit) -> None:
         """Make an edit to the tree in hand, or raise InputError."""
-        model, notes = self._tree.site.apply(edit)
+        model, notes = self._way_back.settle(self.value, self._tree.site.apply(edit))
         self._remember()
         self._editing = edit
         try:
@@ -228,8 +306,8 @@ class EventTreeBuilder(Editor):
         finally:
             self._editing = None
         self._remember()
-        for note in dict.fromkeys(notes):
-            say(note, "warning")
+        if notes:
+            say(" ".join([*dict.fromkeys(notes), "Undo takes it back."]), "warning")
 
     def _change(self, model: Any) -> None:
         if self.on_change is None:
@@ -242,5 +320,5 @@ class EventTreeBuilder(Editor):
 
     def _remember(self) -> None:
         self._places[id(self.value)] = (self.value, self._path, self._rows)
-        kept = {id(value) for value in (*self._past, self.value, *self._future)}
+        kept = {id(value) for value in (*self.history.past, self.value, *self.history.future)}
         self._places = {key: place for key, place in self._places.items() if key in kept}

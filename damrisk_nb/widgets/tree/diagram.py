@@ -11,9 +11,26 @@ from .canvas import Canvas
 
 
 class TreeDiagram(Panel):
-    """Draws an ``EventTree`` at a load, or the full event tree of a ``Study`` or of its ``Result``.
+    """Draws an event tree at a load, or the full event tree of a study.
 
-    ``value`` and ``load`` can be assigned. Without a load, a tree that depends on one is drawn at its highest.
+    Parameters
+    ----------
+    source : EventTree, Study or Result
+        What to draw.
+    load : float, optional
+        The load at which a tree's figures are given, in the unit of its loads. The default is its highest.
+    height : int
+        The height of the drawing, in pixels.
+
+    Attributes
+    ----------
+    value, load
+        The source and the load, which can be assigned.
+
+    Examples
+    --------
+    >>> "Sum of the ends" in dr.widgets.TreeDiagram(dr.example()).svg()
+    True
     """
 
     value = traitlets.Any()

@@ -1,10 +1,11 @@
 """The builder's view of a study's full tree."""
 
-from damrisk_nb import Study, analyze
 from damrisk_nb.charts.trees.full_tree import FullTree
 from damrisk_nb.charts.trees.layout import Diagram
+from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.model import Study
 
-from ..base import Columns, Errand, Html, Markup, Results, Stack, markup, set_visible, table_html, warning_notices
+from ..base import Columns, Computation, Html, Markup, Results, Stack, markup, set_visible, table_html, warning_notices
 from .canvas import Canvas
 
 _NOTE = (
@@ -19,12 +20,12 @@ class FullTreeView(Stack):
     def __init__(self) -> None:
         self.canvas, self.note = Canvas(lambda: self._tree.sheets(), label="Full event tree", height=530), Html()
         self._results = Results(Columns(self.canvas, self.note, weights=(2.2, 1)))
-        self.errand = Errand("Working out the full tree", self._results)
+        self.computation = Computation("Working out the full tree", self._results)
         set_visible(self._results, False)  # until there is a tree to fold or save
-        super().__init__(self.errand, self._results)
+        super().__init__(self.computation, self._results)
 
     def show(self, study: Study) -> None:
-        self.errand.ask(lambda: _work_out(study), lambda found: self._draw(*found))
+        self.computation.ask(lambda: _work_out(study), lambda found: self._draw(*found))
 
     def _draw(self, tree: FullTree, diagram: Diagram, note: Markup) -> None:
         self._tree = tree

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from damrisk_nb.charts.trees.mode_tree import ModeTree
+from damrisk_nb.editing.notation import counted
 from damrisk_nb.model.numbers import format_number
 
 from ..base import (
@@ -28,7 +29,6 @@ from ..base import (
 )
 from ..base.page import when_seen
 from ..inputs import Slot
-from ..inputs.words import counted
 
 CURVE, PATHWAYS, VARIANCE, CHECKS = "Response curve", "Pathways", "Variance", "Checks"
 _QUICK_BRANCHES = 150  # a larger tree is sampled in the background
@@ -171,7 +171,7 @@ class _Variance(_Sampled):
 
     def refresh(self) -> None:
         view, load = self._owner.view, self._owner.load
-        self._compute(lambda _: view.spread(load), self._draw)
+        self._compute(lambda _: view.figures.uncertainty(load), self._draw)
 
     def _draw(self, spread: Any) -> None:
         from damrisk_nb import charts

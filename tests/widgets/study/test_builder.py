@@ -19,7 +19,7 @@ def look_at_everything(builder):
     """Open every page, tab and fold."""
     for place in list(builder._outline.places.values()):
         if not place.page.startswith("add"):
-            builder.go(place)
+            builder.session.go(place)
             for tabs in [part for part in visible(builder) if type(part) is Tabs]:
                 for name in tabs._builders:
                     tabs.selected = name
@@ -141,19 +141,25 @@ def test_an_alternative_is_made_by_editing_the_study(builder):
     assert f"was {format_number(dr.analyze(dr.example()).annualized_life_loss)}" in text(builder._summary)
     find(builder, "Done").click()
     assert "Earthquake › hazard › loads" in text(builder)
-    builder._page.view._held.view._take_back(0)
+    next(b for b in visible(builder) if getattr(b, "tooltip", "") == "Remove Flood › Overtopping").click()
     assert list(builder.value.alternatives[-1].changes) == ["Earthquake/hazard/x"]
 
 
-def test_addresses_that_an_edit_breaks_or_moves_are_reported():
+def test_a_slider_stays_on_its_load_and_an_alternative_outlasts_a_change_of_kind():
     study = dr.example().replace(what_if=["Flood/hazard/y/3"])
     builder = StudyBuilder(study)
     go(builder, "Flood")
     find(builder, "Hazard", Table).remove_row(0)
-    assert "those rows have moved" in messages()[-1]
+    assert builder.value.what_if == ("Flood/hazard/y/2",)
+    before, address = builder.value, "Normal operation/Erosion along the conduit/response"
     go(builder, "Erosion along the conduit")
     enter(builder, "Response: kind", "constant")
-    assert "Filter the conduit&#34; does not fit" in text(builder._summary)
+    assert "keeps it whole" in messages()[-1]
+    assert builder.value.alternative("Filter the conduit").get(address) == study.alternative("Filter the conduit").get(
+        address
+    )
+    enter(builder, "Response: kind", "event_tree")
+    assert builder.value == before
 
 
 def test_what_if_sliders_are_searched_for_or_addressed(builder):
@@ -187,14 +193,14 @@ def test_our_own_guideline_judges_the_risk(builder):
     assert "Above the guideline" in text(builder._summary)
     go(builder, "Guideline")
     enter(builder, "Guideline", "ancold_existing")
-    assert "Limit of tolerability (indicative)" in text(builder._summary)
+    assert "Limit of tolerability” (indicative)" in text(builder._summary)
     enter(builder, "Guideline", "reclamation")
     enter(builder, "Guideline", "Our own")
     enter(builder, "Annualized life loss limit", "1")
     enter(builder, "Failure probability limit", "1 in 10")
     find(builder, "Lines").paste(0, 0, "Upper\t1\t1E-2\nUpper\t100\t1E-4\nLower\t1\t1E-4\nLower\t100\t1E-6")
     assert builder.value.guideline.lines[1] == dr.Line(name="Lower", n=[1, 100], f=[1e-4, 1e-6])
-    assert "Within the guideline" in text(builder._summary)
+    assert "Below the guideline" in text(builder._summary)
 
 
 def test_load_ranges_show_their_error_against_the_converged_answer(builder):
@@ -230,17 +236,17 @@ def test_an_edge_is_dragged_and_nudged_to_round_loads_and_never_past_its_neighbo
 def test_a_study_that_cannot_be_worked_out_is_kept_with_the_last_good_answer():
     falling = dr.Mode(name="Falls", response=dr.Table(x=[1670, 1690], y=[0.5, 0.1]), consequence=1)
     builder = StudyBuilder(dr.example().with_changes({"Flood/modes/Falls": falling}))
-    before = builder.calculation.result
+    before = builder.session.calculation.result
     go(builder, "Flood", "Combination")
     enter(builder, "How the modes combine", "Competing modes")
     assert "cannot be worked out" in text(builder._summary)
-    assert builder.calculation.result is before
+    assert builder.session.calculation.result is before
     assert builder._summary._results.stale
 
 
 def test_the_uncertainty_is_run_cancelled_and_never_shown_for_another_study(builder):
     go(builder, "Results", "Uncertainty")
-    task = builder.calculation.simulation
+    task = builder.session.calculation.simulation
     enter(builder, "Realizations", "1,000,000")
     find(builder, "Run").click()
     task.cancel()

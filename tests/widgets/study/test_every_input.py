@@ -10,7 +10,7 @@ from widgets.study.driving import enter, find, go, visible
 
 import damrisk_nb as dr
 from damrisk_nb.charts.trees.branches import key_of
-from damrisk_nb.editing.study_edits import _parts
+from damrisk_nb.editing.paths import models_in
 from damrisk_nb.model.base import Model
 from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.widgets import StudyBuilder
@@ -55,8 +55,8 @@ class Crawler:
         builder.observe(self._record, "value")
 
     def _record(self, change):
-        before = dict(_parts(change.old))
-        for path, part in _parts(change.new):
+        before = dict(models_in(change.old))
+        for path, part in models_in(change.new):
             self.made |= {(*name_of(type(part), f), word) for f, word in part.__dict__.items() if isinstance(word, str)}
             if type(before.get(path)) is type(part):
                 fields = (field for field, value in part.__dict__.items() if value != getattr(before[path], field))

@@ -87,7 +87,7 @@ def test_a_mode_moves_with_its_page_but_not_in_an_alternative():
     enter(builder, "Name of the failure mode", "D")
     go(builder, "Move down")
     assert order() == "ADB"
-    builder.edit_alternative("Repair")
+    builder.session.edit_alternative("Repair")
     go(builder, "B")
     with pytest.raises(dr.InputError, match="keeps the study's order"):
         go(builder, "Move up")

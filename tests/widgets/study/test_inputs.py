@@ -7,10 +7,13 @@ from widgets.study.driving import enter, find, text
 from widgets.study.studies import VALUES, any_distribution, functions, tangled
 
 import damrisk_nb as dr
-from damrisk_nb.model.roles import KINDS
+from damrisk_nb.editing.notation import parse_value, value_text
+from damrisk_nb.editing.placement import Placement
+from damrisk_nb.model.functions import ROLES
+from damrisk_nb.model.roles import kinds_for
 from damrisk_nb.model.values import DISTRIBUTIONS
 from damrisk_nb.widgets.base import Table
-from damrisk_nb.widgets.inputs import Context, FunctionEditor, ValueEditor, parse_value, value_text
+from damrisk_nb.widgets.inputs import FunctionEditor, ValueEditor
 
 HAZARD = dr.Table(x=[100, 110, 120], y=[0.5, 0.01, 1e-4])
 RESPONSE = dr.Table(x=[100, 110, 120], y=[0, 0.1, 0.5])
@@ -80,12 +83,13 @@ def test_the_owner_can_refuse_a_value():
     assert (editor.value, find(editor, "P").error) == (0.1, "Not now.")
 
 
-@pytest.mark.parametrize("role", KINDS)
+@pytest.mark.parametrize("role", ROLES)
 def test_every_kind_is_offered_and_stepping_through_them_loses_nothing(role):
-    study = tangled()
+    states = [dr.State(name="Gates", outcomes=["Jam", "Open"], p=[0.1, 0.9]), dr.State(name="Pool", exceedance=HAZARD)]
+    study = tangled().with_changes({"Dam/states": states, "Dam/shared_losses": [dr.NamedLoss(name="Town", function=3)]})
     start = HAZARD if role == "hazard" else RESPONSE.replace(name="Mine", factor=0.5)
-    editor, _ = editor_of(start, role, context=Context(study.components[0], "Sliding", study.measures), chart=True)
-    for kind in [*KINDS[role], "table"]:
+    editor, _ = editor_of(start, role, placement=Placement(study.components[0], "Sliding", study.measures), chart=True)
+    for kind in [*kinds_for(role), "table"]:
         enter(editor, "Curve: kind", kind)
         assert editor.value.kind == kind
         assert "cannot be drawn" not in text(editor)

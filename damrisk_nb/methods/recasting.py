@@ -1,12 +1,14 @@
 """A value as another kind of value: where the user starts from after choosing a distribution."""
 
 import math
+from collections.abc import Sequence
+from statistics import NormalDist
 from typing import Any
 
-from damrisk_nb.model.values import DISTRIBUTIONS, Distribution, Percentiles, stated
+from damrisk_nb.engine.probability.distributions import quantile
+from damrisk_nb.model.values import DISTRIBUTIONS, VERBAL, Distribution, Percentiles, stated
 
-from .words import NUMBER
-
+NUMBER = "number"  # the kind of a value that is certain
 RANKS = (5.0, 50.0, 95.0)
 _WIDTH_OF_90_PERCENT = 3.29  # standard deviations
 
@@ -39,7 +41,30 @@ def recast(value: float | Distribution, kind: str, probability: bool = False) ->
         "gamma": {"shape": rounded(ratio**-2), "scale": rounded(positive * ratio**2)},
         "weibull": {"scale": positive, "shape": rounded(1.2 / ratio)},
     }.get(kind, {})
-    return DISTRIBUTIONS[kind](**{field: fields[field] for field in DISTRIBUTIONS[kind].model_fields})
+    return DISTRIBUTIONS[kind](**{field: fields.get(field, 1) for field in DISTRIBUTIONS[kind].model_fields})
+
+
+def at_percentiles(value: Percentiles, ranks: Sequence[float]) -> Percentiles:
+    """The same value, stated at other percentiles."""
+    if tuple(value.percentiles) == tuple(ranks):
+        return value
+    return value.replace(percentiles=ranks, values=[quantile(value, rank / 100) for rank in ranks])
+
+
+def three_points(value: float | str | Distribution) -> tuple[float, float, float]:
+    """The lowest, most likely and highest value. A distribution without bounds gives its 5th and 95th percentiles."""
+    likely, *bounds = stated(value)
+    low, high = bounds or (_limits(value, False) if isinstance(value, Distribution) else (likely, likely))
+    return low, likely, high
+
+
+def nearest_descriptor(p: float) -> str:
+    """The verbal descriptor whose odds are nearest."""
+
+    def log_odds(p: float) -> float:
+        return math.log(max(p, 1e-16) / max(1 - p, 1e-16))
+
+    return min(VERBAL, key=lambda words: abs(log_odds(VERBAL[words]) - log_odds(p)))
 
 
 def rounded(number: float, digits: int = 4) -> float:
@@ -50,16 +75,12 @@ def _limits(value: float | Distribution, probability: bool) -> tuple[float, floa
     """The 5th and 95th percentiles, kept on the side of zero where the stated numbers are."""
     if not isinstance(value, Distribution):
         return value, value
-    from damrisk_nb.engine.probability.distributions import quantile
-
     floor, ceiling = 0 if min(stated(value)) >= 0 else -math.inf, 1 if probability else math.inf
     low, high = (min(max(rounded(float(quantile(value, p)), 6), floor), ceiling) for p in (0.05, 0.95))
     return low, high
 
 
 def _deviate_spread(low: float, high: float) -> float:
-    from statistics import NormalDist
-
     if not 0 < low < high < 1:
         return 0.0
     return rounded((NormalDist().inv_cdf(high) - NormalDist().inv_cdf(low)) / _WIDTH_OF_90_PERCENT)

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from damrisk_nb.editing.tree_edits import Rows, branch_at, leads_to_breach
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, EventTree
 from damrisk_nb.model.values import Distribution, stated
+
+from .tree_edits import Rows, branch_at, leads_to_breach
 
 _ROUNDING = 1e-9
 
