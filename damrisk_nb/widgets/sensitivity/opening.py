@@ -55,6 +55,6 @@ def _middle_load(response: LoadFunction) -> float:
     for _, part, role in nested(response, "response"):
         if isinstance(part, Parametric):
             return float(quantile(part.distribution, 0.5)) + part.shift
-        if role == "response" and (loads := getattr(part, "x", ())):
+        if role == "response" and isinstance(part, LoadFunction) and (loads := getattr(part, "x", ())):
             return loads[len(loads) // 2] + part.shift
     return 0.0

@@ -26,12 +26,12 @@ def badges(studies: MyStudies) -> Markup:
 
 
 @cache
-def _example() -> tuple[str, list[Model]]:
+def _example() -> tuple[str, list[object]]:
     dam = example()
     return dam.name, [function for _, function in _functions(dam)]
 
 
-def _functions(study: Study) -> Iterator[tuple[str, Model]]:
+def _functions(study: Study) -> Iterator[tuple[str, object]]:
     """The hazards, responses and consequences, but for bare numbers, which may be the example's by chance."""
     for component in study.components:
         yield f"the hazard of {component.name}", component.hazard

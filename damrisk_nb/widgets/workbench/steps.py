@@ -7,6 +7,7 @@ from damrisk_nb.model import InputError, Study
 
 from ..base import Editor, Html, Panel, Stack, close_tree, computations_in, notice, say
 from ..base.callbacks import explain
+from ..base.layout import Widget
 from ..base.panel import Host
 
 
@@ -91,6 +92,7 @@ class StepView(Stack):
     """One step's page, made when it is first seen, and brought up to date by ``refresh`` only while it is seen."""
 
     _classes = ("dr-step",)
+    children: tuple[Widget, ...]
 
     def __init__(self, step: Step, host: Host) -> None:
         super().__init__()
