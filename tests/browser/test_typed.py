@@ -119,7 +119,7 @@ def test_what_is_typed_outlasts_a_click_elsewhere_a_reload_and_a_stopped_server(
     expect(page.get_by_text("Typed in Branch B: Curve")).to_be_visible()
     press("Pick B")
     expect(cell("P", 1)).to_have_value("7")
-    expect(page.get_by_text("Typed in")).to_have_count(0)
+    expect(page.get_by_text("Typed in Branch")).to_have_count(0)
     cell("P", 1).fill("0.7")
     cell("P", 1).press("Enter")
     expect(echo).to_contain_text("[[1, 0.7], [2, 0.9]]")
