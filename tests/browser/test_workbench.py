@@ -14,11 +14,13 @@ WORKBENCH = "apps/workbench.ipynb"
 
 # What earlier visits left: records of the first format, and an editor's draft.
 STORE = """async ([stored, draft]) => {
-  localStorage.setItem("damrisk:draft:SensitivitySliders:Any:abc", JSON.stringify({ format: 1, saved: 1797865500000, text: draft }));
+  const kept = { format: 1, saved: 1797865500000, text: draft };
+  localStorage.setItem("damrisk:draft:SensitivitySliders:Any:abc", JSON.stringify(kept));
   localStorage.setItem(stored.typed.key, JSON.stringify({ ...stored.typed.entry, saved: Date.now() }));
-  const database = await new Promise((resolve) => (indexedDB.open("damrisk").onsuccess = (event) => resolve(event.target.result)));
-  const transaction = database.transaction(["studies", "versions", "copies"], "readwrite");
-  for (const name of transaction.objectStoreNames) for (const record of stored[name]) transaction.objectStore(name).put(record);
+  const opened = await new Promise((resolve) => (indexedDB.open("damrisk").onsuccess = resolve));
+  const names = ["studies", "versions", "copies"];
+  const transaction = opened.target.result.transaction(names, "readwrite");
+  for (const name of names) for (const record of stored[name]) transaction.objectStore(name).put(record);
   await new Promise((resolve) => (transaction.oncomplete = resolve));
 }"""
 FILL_UP = "() => { IDBObjectStore.prototype.put = () => { throw new DOMException('', 'QuotaExceededError') } }"

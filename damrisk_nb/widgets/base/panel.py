@@ -48,6 +48,7 @@ class Panel(Stack):
 
     _classes: tuple[str, ...] = ("dr-panel",)
     host: Host | None = None
+    value: Any  # the model, on a page that has one
 
     def __init__(self, *children: Widget, title: str = "", subtitle: str = "", **traits: Any) -> None:
         super().__init__(**traits)
@@ -77,6 +78,8 @@ class Panel(Stack):
 
     def show_study(self, study: Study) -> None:
         """Show the host's study, and keep the user's place where it still exists."""
+        if self.has_trait("value") and isinstance(self.value, Study):
+            self.value = study
 
     def turn_to_study(self, study: Study) -> None:
         """Show a study that is not an edit of the last one."""
