@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from damrisk_nb.elicitation.effect import Effect
-from damrisk_nb.elicitation.record import case_label, in_order
+from damrisk_nb.elicitation.effect import Effect, case_label, in_order
 
 from .guides import GuidelineOption
 from .points import FnPlot

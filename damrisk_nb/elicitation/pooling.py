@@ -1,7 +1,7 @@
 """Several people's estimates as one, and how far apart they are."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from damrisk_nb.model.errors import InputError, shown, suggest
 from damrisk_nb.model.values import Distribution, Percentiles, stated
 
-from .entries import METHODS, Estimate, triangle
+from .entries import METHODS, Estimate
+from .points import Point, Quantity, three_points, triangle
 
 POOLS = tuple(method for method in METHODS if method != "consensus")
 _TOLERANCE = 2e-3  # the mean gap between a linear pool and the percentiles that stand for it, over the pool's mean
@@ -27,7 +28,7 @@ class Pool(NamedTuple):
     value: float | Distribution
 
 
-class Spread(NamedTuple):
+class EstimateSpread(NamedTuple):
     """In orders of magnitude: between the likely values, and from the lowest low to the highest high."""
 
     likely: float
@@ -35,10 +36,29 @@ class Spread(NamedTuple):
 
 
 def pool(estimates: Iterable[Estimate], method: str = "median", weights: Mapping[str, float] | None = None) -> Pool:
-    """Pool by ``median``, ``mean``, ``geometric_odds`` or ``linear``, leaving out abstentions.
+    """Several people's estimates as one, leaving out abstentions.
 
-    The first three pool the lows, the likely values and the highs apart, into one triangle. ``linear`` is the mixture
-    of everyone's triangles under ``weights`` (by name; equal if not given), and so keeps the disagreement.
+    Parameters
+    ----------
+    estimates : iterable of Estimate
+        One for each person, all of the same question.
+    method : {"median", "mean", "geometric_odds", "linear"}
+        The first three pool the lows, the likely values and the highs apart, into one triangle; for a loss, which has
+        no odds, the third is the geometric mean. ``linear`` is the mixture of everyone's triangles, and so keeps the
+        disagreement.
+    weights : mapping of str to float, optional
+        Each estimator's weight in the linear pool. By default they are equal.
+
+    Returns
+    -------
+    Pool
+        With ``low``, ``likely``, ``high``, ``mean``, and the ``value`` for the study.
+
+    Examples
+    --------
+    >>> meeting = dr.elicitation.example()
+    >>> dr.elicitation.pool(meeting.estimates(meeting.current), "mean").likely
+    0.00725
     """
     if method not in POOLS:
         raise InputError(f"{shown(method)} is not a way to pool. {suggest(method, POOLS)}")
@@ -47,7 +67,7 @@ def pool(estimates: Iterable[Estimate], method: str = "median", weights: Mapping
     if method == "linear":
         return _linear(points, _shares(given, weights))
     if method == "geometric_odds":
-        pooled = _geometric_odds(points)
+        pooled = _geometric_mean(points) if given[0].quantity == "loss" else _geometric_odds(points)
     else:
         pooled = np.median(points, axis=0) if method == "median" else points.mean(axis=0)
     rounded = np.clip([_tidy(number) for number in pooled], points.min(axis=0), points.max(axis=0))
@@ -58,10 +78,53 @@ def three_point_pool(method: str, low: float, likely: float, high: float) -> Poo
     return Pool(method, low, likely, high, (low + likely + high) / 3, triangle(low, likely, high))
 
 
-def spread(estimates: Iterable[Estimate], odds: bool = False) -> Spread:
-    """How far apart the estimates are, in probability or in ``odds``. From 0 (or to odds of 1) it is infinite."""
+def all_pools(estimates: Sequence[Estimate], weights: Mapping[str, float]) -> dict[str, Pool | str]:
+    """Each pool by its method, or the reason why there is none."""
+    found: dict[str, Pool | str] = {}
+    for method in POOLS if any(not estimate.abstains for estimate in estimates) else ():
+        try:
+            found[method] = pool(estimates, method, weights)
+        except InputError as error:
+            found[method] = str(error)
+    return found
+
+
+def consensus(points: Sequence[Point], quantity: Quantity = "probability") -> Pool:
+    if not isinstance(points, list | tuple) or len(points) != 3:
+        raise InputError("A consensus is three values: low, likely and high.")
+    low, likely, high = points
+    return three_point_pool("consensus", *(stated(p)[0] for p in three_points(low, likely, high, quantity).values()))
+
+
+def mean_of(estimate: Estimate) -> float | None:
+    """The mean of a person's triangle, unless they abstained."""
+    return sum(estimate.numbers) / 3 if estimate.numbers else None
+
+
+def spread(estimates: Iterable[Estimate], odds: bool = False) -> EstimateSpread:
+    """How far apart estimates are, in orders of magnitude.
+
+    Parameters
+    ----------
+    estimates : iterable of Estimate
+        Abstentions are left out.
+    odds : bool
+        Whether to measure probabilities by their odds, which tells 0.9 from 0.999.
+
+    Returns
+    -------
+    EstimateSpread
+        ``likely`` is between the likely values, and ``overall`` from the lowest low to the highest high. From 0, or in
+        odds to 1, a spread is infinite.
+
+    Examples
+    --------
+    >>> meeting = dr.elicitation.example()
+    >>> round(dr.elicitation.spread(meeting.estimates(meeting.current, 1)).likely, 2)
+    2.0
+    """
     lows, likely, highs = zip(*(estimate.numbers for estimate in _given(estimates)), strict=True)
-    return Spread(orders(min(likely), max(likely), odds), orders(min(lows), max(highs), odds))
+    return EstimateSpread(orders(min(likely), max(likely), odds), orders(min(lows), max(highs), odds))
 
 
 def orders(before: float, after: float, odds: bool = False) -> float:
@@ -95,6 +158,11 @@ def _shares(given: list[Estimate], weights: Mapping[str, float] | None) -> np.nd
     if not shares.any():
         raise InputError("Everyone who answered has a weight of 0. Give one of them a weight.")
     return shares / shares.sum()
+
+
+def _geometric_mean(points: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return np.exp(np.log(points).mean(axis=0))
 
 
 def _geometric_odds(points: np.ndarray) -> np.ndarray:

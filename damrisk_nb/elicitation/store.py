@@ -14,7 +14,7 @@ from jupyter_core.paths import jupyter_data_dir
 
 from damrisk_nb.model.errors import InputError, shown
 
-from .entries import Entry, as_entry
+from .entries import Entry, NameCorrection, as_entry
 from .meeting import Meeting
 
 SCHEMA = 1
@@ -47,7 +47,20 @@ def _text(entry: Entry) -> str:
 
 
 class Store:
-    """The meetings on this machine: at ``path``, else at ``DAMRISK_MEETINGS``, else in Jupyter's data folder."""
+    """The meetings on this machine, in one SQLite file.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        A file on a local disk. By default it is ``DAMRISK_MEETINGS``, or else one in Jupyter's data folder.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dr.elicitation.Store(pathlib.Path(folder, "meetings.sqlite")).meetings()
+    {}
+    """
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         default = os.environ.get("DAMRISK_MEETINGS") or Path(jupyter_data_dir(), "damrisk_nb", "meetings.sqlite")
@@ -55,60 +68,83 @@ class Store:
 
     def meetings(self) -> dict[str, str]:
         """Each meeting's name and opening time (UTC) by its join code, oldest first."""
-        with self._open() as db:
+        with transaction(self) as db:
             rows = db.execute("SELECT code, name, opened FROM meetings ORDER BY rowid")
             return {code: f"{name}, {opened}" for code, name, opened in rows}
 
     def read(self, code: str) -> Meeting:
-        """A meeting with its whole history. No page offers this: it is for whoever can read the file anyway."""
-        return Log(self, code).read()
+        """A meeting with its whole history. No page offers this: it is for whoever can read the file anyway.
+
+        Parameters
+        ----------
+        code : str
+            The meeting's join code.
+
+        Returns
+        -------
+        Meeting
+        """
+        return MeetingLog(self, code).read()
 
     def new_key(self, code: str) -> str:
-        """A new facilitator's key for a meeting whose key is lost or has been seen. The old one stops working."""
-        log = Log(self, code)
-        with self._open(write=True) as db:
+        """A new facilitator's key for a meeting whose key is lost or has been seen. The old one stops working.
+
+        Parameters
+        ----------
+        code : str
+            The meeting's join code.
+
+        Returns
+        -------
+        str
+        """
+        log = MeetingLog(self, code)
+        with transaction(self, write=True) as db:
             return add_key(db, log.code)
 
-    @contextmanager
-    def _open(self, write: bool = False) -> Iterator[sqlite3.Connection]:
-        """One transaction. When a write's block ends, it is on the disk."""
-        try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with suppress(FileExistsError):
-                self.path.touch(mode=0o600, exist_ok=False)
-            with closing(sqlite3.connect(self.path, timeout=_WAIT_SECONDS, isolation_level=None)) as db:
-                db.execute("PRAGMA synchronous = EXTRA")  # a rollback journal, which works on network drives too
-                self._prepare(db)
-                db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-                yield db
-                db.execute("COMMIT")
-        except (sqlite3.Error, OSError) as error:
-            raise InputError(
-                f"The meeting store cannot be used ({getattr(error, 'strerror', None) or error}), so nothing was "
-                "saved. Try again; if it lasts, whoever started the server can set DAMRISK_MEETINGS to another file."
-            ) from error
 
-    def _prepare(self, db: sqlite3.Connection) -> None:
-        marks = "SELECT * FROM pragma_application_id, pragma_user_version, (SELECT count(*) FROM sqlite_master)"
-        if db.execute(marks).fetchone() == (0, 0, 0):
-            db.execute("BEGIN IMMEDIATE")
-            if db.execute(marks).fetchone() == (0, 0, 0):  # another page may have been first
-                for table, columns in _TABLES.items():
-                    db.execute(f"CREATE TABLE {table} ({columns})")
-                    for verb in ("UPDATE", "DELETE"):
-                        refusal = "SELECT RAISE(ABORT, 'history is only added to')"
-                        db.execute(f"CREATE TRIGGER no_{verb}_{table} BEFORE {verb} ON {table} BEGIN {refusal}; END")
-                db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-                db.execute(f"PRAGMA user_version = {SCHEMA}")
+@contextmanager
+def transaction(store: Store, write: bool = False) -> Iterator[sqlite3.Connection]:
+    """One transaction. When a write's block ends, it is on the disk."""
+    try:
+        store.path.parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileExistsError):
+            store.path.touch(mode=0o600, exist_ok=False)
+        with closing(sqlite3.connect(store.path, timeout=_WAIT_SECONDS, isolation_level=None)) as db:
+            db.execute("PRAGMA synchronous = EXTRA")
+            db.execute("PRAGMA fullfsync = ON")  # macOS otherwise leaves a commit in the drive's cache
+            _prepare(db)
+            db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            yield db
             db.execute("COMMIT")
-        application, version, _ = db.execute(marks).fetchone()
-        if application != _APPLICATION_ID:
-            raise InputError("The meeting store is another program's database. Set DAMRISK_MEETINGS to another file.")
-        if version > SCHEMA:
-            raise InputError(
-                f"The meeting store has schema {version}, from a newer damrisk-nb; this one reads schema {SCHEMA}. "
-                "Upgrade damrisk-nb to open it."
-            )
+    except (sqlite3.Error, OSError) as error:
+        raise InputError(
+            f"The meeting store cannot be used ({getattr(error, 'strerror', None) or error}), so nothing was "
+            "saved. Try again; if it lasts, whoever started the server can set DAMRISK_MEETINGS to another file."
+        ) from error
+
+
+def _prepare(db: sqlite3.Connection) -> None:
+    marks = "SELECT * FROM pragma_application_id, pragma_user_version, (SELECT count(*) FROM sqlite_master)"
+    if db.execute(marks).fetchone() == (0, 0, 0):
+        db.execute("BEGIN IMMEDIATE")
+        if db.execute(marks).fetchone() == (0, 0, 0):  # another page may have been first
+            for table, columns in _TABLES.items():
+                db.execute(f"CREATE TABLE {table} ({columns})")
+                for verb in ("UPDATE", "DELETE"):
+                    refusal = "SELECT RAISE(ABORT, 'history is only added to')"
+                    db.execute(f"CREATE TRIGGER no_{verb}_{table} BEFORE {verb} ON {table} BEGIN {refusal}; END")
+            db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+            db.execute(f"PRAGMA user_version = {SCHEMA}")
+        db.execute("COMMIT")
+    application, version, _ = db.execute(marks).fetchone()
+    if application != _APPLICATION_ID:
+        raise InputError("The meeting store is another program's database. Set DAMRISK_MEETINGS to another file.")
+    if version > SCHEMA:
+        raise InputError(
+            f"The meeting store has schema {version}, from a newer damrisk-nb; this one reads schema {SCHEMA}. "
+            "Upgrade damrisk-nb to open it."
+        )
 
 
 def add_key(db: sqlite3.Connection, code: str) -> str:
@@ -117,20 +153,22 @@ def add_key(db: sqlite3.Connection, code: str) -> str:
     return key
 
 
-class Log:
+class MeetingLog:
     """One meeting's entries. It reads only those that it has not yet seen."""
 
     def __init__(self, store: Store, code: str) -> None:
         self.store, self.code = store, _plain(code)
-        with store._open() as db:
+        with transaction(store) as db:
             row = db.execute("SELECT head FROM meetings WHERE code = ?", (self.code,)).fetchone()
         if not row:
             raise InputError(f"No meeting has the join code {shown(code)}. Check it with the facilitator.")
         self._meeting = Meeting.from_json(row[0])
         self.name = self._meeting.name
 
-    def read(self) -> Meeting:
-        with self.store._open() as db:
+    def read(self, admit: Callable[[sqlite3.Connection], str | None] | None = None) -> Meeting:
+        with transaction(self.store) as db:
+            if admit:
+                admit(db)
             rows = self._news(db)
         return self._take(rows)
 
@@ -149,13 +187,18 @@ class Log:
     ) -> Meeting:
         """Apply a change to the latest meeting under the write lock. `admit` refuses, or gives the writer's seat."""
         self.read()  # most of the catching up, while others can still write
-        with self.store._open(write=True) as db:
+        with transaction(self.store, write=True) as db:
             seat = admit(db)
             before = self._take(self._news(db))
             after = change(before)
             if not extends(after, before):
                 raise InputError("A meeting's history is only added to. Open this one as a new meeting.")
             insert(db, self.code, after, len(before.entries), seat)
+            for entry in after.entries[len(before.entries) :]:
+                if isinstance(entry, NameCorrection):  # the phone keeps its seat
+                    token = self.seats(db).get(entry.estimator)
+                    self.add_seat(db, entry.estimator, None)
+                    self.add_seat(db, entry.corrected, token)
         self._meeting = after
         return after
 

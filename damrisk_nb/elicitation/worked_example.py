@@ -48,7 +48,17 @@ _ROUNDS: dict[tuple[str, str], list[list[tuple[Any, ...]]]] = {
 
 @cache
 def example() -> Meeting:
-    """A meeting with invented estimates on the invented example dam."""
+    """A meeting with invented estimates on the invented example dam.
+
+    Returns
+    -------
+    Meeting
+
+    Examples
+    --------
+    >>> dr.elicitation.example().current.event
+    'Erosion starts'
+    """
     meeting = Meeting(name="Alder Creek Dam: worked example", notes=NOTES, study=example_study()).name_estimators(_TEAM)
     asked = []
     for (mode, label), rounds in _ROUNDS.items():

@@ -204,6 +204,7 @@ def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
     expect(page.get_by_label("Estimator", exact=True)).to_have_value("Hydraulics")
     page.get_by_label("Estimator", exact=True).select_option("Geology")
     push(page, "Abstain")
+    push(page, "Replace it")
     expect(page.get_by_text("Saved for Geology")).to_be_visible()
     expect(page.get_by_label("Estimator", exact=True)).to_have_value("Hydraulics")
 
@@ -239,3 +240,90 @@ def test_typed_estimates_a_form_a_consensus_and_the_record(page, voila):
     tab(page, "Meetings")
     upload(page, "Open a meeting file", "day one.json", day)
     expect(page.get_by_role("group", name="Accepted")).to_contain_text("The shell filters in places")
+
+
+OVERPRINTED = """table => {
+    const boxes = [...table.querySelectorAll("th[scope=row], .dr-figure, .dr-axis span")].flatMap((cell) => {
+        const range = document.createRange();
+        range.selectNodeContents(cell);
+        return [...range.getClientRects()].map((box) => ({ box, text: cell.textContent }));
+    });
+    const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
+    const outside = (box) => box.left < 0 || box.right > innerWidth;
+    const bad = (one) => outside(one.box) || boxes.some((o) => o !== one && meet(o.box, one.box));
+    return boxes.filter(bad).map((one) => one.text);
+}"""
+
+
+def test_a_phone_keeps_to_its_question_while_the_meeting_moves_and_changes_its_tree(new_page, start_server, tmp_path):
+    breach = dr.Branch(name="The scour reaches the crest", p=[0.5, 0.6, 0.7], breach=True)
+    scour = dr.Branch(name="Scour starts", p=[0.01, 0.1, 0.9], branches=[breach])
+    mode = dr.Mode(name="Toe scour", response=dr.EventTree(x=[90, 110, 120], branches=[scour]), consequence=12)
+    hazard = dr.Table(x=[80, 100, 130], y=[0.5, 1e-2, 1e-6])
+    levee = dr.Component(name="East bank", hazard=hazard, modes=[mode], load_name="Stage", load_unit="ft")
+    dr.save(dr.Study(name="Invented levee", components=[levee]), tmp_path / "levee.json")
+    server = start_server("app", tmp_path / "levee.json", env={"DAMRISK_MEETINGS": tmp_path / "meetings.sqlite"})
+    chair, phone = new_page(), new_page(**PHONE | {"viewport": {"width": 320, "height": 640}})
+    chair.goto(server.url("apps/elicitation.ipynb"))
+    tab(chair, "Team")
+    push(chair, "Get a join code")
+    phone.goto(chair.get_by_role("link", name="participant.ipynb").get_attribute("href"))
+    push(phone, "A", exact=True)
+    tab(chair, "Question")
+    given, likely = phone.get_by_role("list", name="Given"), phone.get_by_role("textbox", name="Likely", exact=True)
+
+    # Next is pressed in the middle of a number, and then the phone reloads.
+    likely.press_sequentially("1 in ")
+    push(chair, "Next")
+    expect(phone.get_by_text("The facilitator has turned to “Scour starts (Stage 110 ft)”")).to_be_visible()
+    phone.keyboard.type("300")
+    phone.reload()
+    expect(given).to_contain_text("Stage 90 ft")
+    expect(likely).to_have_value("1 in 300")
+    push(phone, "Send", exact=True)
+    expect(given).to_contain_text("Stage 110 ft")
+    expect(likely).to_have_value("")
+
+    # An abstention does not take along the comment of the estimate that it replaces.
+    send(phone, ("", "0.2", ""), "Send", "Thin riprap")
+    expect(phone.get_by_text("Saved: 0.2")).to_be_visible()
+    push(phone, "Abstain")
+    expect(phone.get_by_text("Saved: you abstain")).to_be_visible()
+    expect(phone.get_by_role("textbox", name="Comment")).to_have_value("")
+
+    phone.get_by_role("radio", name="All 3 loads").press("Space")
+    expect(likely.first).to_have_value("1 in 300")
+    phone.get_by_role("group", name="Stage 110 ft").get_by_label("Low").focus()
+    phone.keyboard.type("0.000123\n0.000456\n0.000789\n0.2\n0.3\n0.4\n")
+    expect(phone.get_by_text("The likely value falls as the load rises: from 1 in 300 at Stage 90 ft")).to_be_visible()
+    expect(phone.get_by_text("✓ Saved")).to_have_count(3)
+
+    chair.get_by_label("Estimator", exact=True).select_option("B")
+    send(chair, ("1.11E-7", "0.000222", "0.999"), "Save estimate")
+    expect(chair.get_by_text("2 of 3 have answered")).to_be_visible()
+    chair.get_by_role("button", name="Reveal", exact=True).dblclick()
+    ranges = phone.get_by_role("table", name="Ranges")
+    expect(ranges).to_contain_text("0.000456")
+    for width in (320, 360, 390):
+        phone.set_viewport_size({"width": width, "height": 640})
+        assert ranges.evaluate(OVERPRINTED) == []
+    chair.get_by_label("Rationale").press_sequentially("The riprap is")
+    chair.reload()
+    expect(chair.get_by_label("Rationale")).to_have_value("The riprap is")
+    chair.get_by_role("button", name="Accept the median").dblclick()
+    expect(phone.get_by_text("The team accepted")).to_be_visible()
+
+    push(chair, "Change tree")
+    enter(chair.get_by_label("Event", exact=True), "The riprap is lost")
+    push(chair, "Add before this")
+    expect(phone.get_by_role("heading", name="The riprap is lost")).to_be_visible()
+    chair.get_by_role("combobox", name="Question").select_option("5. Scour starts (Stage 110 ft) — needs another look")
+    expect(phone.get_by_text("Its conditions have changed")).to_be_visible()
+    push(chair, "The estimates still hold")
+    expect(phone.get_by_text("Its conditions have changed")).to_be_hidden()
+    store = el.Store(tmp_path / "meetings.sqlite")
+    meeting = store.read(*store.meetings())
+    kinds = [entry.kind for entry in meeting.entries]
+    assert (kinds.count("reveal"), kinds.count("decision"), kinds.count("new_round")) == (1, 1, 0)
+    own = [(e.question[-1], e.likely, e.comment) for e in meeting.entries if getattr(e, "source", "") == "browser"]
+    assert own == [("1", 1 / 300, ""), ("2", 0.2, "Thin riprap"), ("2", None, ""), ("2", 0.000456, ""), ("3", 0.3, "")]

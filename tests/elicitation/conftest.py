@@ -23,3 +23,13 @@ def meeting(study):
 @pytest.fixture
 def store(tmp_path):
     return el.Store(tmp_path / "meetings.sqlite")
+
+
+@pytest.fixture
+def curves(study):
+    """A meeting on two nodes that are given at three loads."""
+    breach = dr.Branch(name="Breach", p=[0.5, 0.6, 0.7], breach=True)
+    tree = dr.EventTree(x=[90, 110, 120], branches=[dr.Branch(name="Scour", p=[0.01, 0.1, 0.9], branches=[breach])])
+    return el.Meeting(name="Curves", study=study.with_changes({"Dam/Piping/response": tree})).name_estimators(
+        ["A", "B"]
+    )

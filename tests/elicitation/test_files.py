@@ -61,7 +61,7 @@ def test_a_form_saved_as_text_reads_the_same(meeting, how):
 def test_sorted_rows_a_title_and_a_name_written_once_are_understood(meeting):
     book = filled(meeting, name="")
     book.active["A2"] = " c"
-    book.active.move_range("A2:L2", rows=6)
+    book.active.move_range("A2:M2", rows=6)
     book.active.insert_rows(1, 2)
     book.active["A1"] = "My estimates"
     last = el.read_form(meeting, saved(book))[-1]
@@ -113,7 +113,7 @@ def test_a_saved_meeting_goes_on_in_the_middle_of_a_round(meeting, tmp_path):
     meeting = meeting.estimate(meeting.current, "A", likely=0.123)
     el.save(meeting, tmp_path / "day.json")
     assert el.load(tmp_path / "day.json").reveal(meeting.current).pool(meeting.current).value == 0.123
-    (tmp_path / "day.json").write_text(meeting.to_json().replace('"format": 1', '"format": 2', 1))
+    (tmp_path / "day.json").write_text(meeting.to_json().replace('"format": 1', '"format": 3', 1))
     with pytest.raises(dr.InputError, match=r"day\.json: .*newer"):
         el.load(tmp_path / "day.json")
 
@@ -166,3 +166,50 @@ def test_users_text_stays_text(study):
     for data in (el.record_excel(meeting), saved(form)):
         assert {cell.data_type for cell in cells(data) if HOSTILE in str(cell.value)} == {"s"}
     assert el.Meeting.from_json(meeting.to_json()) == meeting
+
+
+def test_a_form_from_another_meeting_is_taken_only_when_asked_for(meeting):
+    book, other = filled(meeting), meeting.replace(name="Another day")
+    unmarked = filled(meeting)
+    unmarked.active.delete_cols(13)  # as the first release wrote it
+    for data in (saved(book), as_csv(book), saved(unmarked)):
+        with pytest.raises(dr.InputError, match="another meeting"):
+            el.read_form(other, data)
+        assert el.read_form(other, data, any_meeting=True) == el.read_form(meeting, data)
+    later = meeting.replace(entries=[meeting.entries[0].replace(time="2031-01-01")])
+    with pytest.raises(dr.InputError, match="another meeting"):
+        el.read_form(later, saved(book))
+
+
+def test_a_row_with_only_a_comment_is_kept_or_told_of(meeting):
+    data = saved(filled(meeting, [(None, None, None, None, "Needs a boring"), (None, 0.2)]))
+    with pytest.warns(dr.RiskWarning, match="Row 2 has only a comment, and counts as an abstention"):
+        first, _ = el.read_form(meeting, data)
+    assert first.abstains and first.comment == "Needs a boring"
+    with pytest.warns(dr.RiskWarning, match="Row 2 .* left out so that an earlier estimate stands"):
+        assert len(el.read_form(meeting.estimate(meeting.current, "B", likely=0.1), data)) == 1
+
+
+def test_a_form_comes_back_after_the_tree_and_a_name_have_changed(meeting):
+    data = saved(filled(meeting, [(None, 0.1), (None, 0.2), (None, 0.3)]))
+    meeting = meeting.remove_node(meeting.questions[1]).correct_name("B", "Geology")
+    with pytest.warns(dr.RiskWarning, match="Row 3 was left out"):
+        meeting = meeting.add(*el.read_form(meeting, data))
+    flaw, pipe, _ = meeting.questions
+    assert [meeting.needs_review(question) for question in (flaw, pipe)] == [False, True]
+    assert [(e.estimator, e.likely) for e in meeting.reveal(pipe).estimates(pipe)] == [("Geology", 0.3)]
+
+
+def test_a_form_can_ask_for_life_loss(meeting):
+    book = load_workbook(io.BytesIO(el.write_form(meeting, "B", losses=True)))
+    book.active["E6"] = 120
+    [estimate] = el.read_form(meeting, saved(book))
+    assert meeting.add(estimate).reveal(meeting.agenda[-1]).pool(meeting.agenda[-1]).value == 120
+
+
+def test_a_formula_is_refused_until_a_spreadsheet_has_calculated_it(meeting):
+    with pytest.raises(dr.InputError, match="cell E2 holds a formula with no saved value"):
+        el.read_form(meeting, saved(filled(meeting, [(None, "=0.5*0.04"), (None, 0.2)])))
+    original = el.load(FIXTURES / "meeting_format_2.json")
+    found = el.read_form(original, (FIXTURES / "elicitation_form_libreoffice.xlsx").read_bytes())
+    assert [estimate.numbers for estimate in found] == [(0.001, 0.02, 0.1), (0.25,) * 3]

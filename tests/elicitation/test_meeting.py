@@ -45,8 +45,10 @@ def test_tables_and_scenarios_are_asked_and_derived_inputs_are_not(study):
 
 def test_a_study_with_nothing_to_ask_is_refused(study):
     curve = dr.Parametric(distribution=dr.Normal(mean=9, sd=1))
-    with pytest.raises(dr.InputError, match="no probability to ask for"):
-        el.Meeting(name="M", study=study.with_changes({"Dam/Piping/response": curve}))
+    with pytest.raises(dr.InputError, match="no probability or loss to ask for"):
+        el.Meeting(
+            name="M", study=study.with_changes({"Dam/Piping/response": curve, "Dam/Piping/consequence": dr.Linear()})
+        )
 
 
 def test_a_round_is_blind_until_revealed_and_closed_after(meeting):

@@ -8,14 +8,14 @@ import pytest
 import damrisk_nb as dr
 from damrisk_nb import elicitation as el
 from damrisk_nb.elicitation.access import Lobby, Room, Seat, SeatLost
+from damrisk_nb.elicitation.store import transaction
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def estimate(meeting, p, **more):
-    return el.Estimate(
-        **{"question": meeting.current.address, "estimator": "?", "low": p, "likely": p, "high": p, **more}
-    )
+    fields = {"question": meeting.current.address, "estimator": "?", "low": p, "likely": p, "high": p, **more}
+    return lambda _latest: [el.Estimate(**fields)]
 
 
 def test_only_the_key_opens_the_facilitators_side(store, meeting):
@@ -40,15 +40,15 @@ def test_a_new_key_shuts_out_the_old(store, meeting):
 
 def test_whoever_takes_a_name_cannot_see_what_was_given_under_it(store, meeting):
     room = Room.create(store, meeting.estimate(meeting.current, "A", likely=0.7))
-    lobby, place = Lobby(store, room.code), (meeting.current.address, 1)
+    lobby = Lobby(store, room.code)
     first = lobby.take("A")
-    assert first.own(*place) is None
+    assert first.sent() == set()
     first.submit(estimate(meeting, 0.2, estimator="B"))
-    assert Seat(store, first.token).own(*place).estimator == "A"
+    assert Seat(store, first.token).sent() == {3} and room.read().entries[2].estimator == "A"
     with pytest.raises(dr.InputError, match="another browser"):
         lobby.take("A")
     room.free("A")
-    assert lobby.take("A").own(*place) is None
+    assert lobby.take("A").sent() == set()
     with pytest.raises(SeatLost):
         first.submit(estimate(meeting, 0.3))
 
@@ -83,6 +83,20 @@ def test_a_newer_foreign_or_damaged_store_is_named_and_left_alone(store, meeting
     with pytest.raises(dr.InputError, match="nothing was saved"):
         Room.create(store, meeting)
     assert store.path.read_text() == "not a database, but someone's notes"
+
+
+def test_a_commit_is_flushed_past_the_drives_cache(store):
+    with transaction(store, write=True) as db:
+        assert [db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("fullfsync", "synchronous")] == [1, 3]
+
+
+def test_a_phone_keeps_its_seat_when_its_name_is_corrected(store, meeting):
+    room = Room.create(store, meeting)
+    seat = Lobby(store, room.code).take("A")
+    room.update(lambda m: m.correct_name("A", "Geology").name_estimators(["Geology", "A", "B"]))
+    seat.submit(estimate(meeting, 0.2))
+    assert room.read().answered(meeting.current) == ("Geology",)
+    assert Lobby(store, room.code).names() == {"Geology": False, "A": True, "B": True}
 
 
 def test_a_store_of_schema_1_opens(store):

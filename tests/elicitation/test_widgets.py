@@ -1,39 +1,20 @@
-import json
 import re
 import threading
 from pathlib import Path
 
 import pytest
+from elicitation.pages import find, joined, sent
 
 import damrisk_nb as dr
 from damrisk_nb import elicitation as el
 from damrisk_nb import widgets
 from damrisk_nb.elicitation.access import Lobby, Room
-from damrisk_nb.elicitation.ranges import STYLE, Axis, ratio_words
-from damrisk_nb.widgets.base import Button, Choice, Table, Task, TextField, Upload
-from damrisk_nb.widgets.base.control import walk
+from damrisk_nb.reports.meeting_ranges import STYLE, Axis, ratio_words
+from damrisk_nb.widgets.base import Button, Choice, Table, Task, TextField, Upload, answer, question
 from damrisk_nb.widgets.base.task import Cancelled
 from damrisk_nb.widgets.elicitation import revealed
 from damrisk_nb.widgets.elicitation.slip import Slip
 from damrisk_nb.widgets.elicitation.team import join_link
-
-
-def find(page, kind, words=""):
-    def name(part):
-        return getattr(part, "label", None) or getattr(part, "description", None) or part._form["label"]
-
-    return next(part for part in walk(page) if isinstance(part, kind) and name(part).startswith(words))
-
-
-def sent(page):
-    """All that a browser would be told."""
-    return json.dumps([part.get_state() for part in walk(page)], default=str)
-
-
-def joined(store, code, name):
-    page = widgets.Participant(code, store)
-    find(page, Button, name).click()
-    return page
 
 
 def test_looking_at_the_example_stores_nothing(store):
@@ -50,7 +31,8 @@ def test_a_served_study_opens_in_place_of_the_example(store, study, tmp_path, mo
 
 
 def test_a_served_study_with_nothing_to_ask_gives_the_example_and_the_reason(store, study, tmp_path, monkeypatch):
-    mode = dr.Mode(name="Sliding", response=dr.Parametric(distribution=dr.Normal(mean=100, sd=5)), consequence=1)
+    curve = dr.Parametric(distribution=dr.Normal(mean=100, sd=5))
+    mode = dr.Mode(name="Sliding", response=curve, consequence=dr.Linear(slope=0.1))
     dr.save(study.replace(components=[study.components[0].replace(modes=[mode])]), tmp_path / "dam.json")
     monkeypatch.setenv("DAMRISK_STUDY", str(tmp_path / "dam.json"))
     page = widgets.Elicitation(store=store)
@@ -88,7 +70,7 @@ def test_a_late_form_gives_what_it_can_and_says_what_it_cannot(store, meeting):
     find(page, Upload, "Read filled").receive("late.csv", form.encode())
     assert page.value.answered(second) == ("B",)
     assert "Left out 1 whose round was already revealed: Flaw" in sent(page)
-    find(page, Table).enter(1, 0, "D")
+    find(page, Table).remove_row(1)
     assert '"B" has given estimates' in find(page, Table).error
 
 
@@ -106,7 +88,7 @@ def test_an_estimate_goes_to_the_question_that_it_was_typed_for(store, meeting):
     room.update(lambda m: m.ask(m.questions[2]))
     find(page, Slip).enter(likely="unlikely")
     assert [room.read().answered(question) for question in meeting.questions[:3]] == [("A",), (), ()]
-    assert page.value is None and find(page, Slip).subject["question"] == meeting.questions[2].address
+    assert page.value is None and find(page, Slip).view["current"] == meeting.questions[2].address
 
 
 def test_nothing_is_acknowledged_unless_it_is_stored(store, meeting):
@@ -152,7 +134,10 @@ def test_an_accepted_question_opens_on_what_was_accepted(store, meeting):
     flaw = meeting.current
     meeting = meeting.estimate(flaw, "A", likely=0.1).reveal(flaw).accept(flaw, (0.1, 0.2, 0.637), "Why")
     page = widgets.Elicitation(meeting, store)
-    assert (find(page, Choice, "Pool").value, find(page, Slip).start["high"]) == ("consensus", "0.637")
+    assert (find(page, Choice, "Pool").value, find(page, Slip).view["rows"][0]["start"]["high"]) == (
+        "consensus",
+        "0.637",
+    )
     find(page, TextField, "Dissent").enter("A differs")
     find(page, Button, "Accept").click()
     assert page.value.decision(flaw).replace(time="") == meeting.decision(flaw).replace(time="", dissent="A differs")
@@ -186,6 +171,8 @@ def test_a_typed_estimate_replaces_a_persons_own_only_by_choice(store, meeting):
     who.enter("B")
     assert "replaces" in who.hint
     slip.enter(likely="0.9")
+    assert "B has answered already" in question().text and page.value.entries[-1].likely == 0.4
+    answer("Replace it")
     assert page.value.reveal(page.value.current).estimates(page.value.current)[0].likely == 0.9
     assert (who.value, who.hint) == ("A", "")
 
@@ -242,9 +229,9 @@ def test_the_ranges_show_while_a_slow_study_is_worked_out(store, meeting, monkey
 
 
 def test_an_estimate_of_zero_is_explained_wherever_it_rules(store, meeting):
-    question = meeting.current
-    meeting = meeting.name_estimators({"A": 3, "B": 1}).estimate(question, "A", likely=0)
-    meeting = meeting.estimate(question, "B", 0.1, 0.2, 0.3).reveal(question).accept(question, "linear", "Why")
+    flaw = meeting.current
+    meeting = meeting.name_estimators({"A": 3, "B": 1}).estimate(flaw, "A", likely=0)
+    meeting = meeting.estimate(flaw, "B", 0.1, 0.2, 0.3).reveal(flaw).accept(flaw, "linear", "Why")
     for text in (sent(widgets.Elicitation(meeting, store)), el.record_html(meeting)):
         assert "A likely value is exactly 0" in text and "whatever the others say" in text
         assert re.search(r"Accepted: a mean of 0\.0(5|499|501) \(median 0; 0 to 0\.3\)", text)

@@ -5,12 +5,21 @@ from typing import Any
 
 from damrisk_nb.elicitation.access import Room
 from damrisk_nb.elicitation.entries import Asked
-from damrisk_nb.elicitation.meeting import Meeting
-from damrisk_nb.elicitation.ranges import labels
+from damrisk_nb.elicitation.form import meeting_mark
+from damrisk_nb.elicitation.labels import labels
+from damrisk_nb.elicitation.meeting import Meeting, topic_of
+from damrisk_nb.elicitation.questions import Question
+from damrisk_nb.elicitation.state import Topic
 from damrisk_nb.elicitation.store import Store
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.widgets.base import Button
 
 from .link import Link
+
+
+def once(button: Button) -> Button:
+    """A button that takes a double click as one click."""
+    return button.add_class("dr-once")
 
 
 class Desk:
@@ -21,6 +30,7 @@ class Desk:
         self.room: Room | None = None
         self.seated: tuple[str, ...] = ()
         self.names = self.odds = False
+        self.turns = 0  # how often the page has turned to another meeting
 
     @property
     def called(self) -> dict[str, str]:
@@ -29,8 +39,34 @@ class Desk:
     @property
     def mark(self) -> str:
         """Tells this meeting's drafts from another's, before and after it is stored."""
-        meeting = self.meeting
-        return "\n".join([meeting.name, meeting.notes, *(entry.time for entry in meeting.entries[:1])])
+        return f"{meeting_mark(self.meeting)} {self.meeting.notes}"
+
+    @property
+    def topic(self) -> Topic:
+        return topic_of(self.meeting, self.meeting.current)
+
+    @property
+    def in_odds(self) -> bool:
+        """Whether the present question is shown on the log-odds axis, which a loss does not have."""
+        return self.odds and self.meeting.current.quantity == "probability"
+
+    def draft(self, name: str, default: str = "") -> str:
+        """Text that this tab keeps for the meeting, through a reload."""
+        return self.link.drafts.get(f"{self.mark}\n{name}", default)
+
+    def keep_draft(self, name: str, text: str) -> None:
+        self.link.drafts = {**self.link.drafts, f"{self.mark}\n{name}": text}
+
+    def in_order(self) -> list[Question]:
+        """The questions as Previous and Next go through them: any that were put first, and then the tree's order."""
+        rank = {key: number for number, key in enumerate(self.draft("order").split("\0"))}
+        return [
+            t.question for t in sorted(self.meeting.state.topics.values(), key=lambda t: rank.get(t.key, len(rank)))
+        ]
+
+    def put_first(self, questions: list[Question]) -> None:
+        self.keep_draft("order", "\0".join(topic_of(self.meeting, question).key for question in questions))
+        self._changed()
 
     def set(self, name: str, value: Any) -> None:
         setattr(self, name, value)
@@ -38,6 +74,7 @@ class Desk:
 
     def turn_to(self, meeting: Meeting, room: Room | None = None) -> None:
         self.meeting, self.room, self.names = meeting, room, False
+        self.turns += 1
         self.seated, self.link.secret, self.link.trouble = room.seated() if room else (), room.key if room else "", ""
         self._changed()
 
@@ -63,15 +100,24 @@ class Desk:
 
     def change_current(self, change: Callable[..., Meeting], *arguments: Any) -> None:
         """Apply one of the meeting's verbs to the question and round on the screen, and to no other."""
-        question = self.meeting.current
-        seen = self.meeting.round(question), self.meeting.is_blind(question)
+        self.for_current(change, *arguments)()
+
+    def for_current(self, change: Callable[..., Meeting], *arguments: Any) -> Callable[[], None]:
+        """What ``change_current`` would do now, to be done once the user has agreed."""
+        question, turns = self.meeting.current, self.turns
+
+        def place(meeting: Meeting) -> tuple[Any, ...] | None:
+            topic = meeting.state.topics.get(question.address)
+            return topic and (topic.key, topic.question, len(topic.rounds), topic.revealed_rounds)
+
+        seen = place(self.meeting)
 
         def checked(meeting: Meeting) -> Meeting:
-            if (meeting.round(question), meeting.is_blind(question)) != seen:
+            if place(meeting) != seen or self.turns != turns:
                 raise InputError("Another page has moved this question on. Look at it again.")
             return change(meeting, question, *arguments)
 
-        self.change(checked)
+        return lambda: self.change(checked)
 
     def poll(self) -> None:
         if self.room:

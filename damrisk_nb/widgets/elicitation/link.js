@@ -34,6 +34,12 @@ function keepFocusWithin(el, signal) {
   signal.addEventListener("abort", () => changes.disconnect());
 }
 
+// The second click of a double click would land on whatever has taken the first one's place.
+function ignoreSecondClicks(signal) {
+  const drop = (event) => event.detail > 1 && event.target.closest?.(".dr-once") && event.stopPropagation();
+  document.addEventListener("click", drop, { signal, capture: true });
+}
+
 export default {
   render({ model, el }) {
     const key = `damrisk:elicitation:${model.get("role")}`;
@@ -86,6 +92,7 @@ export default {
     }, POLL_MS);
     const stop = new AbortController();
     keepFocusWithin(el, stop.signal);
+    ignoreSecondClicks(stop.signal);
     return () => {
       clearInterval(timer);
       stop.abort();

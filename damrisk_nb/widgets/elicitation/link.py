@@ -5,8 +5,8 @@ from pathlib import Path
 
 import traitlets
 
-from damrisk_nb.elicitation.ranges import STYLE
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.reports.meeting_ranges import STYLE
 from damrisk_nb.widgets.base import Control, Markup, markup, script
 
 _STYLE = STYLE + Path(__file__).with_name("elicitation.css").read_text(encoding="utf-8")

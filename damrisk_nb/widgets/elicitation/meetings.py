@@ -7,11 +7,12 @@ from typing import Any
 from damrisk_nb.elicitation.access import Room
 from damrisk_nb.elicitation.effect import basis
 from damrisk_nb.elicitation.meeting import Meeting
-from damrisk_nb.elicitation.page import record_html, work_ahead
-from damrisk_nb.elicitation.record import history_rows, read_meeting, record_excel
+from damrisk_nb.elicitation.meeting_file import read_meeting
 from damrisk_nb.elicitation.worked_example import NOTES, example
 from damrisk_nb.files.study import read_study
 from damrisk_nb.model.study import Study
+from damrisk_nb.reports.meeting import record_excel, record_html, work_ahead
+from damrisk_nb.reports.meeting_tables import history_rows
 from damrisk_nb.widgets.base import (
     Button,
     Check,
@@ -26,6 +27,7 @@ from damrisk_nb.widgets.base import (
     Task,
     TextField,
     Upload,
+    ask,
     close_tree,
     code_block,
     markup,
@@ -35,7 +37,7 @@ from damrisk_nb.widgets.base import (
     table_html,
 )
 
-from .desk import Desk
+from .desk import Desk, once
 
 _LATEST = 100  # entries of the history on the page
 
@@ -45,10 +47,16 @@ def new_meeting(study: Study, name: str = "") -> Meeting:
 
 
 class MeetingsView(Stack):
-    def __init__(self, desk: Desk, earlier: Callable[[], list[Room]], go: Callable[[str], None]) -> None:
-        self._desk, self._earlier, self._go = desk, earlier, go
+    def __init__(
+        self,
+        desk: Desk,
+        earlier: Callable[[], list[Room]],
+        go: Callable[[str], None],
+        open_study: Callable[[], Study | None],
+    ) -> None:
+        self._desk, self._earlier, self._go, self._open_study = desk, earlier, go, open_study
         self._name = TextField("Meeting's name", placeholder="Named after the study, if empty")
-        self._same = Button("Start", lambda: self._start(self._study()), primary=True)
+        self._same = once(Button("Start", self._choose_study, primary=True))
         study_file = Upload("Start on a study file…", lambda name, data: self._start(read_study(data, name)))
         worked = Button("Show the worked example", self._example)
         new = Section("Start a meeting", self._name, Row(self._same, study_file), note="Next you name the estimators.")
@@ -66,10 +74,25 @@ class MeetingsView(Stack):
         super().__init__(Columns(Stack(new, self._mine), back, min_width=420))
         self.refresh()
 
-    def _study(self) -> Study:
-        """The study on the screen, but never with the example's invented values in it."""
-        meeting = self._desk.meeting
-        return served_study() if meeting.notes == NOTES else meeting.revised_study
+    def _studies(self) -> dict[str, Study]:
+        """What a new meeting could start from, by name. The example's invented values are never among them."""
+        meeting, found = self._desk.meeting, {}
+        if meeting.notes != NOTES:
+            accepted = sum(meeting.decision(question) is not None for question in meeting.agenda)
+            revisions = f"{accepted} accepted value{'s' * (accepted != 1)}" if accepted else "changes"
+            found[f"{meeting.study.name}, as this meeting opened it"] = meeting.study
+            found[f"{meeting.revised_study.name}, with this meeting's {revisions}"] = meeting.revised_study
+        if study := self._open_study() or (None if found else served_study()):
+            found[f"{study.name}, the study that is open"] = study
+        first_names = {study: name for name, study in reversed(found.items())}
+        return {name: study for name, study in found.items() if first_names[study] == name}
+
+    def _choose_study(self) -> None:
+        choices = {name: partial(self._start, study) for name, study in self._studies().items()}
+        if len(choices) > 1:
+            ask("Which study does the new meeting start from?", choices, detail="This meeting is kept as it is.")
+        else:
+            next(iter(choices.values()))()
 
     def _key_html(self) -> str:
         key = self._desk.room.key if self._desk.room else ""
@@ -99,7 +122,7 @@ class MeetingsView(Stack):
 
     def refresh(self) -> None:
         room = self._desk.room
-        self._same.description = f"Start on {self._study().name}"
+        self._same.description = f"Start on {next(iter(self._studies().values())).name}"
         others = [other for other in self._earlier() if not room or other.code != room.code]
         if [other.code for other in others] != self._listed:
             self._listed, old = [other.code for other in others], self._kept.children
@@ -139,7 +162,7 @@ class RecordView(Stack):
         self.refresh()
 
     def refresh(self) -> None:
-        rows = history_rows(self._desk.meeting, self._desk.called)[::-1]
+        rows = history_rows(self._desk.meeting, self._desk.names)[::-1]
         cells = [list(row.values()) for row in rows]
         self._history.show(table_html(list(rows[0]), cells, label="History", max_rows=_LATEST) if rows else "")
         self._python.refresh()

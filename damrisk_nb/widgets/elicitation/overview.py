@@ -2,10 +2,18 @@
 
 from collections.abc import Callable
 
-from damrisk_nb.elicitation.effect import Disagreement, Effect, basis, find_disagreements, meeting_effects
+from damrisk_nb.elicitation.effect import (
+    Disagreement,
+    Effect,
+    basis,
+    case_label,
+    find_disagreements,
+    in_order,
+    meeting_effects,
+)
 from damrisk_nb.elicitation.meeting import Meeting
-from damrisk_nb.elicitation.ranges import orders_words, ratio_html
-from damrisk_nb.elicitation.record import case_label, in_order, matters_words
+from damrisk_nb.reports.meeting_ranges import orders_words, ratio_html
+from damrisk_nb.reports.meeting_tables import matters_words
 from damrisk_nb.widgets.base import (
     Button,
     ChartView,
@@ -22,7 +30,7 @@ from damrisk_nb.widgets.base import (
     table_html,
 )
 
-from .desk import Desk
+from .desk import Desk, once
 from .revealed import beside_chart, effect_chart, verdict_notice
 
 _KEY = (
@@ -39,7 +47,7 @@ class Overview(Stack):
         self._headline, self._verdict, self._risks = Html(), Html(), Html()
         self._table = Picker(self._pick).add_class("dr-ranking")
         self._chart = ChartView(name="f-N chart of all estimates")
-        self._reveal = Button("Reveal", self._reveal_all)
+        self._reveal = once(Button("Reveal", self._reveal_all))
         self._results = Results(
             beside_chart(Stack(self._headline, self._table), Stack(self._verdict, self._chart), self._risks)
         )
@@ -48,20 +56,19 @@ class Overview(Stack):
         self.refresh()
 
     def _pick(self, row: int) -> None:
-        question = self._desk.meeting.questions[row]
+        question = self._desk.meeting.agenda[row]
         self._desk.change(lambda meeting: meeting.ask(question))
         self._show_question()
 
     def _reveal_all(self) -> None:
-        complete = _complete(self._desk.meeting)
-        self._desk.change(lambda meeting: meeting.reveal(*complete))
+        self._desk.change(lambda meeting: meeting.reveal(*_complete(meeting)))
 
     def refresh(self) -> None:
         meeting = self._desk.meeting
         count = len(_complete(meeting))
         self._reveal.description = f"Reveal the {count} question{'s' * (count != 1)} that everyone has answered"
         set_visible(self._reveal, count)
-        now = (basis(meeting), self._desk.called)
+        now = (basis(meeting), self._desk.called, [meeting.needs_review(q) for q in meeting.agenda])
         if now != self._worked or (self._results.stale and not self._task.running):
             self._worked, self._results.stale = now, True
             self._task.start(
@@ -85,12 +92,13 @@ class Overview(Stack):
             for effect in in_order(effects, called)
         ]
         headings = ["Under", "Failure probability", "Annualized life loss", "Risk ÷ guideline"]
-        self._risks.show(table_html(headings, cells, label="Risk under each person's estimates"))
+        key = markup('<p class="dr-muted">{}</p>', "▲ is above the guideline, ▽ below it, and ? not settled.")
+        self._risks.show(table_html(headings, cells, label="Risk under each person's estimates") + key)
 
 
 def _complete(meeting: Meeting) -> list[str]:
     team = len(meeting.estimators)
-    return [q.address for q in meeting.questions if meeting.is_blind(q) and len(meeting.answered(q)) == team > 0]
+    return [q.address for q in meeting.agenda if meeting.is_blind(q) and len(meeting.answered(q)) == team > 0]
 
 
 def _headline(meeting: Meeting, rows: list[Disagreement]) -> Markup:
@@ -99,21 +107,25 @@ def _headline(meeting: Meeting, rows: list[Disagreement]) -> Markup:
             "Once a round is revealed, its question is ranked here by what the disagreement does to the risk."
         )
     count = sum(row.changes_decision != "no" for row in rows)
-    accepted = sum(meeting.decision(question) is not None for question in meeting.questions)
+    accepted = sum(meeting.decision(question) is not None for question in meeting.agenda)
     return markup(
         '<h3 class="dr-lead">{} of {} revealed questions could change the decision</h3>'
         '<p class="dr-muted">The study has {} questions, and {} an accepted value. Choose one to turn to it.</p>',
         count or "None",
         len(rows),
-        len(meeting.questions),
+        len(meeting.agenda),
         "1 has" if accepted == 1 else f"{accepted} have",
     )
+
+
+def _standing(meeting: Meeting, row: Disagreement) -> str:
+    return "⚠\xa0needs another look" if meeting.needs_review(row.question) else "✓\xa0accepted" * row.accepted
 
 
 def _table(meeting: Meeting, rows: list[Disagreement]) -> Markup:
     if not rows:
         return Markup()
-    numbers = {question: number for number, question in enumerate(meeting.questions)}
+    numbers = {question: number for number, question in enumerate(meeting.agenda)}
     tones = {"alone": "dr-error", "with others": "dr-warning", "unknown": "dr-warning", "no": ""}
     cells = [
         [
@@ -121,7 +133,7 @@ def _table(meeting: Meeting, rows: list[Disagreement]) -> Markup:
                 '<button class="dr-link" data-row="{}">{}</button><div class="dr-muted">{}</div>',
                 numbers[row.question],
                 row.question.event,
-                " · ".join(filter(None, [row.question.mode, row.question.load, "✓\xa0accepted" * row.accepted])),
+                " · ".join(filter(None, [row.question.mode, row.question.load, _standing(meeting, row)])),
             ),
             matters_words(row)
             if row.changes_decision == "unknown"

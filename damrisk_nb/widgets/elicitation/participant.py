@@ -2,38 +2,54 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import traitlets
 
 from damrisk_nb.elicitation.access import Lobby, Seat, SeatLost
-from damrisk_nb.elicitation.entries import METHODS, Estimate, written
-from damrisk_nb.elicitation.meeting import Meeting
+from damrisk_nb.elicitation.answers import TypedAnswer, answer_before, as_estimate, says_the_same
+from damrisk_nb.elicitation.entries import Estimate, as_given, method_name
+from damrisk_nb.elicitation.labels import labels
+from damrisk_nb.elicitation.meeting import Meeting, curve_of, topic_of
 from damrisk_nb.elicitation.questions import Question
-from damrisk_nb.elicitation.ranges import labels, people_lines, question_html, ranges_html, spread_words
 from damrisk_nb.elicitation.revision import in_words
+from damrisk_nb.elicitation.state import Answer, Topic
 from damrisk_nb.elicitation.store import Store
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.widgets.base import (
-    Button,
-    Html,
-    Markup,
-    Panel,
-    Row,
-    Stack,
-    TextField,
-    markup,
-    notice,
-    say,
-    set_visible,
-)
+from damrisk_nb.reports.meeting_cards import question_html, review_words
+from damrisk_nb.reports.meeting_ranges import people_lines, ranges_html, spread_words
+from damrisk_nb.widgets.base import Button, Html, Markup, Panel, Row, Stack, TextField, ask, join, markup, notice, say
 
 from .link import Link
-from .slip import Slip, Subject
+from .slip import Slip, SlipRow, slip_row
+
+_REPLACED_BY = {
+    "facilitator": "one that the facilitator typed",
+    "form": "one from a form",
+    "browser": "another browser's",
+}
 
 
 class Participant(Panel):
-    """Joins a meeting by its code, and sends estimates. ``value`` is this person's estimate in the present round."""
+    """An estimator's page, for a phone or a laptop. It joins a meeting by its code, and sends estimates.
+
+    Parameters
+    ----------
+    code : str, optional
+        The meeting's join code. Without it, the page asks.
+    store : elicitation.Store, optional
+        Where the meetings are. The default is this machine's.
+
+    Attributes
+    ----------
+    value : Estimate or None
+        This person's estimate of the present question, in its present round.
+
+    Examples
+    --------
+    >>> from damrisk_nb import widgets
+    >>> widgets.Participant().value is None
+    True
+    """
 
     _classes = ("dr-panel", "dr-participant")
 
@@ -45,7 +61,7 @@ class Participant(Panel):
         self._seat: Seat | None = None
         self._held: list[Seat] = []  # the seats that this browser has taken before
         self._shown: Meeting | None = None
-        self._offered: tuple[Lobby, dict[str, bool]] | None = None  # the names at the door, and which are free
+        self._offered: tuple[Lobby, dict[str, bool]] | None = None  # the names to choose from, and which are free
         self._link = Link("participant", self._recall, self._poll)
         self._code = TextField(
             "Join code", on_change=self._show_names, hint="Six letters and digits, from the facilitator."
@@ -53,9 +69,14 @@ class Participant(Panel):
         self._names, self._who = Stack().add_class("dr-names"), Html()
         self._buttons: dict[str, Button] = {}
         self._door = Stack(self._code, Button("Find the meeting", self._find, primary=True), self._names)
-        self._asked, self._status, self._results = Html(), Html(), Html()
+        self._replaced, self._status, self._results = Html(), Html(), Html()
         self._slip = Slip("Your estimate", "Send", self._submit)
-        self._room = Stack(self._asked, self._slip, self._status, self._results, Row(Button("Leave", self._leave)))
+        self._room = Stack(
+            self._replaced,
+            self._slip,
+            Stack(self._status, self._results).add_class("dr-present"),
+            Row(Button("Leave", self._ask_to_leave)),
+        )
         self._show_door()
         if code:
             self._code.enter(code)
@@ -130,6 +151,10 @@ class Participant(Panel):
         self.set_body(self._link, self._room)
         self._poll()
 
+    def _ask_to_leave(self) -> None:
+        detail = "What you have sent stays in the meeting, but your name becomes free for another browser to take."
+        ask("Leave the meeting?", {"Stay": None, "Leave the meeting": self._leave}, detail=detail, cancel="Stay")
+
     def _leave(self, reason: str = "") -> None:
         if seat := self._seat:
             with suppress(SeatLost):
@@ -153,61 +178,109 @@ class Participant(Panel):
         elif self._offered and self._offered[0].names() != self._offered[1]:
             self._show_names(self._offered[0].code)
 
-    def _submit(self, subject: Subject, fields: dict[str, Any]) -> None:
-        if not self._seat:
+    def _submit(self, answers: list[TypedAnswer]) -> None:
+        if not (seat := self._seat):
             raise SeatLost
-        estimate = Estimate(
-            question=subject["question"], round=subject["round"], estimator=self._seat.estimator, **fields
-        )
+        sent = seat.sent()
+
+        def estimates(meeting: Meeting) -> list[Estimate]:
+            """Of a whole curve, the loads that are saved already are not sent again."""
+            topics = meeting.state.by_key
+            made = [as_estimate(meeting, answer, seat.estimator) for answer in answers]
+            return [
+                estimate
+                for answer, estimate in zip(answers, made, strict=True)
+                if not (before := answer_before(meeting, estimate))
+                or before.number not in sent
+                or not says_the_same(before.estimate, estimate)
+                or topics[answer.key].is_outdated(before)
+            ]
+
         try:
-            self._seat.submit(estimate)
+            seat.submit(estimates)
         except InputError as error:
             say(f"Your estimate was not saved. {error}", "error")  # the slip may be gone by now
             raise
         self._poll()
-        if subject != self._slip.subject:
+        if self._slip.view["current"] not in [answer.key for answer in answers]:
             say("Your estimate of the earlier question was saved.", "good")
 
     def _render(self, seat: Seat, meeting: Meeting) -> None:
-        question = meeting.current
-        number, blind = meeting.round(question), meeting.is_blind(question)
-        own = seat.own(question.address, number)
-        self.set_trait("value", own)
-        subject = {"code": seat.code, "estimator": seat.estimator, "question": question.address, "round": number}
-        if self._shown and blind and subject != self._slip.subject:  # a thumb may be half way down the page
-            say(f"Now: {question.label}, round {number}.")
-        self._slip.show(subject, own or seat.own(question.address, number - 1))
-        set_visible(self._slip, blind)
-        # After the slip, so that nobody types for the new question into the old one's.
-        self.set_title(f"{seat.estimator} · round {number}", meeting.name)
-        self._asked.show(question_html(meeting, question))
-        self._status.show(_status(meeting, question, seat.estimator, own))
-        self._results.show(_results(meeting, question, seat))
+        own = _OwnAnswers(meeting, seat)
+        question, topic = meeting.current, topic_of(meeting, meeting.current)
+        answer = own.in_force(topic, len(topic.rounds))
+        self.set_trait("value", answer.estimate if answer else None)
+        rows = [own.row(other) for other in curve_of(meeting, question) if meeting.is_blind(other)]
+        cards = question_html(meeting, topic), question_html(meeting, topic, whole_curve=True)
+        self._slip.show(seat.mark, question, topic.key, rows, cards)
+        self.set_title(f"{seat.estimator} · round {len(topic.rounds)}", meeting.name)
+        self._replaced.show(join(notice(words, "warning") for words in own.replacements()))
+        self._status.show(_status(meeting, topic, own))
+        self._results.show(_results(meeting, topic, own))
 
 
-def _status(meeting: Meeting, question: Question, name: str, own: Estimate | None) -> Markup:
+class _OwnAnswers:
+    """What one seat has sent. Answers that came under its name in other ways stay hidden from it."""
+
+    def __init__(self, meeting: Meeting, seat: Seat) -> None:
+        self.meeting, self.person, self._sent = meeting, meeting.state.people[seat.estimator], seat.sent()
+        self._latest: dict[tuple[Topic, int], Estimate] = {}
+        for number, (entry, topic, *_) in enumerate(meeting.state.history, 1):
+            if number in self._sent and topic and isinstance(entry, Estimate):
+                self._latest[topic, entry.round] = entry
+
+    def in_force(self, topic: Topic, number: int) -> Answer | None:
+        """The answer that counts for a round, if this seat sent it."""
+        answer = topic.rounds[number - 1].answers.get(self.person)
+        return answer if answer and answer.number in self._sent else None
+
+    def row(self, question: Question) -> SlipRow:
+        """A later round starts from the earlier numbers, but not from their comment."""
+        topic = topic_of(self.meeting, question)
+        number = len(topic.rounds)
+        start = self._latest.get((topic, number))
+        if not start and (earlier := self._latest.get((topic, number - 1))):
+            start = earlier.replace(comment="")
+        answer = self.in_force(topic, number)
+        saved = answer and not topic.is_outdated(answer)
+        status = f"Saved: {as_given(answer.estimate) or 'you abstain'}." if answer and saved else ""
+        return slip_row(self.meeting, question, start, status)
+
+    def replacements(self) -> list[str]:
+        """A sentence for each estimate sent from here that no longer counts, while it can be sent again or is shown."""
+        words = []
+        for (topic, number), sent in self._latest.items():
+            is_open = number > topic.revealed_rounds
+            if not self.in_force(topic, number) and (is_open or topic is self.meeting.state.asked):
+                other = _REPLACED_BY[topic.rounds[number - 1].answers[self.person].estimate.source]
+                words.append(
+                    f"Your answer to “{topic.question.label}” in round {number} ({as_given(sent) or 'an abstention'}) "
+                    f"was replaced by {other}.{' Send yours again to put it back.' * is_open}"
+                )
+        return words
+
+
+def _status(meeting: Meeting, topic: Topic, own: _OwnAnswers) -> Markup:
+    question, parts = topic.question, []
+    if review := review_words(topic):
+        parts.append(notice(review, "warning"))
     if decision := meeting.decision(question):
-        accepted = notice(
-            f"The team accepted {in_words(decision.value)}, by {METHODS[decision.method].lower()}.", "good"
-        )
-    else:
-        accepted = Markup()
+        method = method_name(decision.method, decision.quantity).lower()
+        parts.append(notice(f"The team accepted {in_words(decision.value)}, by {method}.", "good"))
     if not meeting.is_blind(question):
-        return accepted + notice("This round is closed. The page follows the facilitator.")
-    if own:
-        given = " / ".join(written(point) for point in (own.low, own.likely, own.high) if point is not None)
-        return notice(f"Saved: {given or 'you abstain'}. You can change it until the reveal.", "good")
-    if name in meeting.answered(question):
-        return notice("An answer under your name came another way. One that you send here takes its place.")
-    return markup('<p class="dr-muted">{}</p>', "Nobody sees your numbers before the reveal.")
+        parts.append(notice("This round is closed. The page follows the facilitator."))
+    elif own.person not in topic.rounds[-1].answers:
+        parts.append(markup('<p class="dr-muted">{}</p>', "Nobody sees your numbers before the reveal."))
+    elif not own.in_force(topic, len(topic.rounds)):
+        parts.append(notice("An answer under your name came another way. One that you send here takes its place."))
+    return join(parts)
 
 
-def _results(meeting: Meeting, question: Question, seat: Seat) -> Markup:
-    if not (number := meeting.revealed_rounds(question)):
+def _results(meeting: Meeting, topic: Topic, own: _OwnAnswers) -> Markup:
+    if not (number := topic.revealed_rounds):
         return Markup()
     called = labels(meeting, names=False)
-    standing = [estimate for estimate in meeting.estimates(question) if estimate.estimator == seat.estimator]
-    if standing and standing[0] == seat.own(question.address, standing[0].round):
-        called[seat.estimator] = "You"
-    lines = people_lines(meeting, question, called)
-    return markup("<h3>Round {}</h3><p>{}</p>{}", number, spread_words(meeting, question), ranges_html(lines))
+    if (standing := topic.standing(number).get(own.person)) and own.in_force(topic, standing.estimate.round):
+        called[own.person.name] = "You"
+    ranges = ranges_html(people_lines(topic, called, number))
+    return markup("<h3>Round {}</h3><p>{}</p>{}", number, spread_words(topic, number), ranges)

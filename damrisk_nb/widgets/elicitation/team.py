@@ -4,33 +4,29 @@ import os
 from typing import Any
 from urllib.parse import parse_qsl, urlencode, urljoin, urlsplit
 
-from damrisk_nb.elicitation.entries import Estimate
-from damrisk_nb.elicitation.form import read_form, write_form
 from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.model.errors import FieldError, InputError, shown
-from damrisk_nb.serving.launcher import is_loopback
+from damrisk_nb.serving.addresses import is_loopback
 from damrisk_nb.widgets.base import (
     Button,
     CellError,
     Choice,
     Column,
     Columns,
-    Download,
     Html,
     Markup,
     Row,
     Section,
     Stack,
     Table,
-    Upload,
-    caught_warnings,
-    join,
     markup,
     notice,
+    say,
     set_visible,
 )
 
 from .desk import Desk
+from .forms import Forms
 
 
 def join_link(code: str) -> str:
@@ -76,20 +72,16 @@ class TeamView(Stack):
         self._desk, self._code = desk, "?"
         columns = [Column("Name or role", "text"), Column("Weight", minimum=0, optional=True, width="7em")]
         self._table = Table("Estimators", columns, self._rows(), self._name, row_word="estimator")
-        self._invite, self._seats, self._read = Html(), Html(), Html()
+        self._invite, self._seats = Html(), Html()
         self._open = Button("Get a join code", desk.keep, primary=True)
-        self._who = Choice("Form for", [], width="200px")
         self._seated = Choice("Joined", [], width="200px")
         self._free = Row(self._seated, Button("Free this name", self._release, tooltip="For someone who changes phone"))
-        form = Download("Download form", lambda: write_form(desk.meeting, self._who.value), self._form_name)
-        self._upload = Upload("Read filled forms", self._take_form, accept=".xlsx,.csv,.tsv,.txt", multiple=True)
-        self._reports: list[Markup] = []
-        team = Section("Estimators", self._table, note="A weight counts in the linear pool only. Empty means 1.")
-        note = "One row for each open question. They come back as Excel or CSV, and stay blind until you reveal them."
-        forms = Section("By spreadsheet", Row(self._who, form, self._upload), self._read, note=note)
+        self._forms = Forms(desk)
+        note = "A weight counts in the linear pool only. Empty means 1. Type over a name to correct it."
+        team = Section("Estimators", self._table, note=note)
         note = "People see the question that you are on, and nobody else's numbers until the reveal."
         phones = Section("By phone or laptop", self._open, self._invite, self._seats, self._free, note=note)
-        super().__init__(Columns(Stack(team, forms), phones, min_width=420))
+        super().__init__(Columns(Stack(team, self._forms), phones, min_width=420))
         self.refresh()
 
     def _rows(self) -> list[list[Any]]:
@@ -101,53 +93,37 @@ class TeamView(Stack):
             if name in names[:row]:
                 raise CellError(f"Two are named {shown(name)}. Give each their own name.", row, 0)
         team = {name: 1.0 if weight is None else weight for name, weight in rows}
+        before = list(self._desk.meeting.estimators)
+        retyped = [(old, new) for old, new in zip(before, names, strict=False) if old != new]
+        corrected = retyped[0] if len(retyped) == 1 and len(before) == len(names) else None
+
+        def change(meeting: Meeting) -> Meeting:
+            if corrected:
+                meeting = meeting.correct_name(*corrected)
+            return meeting if list(meeting.estimators.items()) == list(team.items()) else meeting.name_estimators(team)
+
         try:
-            self._desk.change(lambda meeting: meeting.name_estimators(team))
+            self._desk.change(change)
         except FieldError as error:
             if len(error.path) == 2:
                 raise CellError(error.reason, int(error.path[1]), int(error.path[0] == "weights")) from None
             raise InputError(error.reason) from None
+        if corrected:
+            person = self._desk.meeting.state.people[corrected[1]]
+            if any(happening.person is person for happening in self._desk.meeting.state.history):
+                say(f"The estimates that {corrected[0]} gave are now under the name {corrected[1]}.")
 
     def _release(self) -> None:
         self._desk.keep().free(self._seated.value)
         self._desk.poll()
 
-    def _form_name(self) -> str:
-        return f"{self._desk.meeting.name} form {self._who.value}".strip() + ".xlsx"
-
-    def _take_form(self, name: str, data: bytes) -> None:
-        late: list[Estimate] = []
-
-        def add(meeting: Meeting) -> Meeting:
-            late[:] = [
-                estimate for estimate in estimates if estimate.round <= meeting.revealed_rounds(estimate.question)
-            ]
-            return meeting.add(*(estimate for estimate in estimates if estimate not in late))
-
-        try:
-            with caught_warnings() as doubts:
-                estimates = read_form(self._desk.meeting, data)
-            self._desk.change(add)
-        except InputError as error:
-            raise InputError(f"{name} was not read. {error}") from None
-        count, people = len(estimates) - len(late), ", ".join(dict.fromkeys(e.estimator for e in estimates))
-        words = f"{name}: saved {count} answer{'s' * (count != 1)} from {people}."
-        if late:
-            closed = "; ".join(self._desk.meeting.question(estimate.question).label for estimate in late[:5])
-            words += f" Left out {len(late)} whose round was already revealed: {closed}{'…' * (len(late) > 5)}."
-        self._reports.append(notice(" ".join([words, *doubts]), "warning" if late or doubts else "good"))
-        self._read.show(join(reversed(self._reports)))
-
     def refresh(self) -> None:
         desk = self._desk
         team, code = desk.meeting.estimators, desk.room.code if desk.room else ""
         self._table.show(self._rows())
-        self._who.set_options({name: name for name in team} | {"Anyone (no name on it)": ""})
+        self._forms.refresh()
         if code != self._code:
             self._invite.show(_invitation(code) if code else "")
-            if self._code:
-                self._reports = []
-                self._read.show("")
             self._code = code
         seated = [name for name in team if name in desk.seated]
         self._seats.show(

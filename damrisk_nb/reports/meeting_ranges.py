@@ -1,6 +1,5 @@
 """Everyone's ranges on one axis, as plain HTML: light enough for a phone, and the same in the record."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -8,18 +7,26 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from damrisk_nb.model.errors import InputError
+from damrisk_nb.elicitation.effect import Effect, TotalRisk
+from damrisk_nb.elicitation.entries import METHODS, Estimate, method_name
+from damrisk_nb.elicitation.points import POINTS, Quantity, rounded
+from damrisk_nb.elicitation.pooling import Pool, log_scale, mean_of, orders, spread
+from damrisk_nb.elicitation.rounds import Fate, ShownPool
+from damrisk_nb.elicitation.state import Topic
 from damrisk_nb.model.numbers import format_number
-
-from .effect import Effect
-from .entries import METHODS, POINTS, Estimate, rounded
-from .meeting import Meeting
-from .pooling import POOLS, Pool, log_scale, orders, spread
-from .questions import Question
+from damrisk_nb.model.values import Distribution
 
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+FATES: dict[Fate, str] = {
+    "": "",
+    "accepted": "Accepted",
+    "replaced": "Accepted, and later replaced",
+    "withdrawn": "Accepted, and later withdrawn",
+}
+_SIGNS = {"above": "▲", "at": "=", "below": "▽", "unsettled": "?"}
 _MOST_TICKS = 6
 _DEEPEST = 15  # decades; anything smaller sits at the axis's end
+_join = Markup().join
 
 
 class Line(NamedTuple):
@@ -32,66 +39,71 @@ class Line(NamedTuple):
     earlier: tuple[float, ...] = ()
     remark: str = ""
     effect: Effect | None = None
-
-
-def labels(meeting: Meeting, names: bool) -> dict[str, str]:
-    """What each estimator is called, in the order to show them. The numbers do not follow the team's order."""
-    if names:
-        return {name: name for name in meeting.estimators}
-    salt = meeting.entries[0].time if meeting.entries else ""
-    shuffled = sorted(meeting.estimators, key=lambda name: hashlib.sha256(f"{salt}{name}".encode()).digest())
-    return {name: f"Estimator {number}" for number, name in enumerate(shuffled, 1)}
-
-
-def all_pools(meeting: Meeting, question: Question) -> dict[str, Pool | str]:
-    """Each pool by its method, or the reason why there is none."""
-    found: dict[str, Pool | str] = {}
-    if any(not estimate.abstains for estimate in meeting.estimates(question)):
-        for method in POOLS:
-            try:
-                found[method] = meeting.pool(question, method)
-            except InputError as error:
-                found[method] = str(error)
-    return found
+    value: float | Distribution | None = None
 
 
 def people_lines(
-    meeting: Meeting, question: Question, called: Mapping[str, str], odds: bool = False, effects: Iterable[Effect] = ()
+    topic: Topic, called: Mapping[str, str], number: int, odds: bool = False, effects: Iterable[Effect] = ()
 ) -> list[Line]:
-    """The estimates that stand after the last revealed round, with how each moved."""
-    number = meeting.revealed_rounds(question)
-    now = {estimate.estimator: estimate for estimate in meeting.estimates(question)}
-    before = {e.estimator: e.numbers for e in meeting.estimates(question, number - 1)} if number > 1 else {}
+    """The estimates that stand after a revealed round, with how each moved."""
+    now = {person.name: answer for person, answer in topic.standing(number).items()}
+    before = {person.name: answer.estimate.numbers for person, answer in topic.standing(number - 1).items()}
     effect = {effect.label: effect for effect in effects if effect.kind == "estimator"}
     lines = []
     for name, label in called.items():
-        if estimate := now.get(name):
+        if answer := now.get(name):
+            estimate = answer.estimate
             earlier = before.get(name, ()) if estimate.round == number else ()
-            mean = sum(estimate.numbers) / 3 if estimate.numbers else None
-            remark = _remark(estimate, number, earlier, odds)
-            lines.append(Line(label, "person", estimate.numbers, mean, earlier, remark, effect.get(name)))
+            outdated = "⚠ Given under other conditions" * (topic.is_outdated(answer) and not estimate.abstains)
+            remark = " · ".join(filter(None, [outdated, _remark(estimate, number, earlier, odds)]))
+            value = None if estimate.abstains else estimate.value
+            figures = estimate.numbers, mean_of(estimate), earlier
+            lines.append(Line(label, "person", *figures, remark, effect.get(name), value))
     return lines
 
 
-def pool_lines(pools: Mapping[str, Pool | str], chosen: str = "", effects: Iterable[Effect] = ()) -> list[Line]:
+def pool_lines(
+    pools: Mapping[str, Pool | str], quantity: Quantity, chosen: str = "", effects: Iterable[Effect] = ()
+) -> list[Line]:
     effect = {effect.label: effect for effect in effects if effect.kind == "pool"}
-    lines = []
-    for method, pool in pools.items():
-        name, kind = METHODS[method], "pool dr-chosen" if method == chosen else "pool"
-        if isinstance(pool, str):
-            lines.append(Line(name, kind, remark=pool))
-        else:
-            numbers = pool.low, pool.likely, pool.high
-            lines.append(Line(name, kind, numbers, pool.mean, remark=_veto(pool, pools), effect=effect.get(name)))
+    lines = [_pool_line(method, pool, quantity, method == chosen, pools.get("mean")) for method, pool in pools.items()]
+    return [line._replace(effect=effect.get(line.label)) for line in lines]
+
+
+def shown_pool_lines(pools: Sequence[ShownPool], quantity: Quantity, named: bool) -> list[Line]:
+    """A round's pools for the record. Only the one that is in the study is marked as chosen."""
+    mean, lines = next((shown.pool for shown in pools if shown.method == "mean"), None), []
+    for method, pool, weights, fate in pools:
+        line = _pool_line(method, pool, quantity, fate == "accepted", mean)
+        remarks = [FATES[fate], weights_words(weights, named), line.remark]
+        lines.append(line._replace(remark=" · ".join(filter(None, remarks))))
     return lines
 
 
-def _veto(pool: Pool, pools: Mapping[str, Pool | str]) -> str:
+def weights_words(weights: Mapping[str, float], named: bool) -> str:
+    """The room may know who has which weight, so without names they are listed by size alone."""
+    if not weights:
+        return ""
+    if named:
+        return f"Weights: {', '.join(f'{name} {weight:g}' for name, weight in weights.items())}"
+    sizes = sorted(weights.values(), reverse=True)
+    return "Equal weights" if sizes[0] == sizes[-1] else f"Weights, by size: {', '.join(f'{w:g}' for w in sizes)}"
+
+
+def _pool_line(method: str, pool: Pool | str, quantity: Quantity, chosen: bool, mean: Pool | str | None) -> Line:
+    name, kind = method_name(method, quantity), "pool dr-chosen" if chosen else "pool"
+    if isinstance(pool, str):
+        return Line(name, kind, remark=pool)
+    numbers = pool.low, pool.likely, pool.high
+    return Line(name, kind, numbers, pool.mean, remark=_veto(pool, mean, quantity), value=pool.value)
+
+
+def _veto(pool: Pool, mean: Pool | str | None, quantity: Quantity) -> str:
     """In a mean of log odds, one person's 0 or 1 outweighs everyone else."""
-    mean = pools.get("mean")
+    extremes = (0, 1) if quantity == "probability" else (0,)
     if pool.method == "geometric_odds" and isinstance(mean, Pool):
         for point in POINTS:
-            if (p := getattr(pool, point)) in (0, 1) and p != getattr(mean, point):
+            if (p := getattr(pool, point)) in extremes and p != getattr(mean, point):
                 return f"One {point} value of exactly {p:g} makes this pool's {p:g}, whatever the others say."
     return ""
 
@@ -109,14 +121,14 @@ def _remark(estimate: Estimate, number: int, earlier: tuple[float, ...], odds: b
     return " · ".join([*facts, f"“{estimate.comment}”"] if estimate.comment else facts)
 
 
-def spread_words(meeting: Meeting, question: Question, odds: bool = False) -> str:
-    """The spread of each revealed round in a sentence or two."""
+def spread_words(topic: Topic, rounds: int, odds: bool = False) -> str:
+    """The spread of each of the first so many revealed rounds, in a sentence or two."""
     spreads = {}
-    for number in range(1, meeting.revealed_rounds(question) + 1):
-        estimates = meeting.estimates(question, number)
+    for number in range(1, rounds + 1):
+        estimates = [answer.estimate for answer in topic.standing(number).values()]
         if any(not estimate.abstains for estimate in estimates):
             spreads[number] = spread(estimates, odds)
-    if meeting.revealed_rounds(question) not in spreads:
+    if rounds not in spreads:
         return "Nobody gave an estimate."
     _, last = spreads.popitem()
     end = "0 or 1" if odds else "0"
@@ -144,9 +156,15 @@ def ratio_html(effect: Effect | None) -> Markup:
         return Markup()
     if effect.outcome is None:
         return Markup('<span title="{}">n/a</span>').format(effect.problem)
-    side, sign = ("above", "▲") if effect.outcome.exceeds else ("below", "▽")
-    template = Markup('<span class="dr-risk-{0}" title="{0} the guideline">{1}× {2}</span>')
-    return template.format(side, ratio_words(effect.outcome.ratio), sign)
+    risk = effect.outcome
+    template = Markup('<span class="dr-risk-{}" title="{}">{}× {}</span>')
+    return template.format(risk.status, verdict_label(risk), ratio_words(risk.ratio), _SIGNS[risk.status])
+
+
+def verdict_label(risk: TotalRisk) -> str:
+    from damrisk_nb.methods.verdict import LABELS  # it loads the engine, which a phone's page does without
+
+    return LABELS[risk.status]
 
 
 class Axis:
@@ -163,8 +181,9 @@ class Axis:
         self.low = low - step * (-math.inf in scaled)
         self.high = high + step * (math.inf in scaled)
         self.ticks = {self._percent(decade): self._tick(decade) for decade in range(low, high + 1, step)}
+        zero = "p = 0" if odds else "0"
         self.ticks |= {
-            place: text for place, text, x in ((0.0, "p = 0", -math.inf), (100.0, "p = 1", math.inf)) if x in scaled
+            place: text for place, text, x in ((0.0, zero, -math.inf), (100.0, "p = 1", math.inf)) if x in scaled
         }
 
     def _tick(self, decade: int) -> str:
@@ -190,7 +209,10 @@ def ranges_html(lines: Sequence[Line], odds: bool = False, brief: bool = False) 
         return Markup()
     axis = Axis([number for line in lines for number in (*line.numbers, *line.earlier)], odds)
     risk = any(line.effect for line in lines)
-    ticks = _join(Markup('<span style="left:{}%">{}</span>').format(*tick) for tick in axis.ticks.items())
+    # Where the axis is crowded, a narrow screen leaves out every other label.
+    minor = sorted(axis.ticks, reverse=True)[1::2] if len(axis.ticks) > 3 else []
+    label = Markup('<span class="{}" style="left:{}%">{}</span>')
+    ticks = _join(label.format("dr-minor-tick" * (place in minor), place, text) for place, text in axis.ticks.items())
     headings = ["Low", "Likely", "High", *["Mean"] * (not brief), *["Risk ÷ guideline"] * risk]
     head = Markup('<tr><th scope="col">{}</th><th scope="col"><div class="dr-axis">{}</div></th>{}</tr>').format(
         "Odds, log scale" if odds else "Log scale",
@@ -202,6 +224,8 @@ def ranges_html(lines: Sequence[Line], odds: bool = False, brief: bool = False) 
     table = Markup('<div class="dr-wide">{}</div>').format(table)
     if any(line.earlier for line in lines):
         table += Markup('<p class="dr-key"><i></i> The thin line is the same person a round earlier.</p>')
+    if any(line.effect and line.effect.outcome and line.effect.outcome.doubts for line in lines):
+        table += Markup('<p class="dr-key">A question mark means that the verdict is not settled.</p>')
     return table
 
 
@@ -235,32 +259,4 @@ def _row(line: Line, axis: Axis, risk: bool, brief: bool) -> Markup:
 
 def _two_figures(p: float) -> str:
     """Near 1, where 0.99 and 0.999 are an order of magnitude apart, it keeps more."""
-    return rounded(float(f"{p:.2g}") if p < 0.9 else p)
-
-
-def question_html(meeting: Meeting, question: Question) -> Markup:
-    """The event, what it is conditional on, and the factors."""
-    given = _join(Markup("<li>{}</li>").format(condition) for condition in question.conditions)
-    asked = Markup('<div class="dr-asked"><p class="dr-small">{}: {}</p><h3>{}</h3><p>{} {}</p>{}</div>').format(
-        question.component,
-        question.mode,
-        question.event,
-        "What is its probability, given that all of this holds?" if given else "What is its probability?",
-        question.note,
-        Markup('<ol class="dr-given" aria-label="Given">{}</ol>').format(given) if given else "",
-    )
-    factors = _join(
-        Markup('<div class="dr-factors"><h4>{}</h4>{}</div>').format(
-            title,
-            Markup("<ul>{}</ul>").format(_join(Markup("<li>{}</li>").format(item) for item in items))
-            if items
-            else Markup('<p class="dr-small">None listed.</p>'),
-        )
-        for title, items in zip(("↑ More likely", "↓ Less likely"), meeting.factors(question), strict=True)
-    )
-    both = Markup('<div class="dr-both-sides">{}</div>').format(factors)
-    return Markup('<div class="dr-question" role="group" aria-label="The question">{}{}</div>').format(asked, both)
-
-
-def _join(parts: Iterable[str]) -> Markup:
-    return Markup().join(parts)
+    return rounded(float(f"{p:.2g}") if not 0.9 <= p <= 1 else p)
