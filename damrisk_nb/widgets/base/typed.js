@@ -9,6 +9,7 @@ const TYPED_DAYS = 30;
 const VISIT = uniqueId(); // entries of this visit are the kernel's to put back
 const typedEntries = new Map();
 const typedControls = new Set();
+const nameIn = (key) => JSON.parse(key.slice(TYPED.length));
 
 try {
   for (const key of Object.keys(localStorage).filter((name) => name.startsWith(TYPED))) {
@@ -39,10 +40,13 @@ function scopeOf(element) {
   const editors = [];
   for (let at = element.closest(".dr-scoped"); at; at = at.parentElement.closest(".dr-scoped")) editors.unshift(at);
   const name = [location.pathname, ...editors.map((editor) => editor.dataset.scope)].join("|");
-  return { name, ready: editors.every((editor) => editor.dataset.ready) };
+  return { name, known: editors.every((editor) => editor.dataset.scope), ready: editors.every((editor) => editor.dataset.ready) };
 }
 
+// An empty scope is that of a page which is turning to another study. The kernel then forgets what was waiting.
 function setScope(editor, scope, ready) {
+  const left = !scope && editor.dataset.scope && scopeOf(editor).name;
+  for (const [key, entry] of typedEntries) if (left && nameIn(key)[0].startsWith(left)) storeTyped(key, { ...entry, visit: "" });
   Object.assign(editor.dataset, { scope, ready: ready ? "yes" : "" });
   for (const control of typedControls) control.note();
   dispatchEvent(new Event("dr-typed"));
@@ -61,11 +65,14 @@ function keyOf(control) {
 function keepTyped(control, signal) {
   let written = null;
   control.note = () => {
-    if (!control.el.isConnected) return;
+    if (!control.el.isConnected || !scopeOf(control.el).known) return;
     const pending = control.pending();
     if (!pending && !typedEntries.size) return;
     const key = keyOf(control);
     const kept = typedEntries.get(key);
+    const last = written !== key && typedEntries.get(written);
+    // Its name has changed. Unless the kernel has put the entry aside, it was entered, or is now under this name.
+    if (last?.visit === VISIT && (!last.typed.refused || last.words === pending?.words)) storeTyped(written, null);
     written = pending && key;
     if (pending) storeTyped(key, { format: TYPED_FORMAT, saved: Date.now(), visit: VISIT, good: control.good(), ...pending });
     else if (kept?.visit === VISIT) storeTyped(key, null);
@@ -94,9 +101,9 @@ function listTyped(box, signal) {
   let timer;
   const list = () => {
     const { name, ready } = scopeOf(box);
-    const left = [...typedEntries].filter(([key, entry]) => entry.visit !== VISIT && entry.words && JSON.parse(key.slice(TYPED.length))[0] === name);
+    const left = [...typedEntries].filter(([key, entry]) => entry.visit !== VISIT && entry.words && nameIn(key)[0] === name);
     const line = ([key, { words }]) => {
-      const place = JSON.parse(key.slice(TYPED.length)).slice(1, 3).filter(Boolean).join(": ");
+      const place = nameIn(key).slice(1, 3).filter(Boolean).join(": ");
       const text = h("span", {}, "Typed in ", h("b", {}, place), " and not yet entered. It goes back there when you open that again: ", h("q", {}, words));
       return h("div", { className: "dr-notice dr-warning dr-line" }, text, h("button", { className: "dr-button", onclick: () => storeTyped(key, null) }, "Discard"));
     };

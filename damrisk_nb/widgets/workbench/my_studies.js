@@ -91,7 +91,7 @@ export default {
       whenAttached(el, signal, async () => {
         const page = await sharedPage.ready;
         el.closest(".dr-current")?.append(typed);
-        watch(model, ["id"], () => page.setScope(el.closest(".dr-host"), model.get("id"), true));
+        watch(model, ["id"], () => page.setScope(el.closest(".dr-host"), model.get("id"), Boolean(model.get("id"))));
         if (!el.closest(".dr-editor")) page.listTyped(typed, signal); // an editor lists them itself
       });
     }

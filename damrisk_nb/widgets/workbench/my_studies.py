@@ -96,14 +96,16 @@ class MyStudies(Control):
         self._save()
 
     def _turn_to(self, work: Work, identity: str, base: int, origin: str) -> None:
-        before = self.work, self.id, self.base, self.origin
-        with self.hold_sync():
-            self.work, self.id, self.base, self.origin = work, identity, base, origin
-            try:
-                self._owner.turn_to(work)
-            except Exception:
-                self.work, self.id, self.base, self.origin = before
-                raise
+        before = self.work, self.base, self.origin
+        was, self.id = self.id, ""  # so that the browser takes no typed text from one study to the other
+        self.work, self.base, self.origin = work, base, origin
+        try:
+            self._owner.turn_to(work)
+        except Exception:
+            (self.work, self.base, self.origin), identity = before, was
+            raise
+        finally:
+            self.id = identity
 
     def _save(self) -> None:
         study, sheets = self.work
