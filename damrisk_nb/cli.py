@@ -18,7 +18,8 @@ COMMANDS = {
     "run": ("run", "Print the risk of one or more studies."),
     "import": ("import_table", "Print a CSV or Excel table as a study-file function."),
     "verify": ("verify", "Run the verification tests."),
-    "report": ("report", "Write a study's briefing as one HTML file or an Excel workbook."),
+    "report": ("report", "Write a study's report as HTML, Word or Excel."),
+    "diff": ("diff", "List what changed between two versions of a study, and what that did to the risk."),
     "publish": ("publish", "Write a folder that serves a study's briefing."),
 }
 

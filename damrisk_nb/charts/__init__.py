@@ -5,5 +5,18 @@ from .exceedance import fn_curve
 from .lines import curves, hazard, sweep
 from .points import fn
 from .spread import histogram
+from .steps import spending, staging
 
-__all__ = ["contributions", "curves", "fn", "fn_curve", "hazard", "histogram", "importance", "sweep", "tornado"]
+__all__ = [
+    "contributions",
+    "curves",
+    "fn",
+    "fn_curve",
+    "hazard",
+    "histogram",
+    "importance",
+    "spending",
+    "staging",
+    "sweep",
+    "tornado",
+]

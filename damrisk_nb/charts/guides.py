@@ -25,7 +25,10 @@ def chosen(option: GuidelineOption, result: Any = None) -> Guideline | None:
         return guideline_of(option)
     if result is None:
         return guideline_of("reclamation")
-    return guideline_of(result.study.guideline) if measure_of(result) == result.study.measures[0] else None
+    from damrisk_nb.methods.verdict import counts_lives
+
+    first = result.study.measures[0]
+    return guideline_of(result.study.guideline) if measure_of(result) == first and counts_lives(first) else None
 
 
 def measure_of(result: Any) -> Any:

@@ -272,4 +272,4 @@ def _wrappings(text: str) -> list[str]:
 
 
 def _width(text: str, bold: bool, size: float = FONT_SIZE) -> float:
-    return text_width(text, size) * (1.08 if bold else 1)
+    return text_width(text, size) * (1.13 if bold else 1)

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+from damrisk_nb.model.components import Component
 from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.model.numbers import format_number
 
 from .axes import Axis, Domain
@@ -69,7 +71,7 @@ def curves(
     series = [_series(name, frame, "load") for name, frame in _named(frames).items()]
     x_ends, y_ends = domain or (None, None)
     x = Axis.around(x_title, (x for one in series for x, _ in one.line), x_scale, x_ends)
-    heights = [y for one in series for _, y in (*one.line, *one.high, *(one.low if y_scale == "linear" else ()))]
+    heights = [y for one in series for _, y in (*one.line, *one.high, *one.low)]
     if y_scale == "linear" and 0 < min(heights, default=0) < max(heights) / 2:
         heights.append(0)
     y = Axis.around(y_title, heights, y_scale, y_ends)
@@ -99,7 +101,7 @@ def hazard(
     """
     check_size(width, height)
     series = []
-    for name, frame in _named(frames).items():
+    for name, frame in _named(frames, as_hazard=True).items():
         one = _series(name, frame, "aep" if "aep" in frame else "load")
         if "aep" not in frame:
             one = Series(name, *([(p, load) for load, p in line] for line in (one.line, one.low, one.high)))
@@ -120,7 +122,7 @@ def sweep(frame: Any, *, at: float | None = None, title: str = "", width: int = 
         raise InputError(f"Expected the table that Sensitivity.sweep returns, but found {shown(frame)}.")
     about = frame.attrs
     line = _pairs(frame, "value", "output")
-    x_title, values = wrap(about.get("input", "Input"), int(width / 5.6), 1), [value for value, _ in line]
+    x_title, values = wrap(about.get("input", "Input"), int(width / 6.2), 1), [value for value, _ in line]
     x = Axis.close_around(x_title, values) if about.get("log") and min(values) > 0 else Axis.around(x_title, values)
     limit, outputs = about.get("limit"), [output for _, output in line]
     y = Axis.close_around(about.get("output", "Output"), outputs + [limit] * bool(limit), margin=0.1)
@@ -213,11 +215,20 @@ def _lost(one: Series, x: Axis, y: Axis) -> str:
     return f"{one.name or 'The curve'} is {why} at {len(lost):,} of {len(one.line):,} points ({' to '.join(ends)})."
 
 
-def _named(frames: Any) -> dict[str, Any]:
+def _named(frames: Any, as_hazard: bool = False) -> dict[str, Any]:
     lone = not isinstance(frames, Mapping) or ("mean" in frames and ("load" in frames or "aep" in frames))
     named = {"": frames} if lone else {str(name): frame for name, frame in frames.items()}
-    for frame in named.values():
-        if not hasattr(frame, "keys"):
+    for name, frame in named.items():
+        if isinstance(frame, LoadFunction | Component) and as_hazard:
+            from damrisk_nb.engine.analysis.evaluation import hazard_curve
+
+            named[name] = hazard_curve(frame.hazard if isinstance(frame, Component) else frame)
+        elif isinstance(frame, LoadFunction):
+            raise InputError(
+                f'A function ({frame.label.lower()}) needs its role to be drawn. Chart curve(function, "response"), or '
+                'the same with "consequence" or "transform".'
+            )
+        elif not hasattr(frame, "keys"):
             raise InputError(f"Expected a table, but found {shown(frame)}. Chart what curve or hazard_curve returns.")
     return named
 

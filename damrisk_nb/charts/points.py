@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.model.numbers import format_number
@@ -95,6 +96,7 @@ class FnPlot:
         check_size(width, height)
         self._cases, self._size = read_cases(cases, adjusted, bounds, cloud), (width, height)
         self._entries: list[Entry] = []
+        self.paths: list[list[tuple[float, float]]] = []  # points, as (N, f), that are joined in order
         self._dots = self._style(modes) + [
             _Dot(point, point.label, point.label, INK, "cross", "white", leads=True) for point in read_marks(marks)
         ]
@@ -142,6 +144,10 @@ class FnPlot:
         for dot in shown:
             labels.reserve((dot.point.n, dot.point.f), dot.radius + 1)
         bars = [bar for dot in shown for bar in self._bars(dot, labels)]
+        for start, end in (pair for path in self.paths for pair in pairwise(path)):
+            if self._holds(*start) and self._holds(*end):
+                labels.avoid([start, end])
+                bars.append({"n": start[0], "f": start[1], "n2": end[0], "f2": end[1], "color": ACCENT, "weight": 1.8})
         self._guides.label_limits(labels)
         ranked = sorted(
             (d for d in shown if d.label), key=lambda d: (not d.leads, not d.point.total, -d.point.n * d.point.f)

@@ -134,7 +134,7 @@ def footer(
     key: Rows = []
     x, y, below = left, 55.0, 0  # below: what the row's longest entry adds to its height
     for entry in entries:
-        text = wrap(entry.text, int((width - left - 30) / 5.6))
+        text = wrap(entry.text, int((width - left - 30) / 6.4))
         sample = 14 if entry.shape else 30
         if x > left and x + sample + text_width(text) > width:
             x, y, below = left, y + below + 17, 0
@@ -142,7 +142,7 @@ def footer(
         paint = {"color": entry.color, "fill": entry.fill or entry.color, "dash": list(entry.dash)}
         key.append({"x": x, "y": y, "text": text, "shape": entry.shape or "circle", "sample": sample, **paint})
         x += sample + text_width(text) + 12
-    lines = [line for note in notes if note for line in wrap(note, int((width - left) / 5.2)).split("\n")]
+    lines = [line for note in notes if note for line in wrap(note, int((width - left) / 5.8)).split("\n")]
     columns, top = _columns(numbered or {}, left, y + below + 18 if key else y, width)
     written = [{"x": left, "y": top, "text": "\n".join(lines), "color": MUTED}] if lines else []
     return {"key": key, "notes": columns + written}
@@ -160,7 +160,7 @@ def _columns(names: Mapping[int, str], left: float, top: float, right: float) ->
     indent = 5 + 6 * max(len(str(max(names))), 2)
     for row, (number, name) in enumerate(names.items()):
         x, y = left + pitch * (row // rows), y if row % rows else top
-        text = name if text_width(name, _NOTE_SIZE) <= pitch - 25 else wrap(name, max(int((pitch - 25) / 5.4), 8))
+        text = name if text_width(name, _NOTE_SIZE) <= pitch - 25 else wrap(name, max(int((pitch - 25) / 6.2), 8))
         texts += [{"x": at, "y": y, "text": its, "color": INK} for at, its in ((x, str(number)), (x + indent, text))]
         y += _NOTE_HEIGHT * (text.count("\n") + 1)
         bottom = max(bottom, y + 4)

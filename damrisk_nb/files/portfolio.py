@@ -34,9 +34,32 @@ def rank(
 ) -> Ranking:
     """Rank studies, study files, folders of them, or patterns such as ``"dams/*.json"``.
 
-    A study that cannot be read or analysed goes into ``problems``, and the rest go on. Each is judged against its own
-    guideline unless one is given. Files are read here, so an executor's workers need no shared disk.
-    ``progress(done, total)`` may raise to cancel.
+    A study that cannot be read or analysed goes into ``problems``, and the rest go on.
+
+    Parameters
+    ----------
+    studies : Study, path, or an iterable of them
+        Files are read here, so an executor's workers need no shared disk.
+    guideline : str or Guideline, optional
+        What every dam is judged by. The default is each study's own.
+    realizations, seed : int, optional
+        With realizations, each dam gains the 5th and 95th percentiles of its risk.
+    executor : concurrent.futures.Executor, optional
+        Shares out the studies.
+    progress : callable, optional
+        Called with the studies done and their number. It may raise to cancel.
+    warn : bool, optional
+        Whether the problems, doubts and warnings are also raised as ``RiskWarning``.
+
+    Returns
+    -------
+    Ranking
+        With the tables ``dams`` and ``modes``, in falling order of annualized life loss.
+
+    Examples
+    --------
+    >>> dr.rank([dr.example()]).dams.loc[0, ["verdict", "main_mode"]].tolist()
+    ['Above', 'Erosion along the conduit']
     """
     guideline = None if guideline is None else guideline_of(guideline)
     ranking = Ranking(assess_jobs(list(jobs_of(studies)), guideline, realizations, seed, executor, progress))

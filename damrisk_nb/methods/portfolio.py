@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.engine.analysis.simulation import simulate
+from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.model.guidelines import Guideline
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.study import Study
 
-from .verdict import verdict
+from .drivers import mode_shares
+from .verdict import LABELS, counts_lives, status_of, verdict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,10 +38,14 @@ class Standing:
     name: str
     source: str
     measure: str
-    intervention: bool
+    unit: str
+    of_lives: bool
+    intervention: bool | str
     guideline: str
     ratio: float
     exceeds: bool
+    doubts: tuple[str, ...]
+    main_mode: str  # of the risk that decides
     failure_probability: float
     conditional_mean: float
     incremental: float
@@ -53,7 +59,8 @@ def assess(
 ) -> Standing:
     """One study's mean risk against its own guideline, or the one given."""
     result = analyze(study, warn=False)
-    judged, summary, warnings = verdict(result, guideline), result.to_dict(), result.warnings
+    judged, warnings = verdict(result, guideline), result.warnings
+    summary, shares = result.to_dict() | {"verdict": judged.to_dict()}, mode_shares(result, judged)
     if realizations:
         runs = simulate(study, realizations, seed, warn=False)
         summary["realizations"] = runs.to_dict()["realizations"]
@@ -62,57 +69,98 @@ def assess(
         name=study.name,
         source=source,
         measure=result.measure.name,
+        unit=result.measure.unit,
+        of_lives=counts_lives(result.measure),
         intervention=result.intervention,
         guideline=judged.guideline.name,
         ratio=judged.ratio,
         exceeds=judged.exceeds,
+        doubts=judged.doubts,
+        main_mode=shares[0].label if shares else "",
         failure_probability=result.failure_probability,
         conditional_mean=result.conditional_mean,
         incremental=result.risk.incremental,
         modes=tuple((m.component, m.mode, m.unadjusted_probability, m.unadjusted_incremental) for m in result.modes),
         summary=summary,
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(text for text in dict.fromkeys(warnings) if text not in judged.doubts),
     )
 
 
 class Ranking:
     """Dams in falling order of annualized life loss, and then of annual failure probability.
 
-    ``dams`` and ``modes`` are tables. ``problems`` holds the source and message of each study that was left out.
+    Attributes
+    ----------
+    dams, modes : pandas.DataFrame
+        A dam's ``verdict`` is "Above", "At", "Below" or "Not settled", and its ``main_mode`` carries most of the risk
+        that decides. A study whose first measure is not lives comes last.
+    problems : tuple
+        The source and message of each study that was left out.
+    warnings : tuple of str
+        The dams' doubts and warnings.
     """
 
     def __init__(self, outcomes: Iterable[Standing | Problem]) -> None:
         outcomes = list(outcomes)
         self.problems = tuple(outcome for outcome in outcomes if isinstance(outcome, Problem))
         ranked = [outcome for outcome in outcomes if isinstance(outcome, Standing)]
-        ranked.sort(key=lambda dam: (-dam.incremental, -dam.failure_probability, dam.name, dam.source))
+        ranked.sort(
+            key=lambda dam: (not dam.of_lives, -dam.incremental, -dam.failure_probability, dam.name, dam.source)
+        )
         self._dams = dict(zip(_labels(ranked), ranked, strict=True))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What makes the dams hard to compare, and then each dam's own warnings."""
         dams, texts = self._dams.values(), []
-        if len({dam.measure.casefold() for dam in dams}) > 1:
+        if len({"lives" if dam.of_lives else dam.measure.casefold() for dam in dams}) > 1:
             measures = ", ".join(sorted({dam.measure for dam in dams}))
-            texts.append(f"The studies' first measures differ ({measures}). All are ranked as life loss.")
+            texts.append(f"The studies' first measures differ ({measures}). Those that are not lives are ranked last.")
         if 0 < (without := sum(not dam.intervention for dam in dams)) < len(dams):
             texts.append(
                 f"Intervention is left out of {without:,} of the {len(dams):,} studies, which ranks them higher."
             )
+        texts += [f"{label} is not settled. {text}" for label, dam in self._dams.items() for text in dam.doubts]
         return (*texts, *(f"{label}: {text}" for label, dam in self._dams.items() for text in dam.warnings))
+
+    @property
+    def standings(self) -> dict[str, Standing]:
+        """Each dam by its label, in order of rank."""
+        return dict(self._dams)
+
+    @property
+    def counted(self) -> dict[str, Standing]:
+        """The dams whose risks can be added: those in lives, or if there are none, those in the first dam's measure."""
+        first = next(iter(self._dams.values()), None)
+        return {
+            label: dam
+            for label, dam in self._dams.items()
+            if first and (dam.of_lives if first.of_lives else (dam.measure, dam.unit) == (first.measure, first.unit))
+        }
+
+    @property
+    def total(self) -> float:
+        """The incremental risk of the dams that are counted."""
+        return sum(dam.incremental for dam in self.counted.values())
 
     @cached_property
     def dams(self) -> pd.DataFrame:
         """One row a dam. ``ratio`` is its risk over its guideline, and ``share`` its part of the portfolio's risk."""
         import pandas as pd
 
-        total = sum(dam.incremental for dam in self._dams.values())
+        total, counted = self.total, self.counted
         columns = ["rank", "dam", *_RISK, "share", "guideline", "ratio", "exceeds", "main_mode", "source"]
+        columns += ["settled", "verdict", "measure"]
         rows = [
             (
                 *(rank, label, dam.failure_probability, dam.conditional_mean, dam.incremental),
-                *(dam.incremental / total if total else 0.0, dam.guideline, dam.ratio, dam.exceeds),
-                *(_main_mode(dam), dam.source),
+                *(
+                    dam.incremental / (total or 1) if label in counted else math.nan,
+                    dam.guideline,
+                    dam.ratio,
+                    dam.exceeds,
+                ),
+                *(dam.main_mode, dam.source, not dam.doubts, LABELS[status_of(dam.ratio, not dam.doubts)], dam.measure),
             )
             for rank, (label, dam) in enumerate(self._dams.items(), 1)
         ]
@@ -124,12 +172,12 @@ class Ranking:
 
     @cached_property
     def modes(self) -> pd.DataFrame:
-        """Every dam's failure modes in one order, each unadjusted, as on an f-N chart."""
+        """The counted dams' failure modes in one order, each unadjusted, as on an f-N chart."""
         import pandas as pd
 
         rows = [
             (label, component, mode, f, risk / f if f else float("nan"), risk)
-            for label, dam in self._dams.items()
+            for label, dam in self.counted.items()
             for component, mode, f, risk in dam.modes
         ]
         rows.sort(key=lambda row: (-row[5], -row[3]))
@@ -152,12 +200,6 @@ class Ranking:
 
         left_out = "".join(f"<p>Left out: {escape(problem.message)}</p>" for problem in self.problems)
         return self.dams.to_html(index=False, float_format=format_number, max_rows=60) + left_out
-
-
-def _main_mode(dam: Standing) -> str:
-    component, name, probability, _ = max(dam.modes, key=lambda mode: (mode[3], mode[2]), default=("", "", 0.0, 0.0))
-    shared = sum(mode[1] == name for mode in dam.modes) > 1
-    return "" if not probability else f"{name} ({component})" if shared else name
 
 
 def _labels(dams: list[Standing]) -> list[str]:

@@ -10,6 +10,8 @@ import numpy as np
 from damrisk_nb.engine.analysis.checks import FAILURE_PROBABILITY, LIFE_LOSS, Check, against_line, limits_of
 from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.engine.analysis.simulation import Simulation
+from damrisk_nb.engine.numerics.arrays import Array
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.numbers import format_number
@@ -130,6 +132,8 @@ def verdict(result: Result, guideline: str | Guideline | None = None) -> Verdict
 def checks_of(result: Result, guideline: Guideline) -> tuple[Check, ...]:
     """Each of the guideline's limits that applies. Those on life loss do not, where the loss is not lives."""
     result = _in_first_measure(result)
+    if hasattr(result, "checks"):
+        return tuple(check for check in result.checks(guideline) if _applies(check.name, result.measure))
     values = {FAILURE_PROBABILITY: result.failure_probability}
     if lives := counts_lives(result.measure):
         values[LIFE_LOSS] = result.risk.incremental
@@ -138,6 +142,29 @@ def checks_of(result: Result, guideline: Guideline) -> tuple[Check, ...]:
     if lives and not limits:
         checks = [against_line(result._solution, line) for line in guideline.lines]
     return tuple(checks)
+
+
+def realization_ratios(runs: Simulation, guideline: Guideline) -> dict[str, Array]:
+    """Each realization's value over each limit that applies."""
+    if hasattr(runs, "ratios"):
+        ratios = runs.ratios(guideline)
+    elif limits := limits_of(guideline):
+        ratios = {
+            n: (runs.risk.incremental if n == LIFE_LOSS else runs.failure_probability) / x for n, x in limits.items()
+        }
+    else:
+        rows = np.array([[against_line(s, line).ratio for line in guideline.lines] for s in runs._solutions()])
+        ratios = {line.name: np.resize(x, runs.realizations) for line, x in zip(guideline.lines, rows.T, strict=True)}
+    return {name: each for name, each in ratios.items() if _applies(name, runs.measure)}
+
+
+def realizations_above(runs: Simulation, guideline: Guideline) -> Array:
+    """Whether each realization is above any limit."""
+    return np.max([np.zeros(runs.realizations), *realization_ratios(runs, guideline).values()], axis=0) > ABOVE
+
+
+def _applies(limit: str, measure: Measure) -> bool:
+    return counts_lives(measure) or limit in (FAILURE_PROBABILITY, INDIVIDUAL_RISK)
 
 
 def wording(judged: Verdict) -> Wording:
@@ -189,6 +216,7 @@ def _doubts(result: Result, judged: Verdict) -> Iterator[str]:
             f"The study's first measure is “{measure.name}”{f' ({measure.unit})' * bool(measure.unit)}, not lives, so "
             "there is no verdict on life loss. Add life loss as the first measure, with the unit “lives”."
         )
+    yield from _without_fatality_rates(result, judged)
     omissions = [each for each in getattr(result, "omissions", ()) if each.either_way or not judged.exceeds]
     error = _ERROR_BOUND * result.error * (not at_limit(judged.ratio) or result.error > 1e-9)
     alone = [each for each in omissions if _could_turn(result, judged, [each], 0.0)]
@@ -200,6 +228,19 @@ def _doubts(result: Result, judged: Verdict) -> Iterator[str]:
         )
     if not (alone or rough) and _could_turn(result, judged, omissions, error):  # only together
         yield from (each.text for each in omissions if each.failure_probability or each.incremental)
+
+
+def _without_fatality_rates(result: Result, judged: Verdict) -> Iterator[str]:
+    """A mode with no fatality rate adds nothing to the individual risk, and could add its whole probability."""
+    check = next((check for check in judged.checks if check.name == INDIVIDUAL_RISK), None)
+    if not judged.checks and counts_lives(result.measure):
+        yield "The guideline limits only individual risk, and no mode has a fatality rate. Give each mode one."
+    elif check and not judged.exceeds:
+        rates = [mode.fatality_rate for component in result.study.components for mode in component.modes]
+        unrated = [mode for mode, rate in zip(result.modes, rates, strict=True) if rate is None]
+        if check.value + sum(mode.failure_probability for mode in unrated) > check.limit * ABOVE:
+            names = ", ".join(f"“{mode.mode}”" for mode in unrated if mode.failure_probability)
+            yield f"No fatality rate is given for {names}, which could put the individual risk above its limit."
 
 
 def _could_turn(result: Result, judged: Verdict, omissions: Sequence[Any], error: float) -> bool:

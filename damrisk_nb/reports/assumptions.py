@@ -1,11 +1,16 @@
 """What a study rests on, in words: its settings, its inputs, and the team's reasons for them."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.engine.probability.distributions import best, mean
+from damrisk_nb.methods.describing import describe, number
+from damrisk_nb.methods.inventory import outcomes_of, part_names
+from damrisk_nb.methods.verdict import counts_lives
 from damrisk_nb.model import functions
 from damrisk_nb.model.components import Component, Mode
 from damrisk_nb.model.guidelines import Guideline
@@ -13,9 +18,10 @@ from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.roles import Role, nested
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import EventTree, descend
-from damrisk_nb.model.values import VERBAL, Distribution, Pert, Triangular, stated
+from damrisk_nb.model.values import Distribution, Pert, Triangular, stated
 
-from .words import about, capital, listed, odds, percent, quoted, times
+from .findings import loss_words
+from .words import capital, listed, odds, percent, times
 
 METHODS = {
     "gauss": "Adaptive Gauss-Lobatto integration over the loads",
@@ -45,7 +51,9 @@ class Step(NamedTuple):
 def record(study: Study, realizations: int, seed: int) -> dict[str, str]:
     """What it takes to get the same numbers again. The hash is of the study's file as ``save`` writes it."""
     combinations = dict.fromkeys(COMBINATIONS[part.combination.method] for part in study.components if part.modes)
+    origin = {"Author": study.author, "Date": study.date, "Revision": study.revision}
     return {
+        **{name: str(value) for name, value in origin.items() if value},
         "Version": f"damrisk-nb {version('damrisk-nb')}",
         "Method": f"Mean estimate. {METHODS[study.method]}. Modes combined by {'; '.join(combinations) or 'no rule'}.",
         "Realizations": f"{realizations:,}, by Latin hypercube sampling",
@@ -61,19 +69,20 @@ def basis(result: Result, other: Result | None, guideline: Guideline) -> Iterato
         "The figures are mean estimates: averages over the range given for each input. They cover only the failure "
         "modes and loads listed here, and the trials cover only the ranges that the study gives."
     )
-    background = result.risk.background
-    yield "Lives lost are those that a failure adds to what the same flood or earthquake would cost anyway." + (
-        f" That other loss averages {about(background)} lives a year, and is not in the figures." if background else ""
+    background, words = result.risk.background, loss_words(result.measure)
+    yield f"The {words.loss} is what a failure adds to what the same flood or earthquake would cost anyway." + (
+        f" That other loss averages {words.a_year(background)}, and is not in the figures." if background else ""
     )
     if other:
         counted, case = ("count on", "Without") if result.intervention else ("leave out", "With")
+        counted += {"first_phase": " routine", "second_phase": " emergency"}.get(str(result.intervention), "")
         change = (
             f", {times(other.risk.incremental / risk)} the figure shown" if (risk := result.risk.incremental) else ""
         )
         yield (
             f"The figures {counted} intervention: the chance that people notice a failure under way and stop it. "
             f"{case} it, the chance of failure is {odds(other.failure_probability)} a year and the expected loss is "
-            f"{about(other.risk.incremental)} lives a year{change}."
+            f"{words.a_year(other.risk.incremental)}{change}."
         )
     if len(study.components) > 1:
         rule = {"additive": "sum", "maximum": "largest", "minimum": "smallest"}.get(
@@ -107,28 +116,37 @@ def loading(component: Component) -> str:
     return " ".join(filter(None, [*parts, component.notes, *notes]))
 
 
-def steps(component: Component, mode: Mode) -> list[Step]:
+def steps(component: Component, mode: Mode, study: Study) -> list[Step]:
     """A mode's events and losses, with the reasons given for each."""
+    outcomes, measure = outcomes_of(study, component), study.measures[0]
     units = {"": component.load_unit} | {transform.name: transform.unit for transform in component.transforms}
     return [
-        *_steps("Chance of breach", mode.response, units, losses=False),
-        *_steps("Lives lost", mode.consequence, units, losses=True),
+        *_steps("Chance of breach", mode.response, units, outcomes, losses=False),
+        *_steps(
+            "Lives lost" if counts_lives(measure) else measure.name, mode.consequence, units, outcomes, losses=True
+        ),
     ]
 
 
-def _steps(name: str, function: Any, units: dict[str, str], losses: bool, depth: int = 0) -> Iterator[Step]:
+def _steps(
+    name: str, function: Any, units: dict[str, str], outcomes: dict[str, tuple[str, ...]], losses: bool, depth: int = 0
+) -> Iterator[Step]:
     if isinstance(function, EventTree):
         yield from _branches(function, units, f"{name}, " if losses else "", depth)
         if function.notes or function.factor != 1 or function.shift:
             yield Step(name, f"The steps above{_moved(function)}", function.notes, depth=depth)
         return
-    yield Step(name, capital(describe(function, units)), getattr(function, "notes", ""), depth=depth)
-    for number, part in enumerate(getattr(function, "functions", ()), 1):
-        labels = getattr(function, "measures", ())
-        label = labels[number - 1] if labels else getattr(part, "name", "") or f"Part {number}"
+    yield Step(
+        name,
+        capital(estimate(function, units, math.inf if losses else 1.0)),
+        getattr(function, "notes", ""),
+        depth=depth,
+    )
+    for row, part in enumerate(getattr(function, "functions", ())):
+        label = capital(part_names(function, outcomes)[row])
         weights = getattr(function, "weights", ())
-        label += f" (weight {format_exact(weights[number - 1])})" if weights else ""
-        yield from _steps(label, part, units, losses, depth + 1)
+        label += f" (weight {format_exact(weights[row])})" if weights else ""
+        yield from _steps(label, part, units, outcomes, losses, depth + 1)
 
 
 def _branches(tree: EventTree, units: dict[str, str], prefix: str, start: int) -> Iterator[Step]:
@@ -138,68 +156,68 @@ def _branches(tree: EventTree, units: dict[str, str], prefix: str, start: int) -
         depth = inner[path[:-2]]
         inner[path], forks[path] = depth + forks[path[:-2]], len(branch.branches) > 1
         if isinstance(branch.p, tuple):
-            estimate = _by_load(tree.x, branch.p, tree.axis, units)
+            chance = _by_load(tree.x, branch.p, tree.axis, units)
         else:
-            estimate = "the rest" if branch.p == "remainder" else describe(branch.p, units)
+            chance = "the rest" if branch.p == "remainder" else estimate(branch.p, units)
         if prefix:
-            estimate = f"{percent(branch.p) if isinstance(branch.p, float) else estimate} of the time"
+            chance = f"{percent(branch.p) if isinstance(branch.p, float) else chance} of the time"
         if branch.consequence is not None:
-            loss = describe(branch.consequence, units)
-            estimate = f"{loss}; {estimate}" if prefix else f"{estimate}; lives lost: {loss}"
+            loss = estimate(branch.consequence, units, math.inf)
+            chance = f"{loss}; {chance}" if prefix else f"{chance}; loss: {loss}"
         notes = " ".join(
             filter(None, [branch.notes, getattr(branch.p, "notes", ""), getattr(branch.consequence, "notes", "")])
         )
-        yield Step(prefix + branch.name, capital(estimate), notes, branch.more_likely, branch.less_likely, depth)
+        yield Step(prefix + branch.name, capital(chance), notes, branch.more_likely, branch.less_likely, depth)
 
 
-def describe(function: Any, units: dict[str, str]) -> str:
-    """A value or a function in a few words. The study's file holds it in full."""
-    if isinstance(function, str):
-        return f"{function} ({format_exact(VERBAL[function])})"
+def estimate(function: Any, units: dict[str, str], top: float = 1.0) -> str:
+    """A value or a function in a few words. An uncertain value is given with the mean, which the figures rest on."""
     if isinstance(function, Triangular | Pert):
-        return f"{_number(function.mode)} (range {_number(function.min)} to {_number(function.max)})"
+        given = f"most likely {number(function.mode)} (range {number(function.min)} to {number(function.max)})"
+        return f"mean {_mean(function, top)}; {given}"
     if isinstance(function, Distribution):
-        fields = [f"{_spoken(key)} {_number(x)}" for key, x in function.__dict__.items() if isinstance(x, float)]
-        return f"{_spoken(function.kind)} distribution ({', '.join(fields) or f'about {_typical(function)}'})"
-    if not isinstance(function, functions.LoadFunction):
-        return _number(function)
+        return f"mean {_mean(function, top)}; {describe(function)}"
     if isinstance(function, functions.Table):
-        text = _by_load(function.x, function.y, function.axis, units)
-    elif isinstance(function, functions.Parametric):
-        text = f"by load, from a {describe(function.distribution, units)}"
-    elif isinstance(function, functions.Reference):
-        text = "the same as " + " in ".join(quoted(name) for name in (function.branch, function.mode) if name)
-    elif isinstance(function, functions.Composite):
-        count = getattr(function, "count", 1)
-        repeats = f", {_number(count)} times over" if count != 1 else ""
-        text = f"{len(function.functions):,} parts ({_spoken(function.kind)}){repeats}"
-    else:
-        text = f"by load ({_spoken(function.kind)})"
-    return text + _moved(function)
+        return _by_load(function.x, function.y, function.axis, units, top) + _moved(function)
+    count = getattr(function, "count", 1)
+    repeats = f", {number(count)} times over" if count != 1 else ""
+    return describe(function) + (repeats + _moved(function) if isinstance(function, functions.LoadFunction) else "")
 
 
 def _hazard(hazard: Any, unit: str) -> str:
     if isinstance(hazard, functions.Loads) and len(hazard.x) <= 4:
         pairs = zip(hazard.x, hazard.p, strict=True)
-        text = listed([f"{_number(x)}{unit} (chance {odds(stated(p)[0])} a year)" for x, p in pairs])
+        text = listed([f"{number(x)}{unit} (chance {odds(stated(p)[0])} a year)" for x, p in pairs])
     elif isinstance(hazard, functions.Loads | functions.Table | functions.Nonparametric):
         text = f"a table of {len(hazard.x):,} loads, from {_typical(hazard.x[0])} to {_typical(hazard.x[-1])}{unit}"
     elif isinstance(hazard, functions.Parametric):
-        text = f"a {describe(hazard.distribution, {})}"
+        text = describe(hazard)
     else:
-        return describe(hazard, {})
+        return describe(hazard)
     return text + _moved(hazard)
 
 
-def _by_load(loads: Any, values: Any, axis: str, units: dict[str, str]) -> str:
+def _by_load(loads: Any, values: Any, axis: str, units: dict[str, str], top: float = 1.0) -> str:
     unit = f" {units.get(axis, '')}".rstrip()
-    ends = [f"{_typical(values[row])} at {_typical(loads[row])}{unit}" for row in (0, -1)]
-    return f"from {ends[0]} to {ends[1]}" + (f" ({axis})" if axis else "") if len(loads) > 1 else _typical(values[0])
+
+    def span(write: Callable[[Any], str]) -> str:
+        ends = [f"{write(values[row])} at {_typical(loads[row])}{unit}" for row in (0, -1)]
+        return f"from {ends[0]} to {ends[1]}" + (f" ({axis})" if axis else "") if len(loads) > 1 else write(values[0])
+
+    if not any(isinstance(value, Distribution) for value in values):
+        return span(_typical)
+    likely = " to ".join(dict.fromkeys(number(best(values[row]), 3) for row in (0, -1)))
+    peaked = all(isinstance(value, Triangular | Pert) for value in values if isinstance(value, Distribution))
+    return f"mean {span(lambda value: _mean(value, top))}; {'most likely' if peaked else 'best estimate'} {likely}"
+
+
+def _mean(value: Any, top: float) -> str:
+    return number(mean(value, 0.0, top), 3)
 
 
 def _moved(function: functions.LoadFunction) -> str:
-    factor = f", times {_number(function.factor)}" if function.factor != 1 else ""
-    return factor + (f", moved by {_number(function.shift)} along the load" if function.shift else "")
+    factor = f", times {number(function.factor)}" if function.factor != 1 else ""
+    return factor + (f", moved by {number(function.shift)} along the load" if function.shift else "")
 
 
 def _notes(function: Any, role: Role) -> list[str]:
@@ -209,17 +227,8 @@ def _notes(function: Any, role: Role) -> list[str]:
 def _dependence(dependence: Any) -> str:
     if isinstance(dependence, str):
         return {"positive": "fully correlated", "negative": "negatively correlated"}.get(dependence, dependence)
-    return f"correlated ({_number(dependence)})" if isinstance(dependence, float) else "correlated, pair by pair"
+    return f"correlated ({number(dependence)})" if isinstance(dependence, float) else "correlated, pair by pair"
 
 
 def _typical(value: Any) -> str:
-    return _number(stated(value)[0])
-
-
-def _number(x: float) -> str:
-    return format_exact(float(f"{x:.6g}"))
-
-
-def _spoken(name: str) -> str:
-    words = {"ln_normal": "lognormal", "log_normal": "lognormal", "sd": "standard deviation", "gev": "GEV"}
-    return words.get(name, name.replace("_", " ").replace("pearson3", "Pearson III"))
+    return number(stated(value)[0])

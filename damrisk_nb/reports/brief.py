@@ -8,22 +8,24 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import chain
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.engine.analysis.result import Result
-from damrisk_nb.engine.analysis.simulation import CURVES, Simulation, simulate
+from damrisk_nb.engine.analysis.simulation import Simulation
 from damrisk_nb.engine.numerics.cancellation import cached_property
-from damrisk_nb.methods.alternatives import case_of, compare, has_intervention
-from damrisk_nb.methods.verdict import verdict
+from damrisk_nb.methods.alternatives import Cases, case_of, has_intervention, unspread_costs
+from damrisk_nb.methods.drivers import deciding_output, mode_shares
+from damrisk_nb.methods.information import FEWEST_REALIZATIONS, information_table
+from damrisk_nb.methods.staging import Staging
+from damrisk_nb.methods.sureness import FEW, has_ranges, large_losses, risk_varies, sureness_of
+from damrisk_nb.methods.verdict import counts_lives
 from damrisk_nb.model.addresses import split
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.study import Study
 
-from . import assumptions, choices, findings
+from . import assumptions, findings, turning
+from .words import INTERVENTION
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,12 +33,10 @@ if TYPE_CHECKING:
     from damrisk_nb.methods.sensitivity import Sensitivity
 
 REALIZATIONS = 10_000
-INPUTS_TRIED = 60  # for tipping points; each costs about ten analyses
-PATIENCE = 20  # seconds of this thread's CPU, after which no further input is tried
+INPUTS_TRIED = 250  # for tipping points
+SECONDS_FOR_INPUTS = 20  # of this thread's processor time, after which no further input is tried
 SLIDERS = 3
 MODES_PLOTTED = 8  # more cannot be labelled so that they read at a glance
-_FEW = 10
-_LARGEST_LOSS = 12  # as a power of ten
 
 
 class Brief:
@@ -47,14 +47,16 @@ class Brief:
             raise InputError(f"A briefing takes a Study, but was given {shown(study)}. Open a file with load first.")
         self.study, self.realizations, self.seed = study, realizations, seed
         self._thread = threading.local()
-        self.result = analyze(study, warn=False)
-        self.verdict = verdict(self.result)
+        self._faults = dict(_faults(study))
+        sound = [each for each in study.alternatives if each.name not in self._faults]
+        self._cases = Cases(study.replace(alternatives=sound) if self._faults else study, seed=seed)
+        self.result, self.verdict = self._cases.case().result, self._cases.case().verdict
         self.guideline = self.verdict.guideline
+        self.of_lives, self.words = counts_lives(self.result.measure), findings.loss_words(self.result.measure)
         self.standing = findings.standing(self.result, self.verdict)
         self.figures = findings.figures(self.result, self.guideline)
-        self.drivers = findings.drivers(self.result, self.guideline)
-        self.shares = findings.shares(self.result, self.guideline)
-        self.alternative_notes = {alternative.name: alternative.notes for alternative in study.alternatives}
+        self.drivers = findings.drivers(self.result, self.verdict)
+        self.shares = findings.shares(self.result, self.verdict)
 
     @contextmanager
     def following(self, progress: Callable[[int, int], object]) -> Iterator[None]:
@@ -76,89 +78,101 @@ class Brief:
             return None
         return analyze(self.study, intervention=not self.study.intervention, warn=False)
 
-    @property
+    @cached_property
     def case(self) -> str:
         """Which estimate is shown."""
-        intervention = f", {'with' if self.study.intervention else 'without'} intervention"
-        return f"Mean estimate{intervention if has_intervention(self.study) else ''}."
+        counted = f", {INTERVENTION[self.study.intervention]}" if has_intervention(self.study) else ""
+        return f"Mean estimate{counted}."
 
     @property
     def basis(self) -> list[str]:
         return list(assumptions.basis(self.result, self.other_case, self.guideline))
 
-    @property
+    @cached_property
     def record(self) -> dict[str, str]:
-        return assumptions.record(self.study, self._trials, self.seed)
+        return assumptions.record(self.study, self.sampled_cases.realizations, self.seed)
+
+    @property
+    def cases(self) -> Cases:
+        """The study and those of its alternatives that can be applied."""
+        return self._cases
 
     @cached_property
-    def _trials(self) -> int:
-        """The realizations asked for; or just a few, where no case has a range and all would be alike."""
-        few = min(self.realizations, _FEW)
-        names = (each.name for each in self.study.alternatives if each.name not in self._faults)
-        for case in chain([self.study], map(self.study.alternative, names)):
-            runs = simulate(case, few, self.seed, warn=False)
-            if len(runs.inputs.columns) or np.ptp(runs.risk.total) or np.ptp(runs.failure_probability):
-                return self.realizations
-        return few
+    def sampled_cases(self) -> Cases:
+        """The cases, with the realizations asked for; or just a few, where no case has a range."""
+        ranged = any(has_ranges(self._cases.case(name).study, self.seed) for name in self._cases.names)
+        self._cases.realizations = self.realizations if ranged else min(self.realizations, FEW)
+        return self._cases
 
     @cached_property
     def runs(self) -> Simulation:
-        return simulate(self.study, self._trials, self.seed, progress=self._progress, warn=False)
+        return self.sampled_cases.runs(progress=self._progress)
 
     @cached_property
     def sureness(self) -> tuple[findings.Finding, float | None]:
-        return findings.sureness(self.runs, self.verdict)
+        sure = sureness_of(self.runs, self.result, self.verdict)
+        return findings.sureness(sure, self.runs.realizations, self.result, self.verdict)
 
     @property
     def uncertain(self) -> bool:
-        return self.sureness[1] is not None
+        return risk_varies(self.runs)
+
+    def cautions(self, sampled: bool = True) -> list[str]:
+        """The warnings, apart from those that the answer already gives as doubts."""
+        given = [*self.result.warnings, *(self.runs.warnings if sampled else ())]
+        return [text for text in dict.fromkeys(given) if text not in self.verdict.doubts]
 
     @property
-    def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*self.result.warnings, *self.runs.warnings]))
-
-    @cached_property
-    def _faults(self) -> dict[str, str]:
-        faults = {}
-        for alternative in self.study.alternatives:
-            try:
-                case_of(self.study, alternative.name)
-            except InputError as error:
-                faults[alternative.name] = str(error)
-        return faults
-
-    @property
-    def broken_alternatives(self) -> list[str]:
-        return [f"Left out. {fault}" for fault in self._faults.values()]
-
-    def compared(self, realizations: int) -> pd.DataFrame:
-        sound = [alternative for alternative in self.study.alternatives if alternative.name not in self._faults]
-        study = self.study.replace(alternatives=sound)
-        return compare(study, realizations=realizations, seed=self.seed, progress=self._progress, warn=False)
+    def faults(self) -> list[str]:
+        """What keeps an alternative, or its cost, out of the comparison."""
+        return [f"Left out. {fault}" for fault in self._faults.values()] + unspread_costs(self.study)
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        return self.compared(self._trials)
+        return self.sampled_cases.table(sampled=True, progress=self._progress)
+
+    @cached_property
+    def steps(self) -> pd.DataFrame:
+        """The order in which to build the alternatives."""
+        return Staging([self._cases.study]).table()
+
+    @cached_property
+    def information(self) -> pd.DataFrame | None:
+        """The value of information, where the trials say how sure the verdict is."""
+        if self.sureness[1] is None or self.runs.realizations < FEWEST_REALIZATIONS:
+            return None
+        table = information_table(self.runs, self.sampled_cases)
+        return table if len(table) else None
 
     @cached_property
     def _sensitivity(self) -> Sensitivity:
         from damrisk_nb.methods.sensitivity import Sensitivity
+        from damrisk_nb.methods.sensitivity.one_way import result_of
 
-        return Sensitivity(self.study)
+        found = Sensitivity(self._cases.study, output=deciding_output(self.result, self.verdict))
+        result_of(found, known=self.result)
+        return found
 
     @cached_property
-    def swings(self) -> pd.DataFrame:
-        """The risk at each end of the analyst's what-if inputs."""
-        return self._sensitivity.swings(self.study.what_if)
+    def what_if(self) -> tuple[pd.DataFrame, list[str]]:
+        """The total that decides at each end of the analyst's what-if inputs, and why any is left out."""
+        addresses, faults = [], []
+        for address in self.study.what_if:
+            try:
+                addresses.append(self._sensitivity.input(address).address)
+            except InputError as error:
+                faults.append(f"One what-if input is left out. {error}")
+        return self._in_plain_words(self._sensitivity.swings(addresses)), faults
 
     @cached_property
     def _tried(self) -> list[str]:
-        """The addresses of the inputs, or of those whose mode or component carries most of the risk."""
-        quantity = findings.driving_quantity(self.result, self.guideline)
+        """The addresses of the inputs, those whose mode or component carries most of the risk first."""
         carried: defaultdict[tuple[str, ...], float] = defaultdict(float)
         for mode in self.result.modes:
-            for place in (mode[:1], mode[:2]):
-                carried[place] += getattr(mode, quantity)
+            carried[mode.component,] = carried[mode.component, mode.mode] = 0.0
+        for part in mode_shares(self.result, self.verdict):
+            carried[part.component,] += part.share
+            carried[part.component, part.mode] += part.share
 
         def weight(address: str) -> float:
             steps = tuple(split(address))
@@ -168,7 +182,7 @@ class Brief:
 
     def _for_each_input(self, work: Callable[[str], object]) -> list[str]:
         """Those reached, one at a time so that it can be followed and stopped. The sensitivity keeps the work."""
-        deadline = time.thread_time() + PATIENCE
+        deadline = time.thread_time() + SECONDS_FOR_INPUTS
         for done, address in enumerate(self._tried):
             if done and time.thread_time() >= deadline:
                 return self._tried[:done]
@@ -178,7 +192,7 @@ class Brief:
 
     @cached_property
     def sliders(self) -> list[str]:
-        """The analyst's what-if inputs, or else the few that swing the risk most."""
+        """The analyst's what-if inputs, or else the few that swing the deciding risk most."""
         if self.study.what_if:
             return list(self.study.what_if)
         reached = self._for_each_input(lambda address: self._sensitivity.ranked([address]))
@@ -187,34 +201,23 @@ class Brief:
     @cached_property
     def tipping_points(self) -> pd.DataFrame:
         sensitivity = self._sensitivity
-        points = sensitivity.tipping_points(self._for_each_input(sensitivity.tipping_point))
-        inputs = [sensitivity.input(address) for address in points["address"]]
-        return points.assign(**{key: [getattr(each, key) for each in inputs] for key in ("kind", "unit")})
+        return self._in_plain_words(sensitivity.tipping_points(self._for_each_input(sensitivity.tipping_point)))
+
+    def _in_plain_words(self, table: pd.DataFrame) -> pd.DataFrame:
+        inputs = [self._sensitivity.input(address) for address in table["address"]]
+        fields = {"label": "plain_label", "kind": "kind", "unit": "unit"}
+        return table.assign(**{column: [getattr(each, field) for each in inputs] for column, field in fields.items()})
 
     @cached_property
-    def turning(self) -> tuple[findings.Finding, list[choices.Turn]]:
+    def turning(self) -> tuple[findings.Finding, list[turning.Turn]]:
+        if found := turning.without_turning(self.verdict):
+            return found, []
         points = self.tipping_points
-        return choices.turning(self.result, self.verdict, points, len(self._sensitivity.inputs) - len(points))
+        return turning.turning(self.result, self.verdict, points, len(self._sensitivity.inputs) - len(points))
 
     @cached_property
     def loss_chances(self) -> list[tuple[float, float]]:
-        """The annual chance of losing 1, 10, 100 or more lives, up to the first that the study does not reach."""
-        # At their means, losses of 40 to 150 would never reach 100. So the realizations' curves are averaged.
-        counts = 10.0 ** np.arange(_LARGEST_LOSS + 1)
-        curves: list[np.ndarray] = []
-        risk = "incremental"
-        for loss, p in self.runs._curves(risk) if self.uncertain else [self.result._solution.annual_losses(risk)]:
-            self._progress(len(curves), CURVES)
-            curves.append((loss >= counts[:, None] * (1 - 1e-12)) @ p)
-        chances = np.mean(curves, axis=0)
-        if self.uncertain and (sampled := self.runs.failure_probability[: len(curves)].mean()):
-            chances *= self.result.failure_probability / sampled  # so few realizations miss the mean a little
-        return list(zip(counts.tolist(), chances.tolist(), strict=True))[: np.count_nonzero(chances) + 1][-6:]
-
-    @cached_property
-    def line_finding(self) -> str:
-        lines = self.guideline.lines
-        return findings.curve_against_line(findings.line_verdict(self.result, self.guideline)) if lines else ""
+        return large_losses(self.result)
 
     @property
     def modes_unplotted(self) -> int:
@@ -223,13 +226,15 @@ class Brief:
     def points_chart(self, sampled: bool) -> Any:
         from damrisk_nb import charts
 
+        if not self.of_lives:  # the result names the axis, and brings no guideline
+            return charts.fn(self.result, modes=not self.modes_unplotted, width=470, height=400)
         # Bars on the total alone, and every point at the mean that the words give, not at the trials' mean.
         points = self.result.fn_points()
         if sampled and self.uncertain:
             points = points.join(self.runs.bounds()[["f_low", "f_high", "n_low", "n_high"]].tail(1))
-        by_chance = findings.driving_quantity(self.result, self.guideline) == "failure_probability"
-        size = (points["f"] if by_chance else points["f"] * points["n"])[~points["total"]]
-        points = points.drop(size.nsmallest(self.modes_unplotted).index)
+        largest = [part.label for part in mode_shares(self.result, self.verdict)[:MODES_PLOTTED]]
+        if self.modes_unplotted:
+            points = points[points["total"] | points["label"].isin(largest)]
         return charts.fn(points, guideline=self.guideline, width=470, height=400)
 
     def curve_chart(self) -> Any:
@@ -239,3 +244,11 @@ class Brief:
         if self.uncertain and self.guideline.lines:  # the verdict is on the first of these
             cases = {"Inputs at their means": self.result, "Trials": self.runs}
         return charts.fn_curve(cases, width=420, height=300)
+
+
+def _faults(study: Study) -> Iterator[tuple[str, str]]:
+    for alternative in study.alternatives:
+        try:
+            case_of(study, alternative.name)
+        except InputError as error:
+            yield alternative.name, str(error)

@@ -1,138 +1,246 @@
-"""What could be done, and what would have to be true for the answer to change, in plain words."""
+"""What could be done, in what order, and whether it is worth the cost, in plain words and tables."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from damrisk_nb.engine.analysis.mean_risk import analyze
-from damrisk_nb.engine.analysis.result import Result
-from damrisk_nb.methods.verdict import Verdict, verdict
-from damrisk_nb.model.addresses import join
-from damrisk_nb.model.errors import InputError
+from damrisk_nb.methods.alternatives import Cases
+from damrisk_nb.methods.verdict import LABELS, counts_lives
+from damrisk_nb.model.study import Economics
 
-from .findings import Finding, driving_quantity, labels_of
-from .words import about, beside, listed, percent, quoted, times
+from .blocks import Block, Cell, Paragraph, Table, aside, cautions
+from .findings import Finding, deciding_subject, loss_words
+from .words import LossWords, about, beside, capital, listed, odds, percent, quoted, times, uncapital
 
 if TYPE_CHECKING:
     import pandas as pd
 
-
-class Turn(NamedTuple):
-    """One input's tipping point, as the cells of a table."""
-
-    label: str
-    place: str
-    now: str
-    needed: str
-    judgement: str
-    plausible: bool
-    kind: str
+SIGNS = {LABELS["above"]: "▲", LABELS["at"]: "=", LABELS["below"]: "▽"}  # so that colour never tells it alone
 
 
-def best_alternatives(comparison: pd.DataFrame) -> Finding:
-    """Which alternatives reach the guideline, which removes most risk, and which saves a life for least."""
-    base, *rows = comparison.itertuples()
-    lower = [row for row in rows if row.risk_reduced > 0]
-    detail = []
-    if lower:
-        most = max(lower, key=lambda row: row.risk_reduced)
-        which = "removes the most:" if len(lower) > 1 else "removes"
-        detail.append(f"{quoted(most.alternative)} {which} {percent(most.share_reduced)} of the risk to life.")
-    if priced := [row for row in lower if not math.isnan(row.cost_per_life_saved)]:
-        least = min(priced, key=lambda row: row.cost_per_life_saved)
-        which = "costs least, at" if len(priced) > 1 else "costs"
-        detail.append(
-            f"{quoted(least.alternative)} {which} {about(least.cost_per_life_saved)} for each statistical life saved."
-        )
-    if not lower:
-        detail.append("None lowers the risk to life that a failure adds.")
-    if not base.exceeds:
-        lead = "The risk is not above the guideline" + (", and could still be lowered." if lower else ".")
-    elif enough := [quoted(row.alternative) for row in rows if not row.exceeds]:
-        lead = f"{listed(enough, 'or')} would bring the risk below the guideline."
+def best_alternatives(cases: Cases, comparison: pd.DataFrame) -> Finding:
+    """Which alternatives reach the guideline, which does most for the limit that decides, and which costs least.
+
+    One that raises the total risk is never put forward.
+    """
+    base, (_, *rows) = cases.case(), comparison.itertuples()
+    sound = [row for row in rows if not row.raises_total]
+    subject, detail = deciding_subject(base.result, base.verdict), []
+    if helpful := [row for row in sound if cases.relief(row.alternative) > 0]:
+        most = max(helpful, key=lambda row: cases.relief(row.alternative))
+        which = "does most, and lowers" if len(helpful) > 1 else "lowers"
+        detail.append(f"{quoted(most.alternative)} {which} {subject} by {percent(cases.relief(most.alternative))}.")
     else:
-        lead = "No alternative alone would bring the risk below the guideline."
+        detail.append(f"None lowers {subject}{' without raising the total risk' * (len(sound) < len(rows))}.")
+    if priced := [row for row in helpful if not math.isnan(row.cost_per_life_saved)]:
+        least = min(priced, key=lambda row: (row.adjusted_cost_per_life_saved, row.cost_per_life_saved))
+        which = (
+            f"Of those that lower it, {quoted(least.alternative)} costs least:"
+            if len(priced) > 1
+            else f"{quoted(least.alternative)} costs"
+        )
+        net = ", once the damage that it avoids is counted" * (least.benefit != 0 and not math.isnan(least.benefit))
+        detail.append(f"{which} {about(least.adjusted_cost_per_life_saved)} for each statistical life saved{net}.")
+    below, at = ([quoted(row.alternative) for row in sound if row.verdict == LABELS[side]] for side in ("below", "at"))
+    if not base.verdict.settled:
+        lead = "The verdict is not settled, so these figures cover only what the study holds."
+    elif not base.verdict.exceeds:
+        lead = "The risk is not above the guideline" + (", and could still be lowered." if helpful else ".")
+    elif below or at:
+        lead = f"{listed(below or at, 'or')} would bring the risk {'below' if below else 'down to'} the guideline."
+    elif unsettled := [quoted(row.alternative) for row in sound if not row.settled]:
+        lead = f"No alternative alone is shown to be enough. For {listed(unsettled)}, the verdict is not settled."
+    else:
+        harmless = " without raising the total risk" * any(not row.exceeds for row in rows)
+        lead = f"No alternative alone would bring the risk below the guideline{harmless}."
     return Finding(lead, " ".join(detail))
 
 
-def side_effects(comparison: pd.DataFrame) -> list[str]:
-    """Where an alternative also moves the loss without a failure, which the cost per life saved does not count."""
+def side_effects(comparison: pd.DataFrame, words: LossWords) -> list[str]:
+    """Where an alternative also moves the loss without a failure, which the incremental risk does not count."""
     base, *rows = comparison.itertuples()
     notes = []
     for row in rows:
         saved = base.total - row.total
-        if abs(saved - row.risk_reduced) > max(0.05 * abs(row.risk_reduced), 1e-4 * base.total):
+        hidden_rise = row.raises_total and row.risk_reduced >= 0
+        if hidden_rise or abs(saved - row.risk_reduced) > max(0.05 * abs(row.risk_reduced), 1e-4 * base.total):
             notes.append(
-                f"{quoted(row.alternative)} also changes the loss of life when nothing fails, which the table leaves "
-                f"out. Counting that, it {'saves' if saved >= 0 else 'costs'} {about(abs(saved))} lives a year."
+                f"{quoted(row.alternative)} also changes the {words.loss} when nothing fails, which the table leaves "
+                f"out. Counting that, the total {'falls' if saved >= 0 else 'rises'} by {words.a_year(abs(saved))}."
             )
     return notes
 
 
-def turning(result: Result, judged: Verdict, points: pd.DataFrame, untried: int) -> tuple[Finding, list[Turn]]:
-    """The single inputs that could carry the risk across the guideline, the likeliest first."""
-    side = "below" if judged.exceeds else "above"
-    needed = (
-        f"The risk would have to {'fall' if judged.exceeds else 'rise'} to {times(1 / judged.ratio)} the estimate."
-        if judged.ratio
-        else ""
+def alternatives(cases: Cases, comparison: pd.DataFrame) -> list[Block]:
+    """Each alternative alone."""
+    found, measure, guideline = best_alternatives(cases, comparison), cases.study.measures[0], cases.guideline
+    words, limit = loss_words(measure), guideline.annualized_life_loss if counts_lives(measure) else None
+    sampled = "chance_exceeds" in comparison
+    rows: list[list[str | Cell]] = []
+    for row, name in zip(comparison.itertuples(), cases.names, strict=True):
+        trials = f"Above in {percent(row.chance_exceeds)} of trials" if sampled and cases.can_say(name) else ""
+        rows.append(
+            [
+                Cell(row.alternative, cases.alternatives[name].notes if name else "", strong=not name),
+                odds(row.failure_probability, guideline.failure_probability),
+                beside(row.incremental, limit),
+                verdict_cell(row.verdict, row.ratio, trials),
+                _reduction(row, sampled) if name else "",
+                _cost(row) if name else "",
+                _per_life(row, row.cost_per_life_saved) if name else "",
+            ]
+        )
+    headings = ["Alternative", "Chance of failure each year", words.yearly, "Against the guideline"]
+    headings += [
+        ", ".join(["Risk reduced", f"{words.unit} a year".strip()]),
+        "Cost a year",
+        "Cost per statistical life saved",
+    ]
+    priced = comparison["annual_cost"].notna().any()
+    table = Table(
+        "Alternatives", headings, rows if priced else [[*row[:5], "", ""] for row in rows], (1, 2, 4, 5, 6), True
     )
-    found = [row for row in points.itertuples() if not math.isnan(row.tipping_point)]
-    found.sort(key=lambda row: (not (row.plausible and row.stated), _distance(row)))
-    turns = [_turn(row) for row in found]
-    count = sum(turn.plausible for turn in turns)
-    if not turns:
-        lead = f"None of the {len(points):,} inputs tried could put the risk {side} the guideline by itself."
-        needed += _without_driver(result, judged)
-    elif count:
-        inputs = "One input" if count == 1 else f"Any one of {count:,} inputs"
-        lead = f"{inputs} could put the risk {side} the guideline without leaving the range given for it."
-    else:
-        lead = f"To put the risk {side} the guideline, one input alone would have to move as far as the table shows."
-    together = " Smaller changes to several inputs could do it together." if turns else ""
-    rest = f" Only {len(points):,} of the study's {len(points) + untried:,} inputs were tried." if untried else ""
-    return Finding(lead, (needed + together + rest).strip()), turns
+    ranged = any(isinstance(row[4], Cell) and row[4].note for row in rows)
+    notes = aside(
+        "Each alternative is taken alone.",
+        "All are put through the same trials, and the range under a change holds nine in ten of them." * ranged,
+        "The cost per statistical life saved is the yearly cost over the yearly fall in expected lives lost, in the "
+        "study's currency. It compares ways of spending, and is not a value put on a life."
+        * bool(comparison["cost_per_life_saved"].notna().any()),
+    )
+    doubts = [
+        f"With {quoted(name)}: {doubt}"
+        for name in cases.alternatives
+        for doubt in cases.case(name).verdict.doubts
+        if cases.case().verdict.settled
+    ]
+    return [
+        Paragraph(found.detail, found.lead),
+        table.without_empty_columns(),
+        notes,
+        *cautions(side_effects(comparison, words) + doubts),
+        *(_economics(comparison, cases.study.economics) if cases.study.economics and priced else ()),
+    ]
 
 
-def _without_driver(result: Result, judged: Verdict) -> str:
-    """Why no one input is enough, where the other modes would exceed the guideline by themselves."""
-    if not judged.exceeds or len(result.modes) < 2:
+def verdict_cell(label: str, ratio: float, note: str = "") -> Cell:
+    sign, tone = SIGNS.get(label, "?"), {LABELS["above"]: "above", LABELS["below"]: "below"}.get(label, "close")
+    return Cell(f"{sign} {label}" + f" ({beside(ratio, 1)} ×)" * (label in SIGNS), note, True, tone)
+
+
+def _reduction(row: Any, sampled: bool) -> Cell:
+    """A rise is given with the range of the rise, and a fall with that of the fall."""
+    if not row.risk_reduced:
+        return Cell("None")
+    side = 1 if row.risk_reduced > 0 else -1
+    text = (
+        f"{about(row.risk_reduced)} ({percent(row.share_reduced)})"
+        if side > 0
+        else f"Risk rises by {about(-row.risk_reduced)}"
+    )
+    low, high = sorted(side * x for x in (row.risk_reduced_p05, row.risk_reduced_p95)) if sampled else (0, 0)
+    if about(low) == about(high):
+        return Cell(text, strong=side < 0)
+    if low >= 0:
+        return Cell(text, f"{about(low)} to {about(high)}", side < 0)
+    fall, rise = ("fall", "rise")[::side]
+    other = f"a {fall} of {about(high)}" if high >= 0 else f"a {rise} of {about(-high)}"
+    return Cell(text, f"From a {rise} of {about(-low)} to {other}", side < 0)
+
+
+def _cost(row: Any) -> Cell:
+    capital_cost = f"{about(row.capital_cost, 3)} to build" if row.capital_cost > 0 else ""
+    return Cell("Not given" if math.isnan(row.annual_cost) else about(row.annual_cost, 3), capital_cost)
+
+
+def _per_life(row: Any, cost: float) -> str:
+    if math.isnan(row.annual_cost) or math.isnan(row.lives_saved):
         return ""
-    quantity = driving_quantity(result, judged.guideline)
-    mode = max(result.modes, key=lambda mode: getattr(mode, quantity))
-    address = join("", "components", mode.component, "modes", mode.mode, "response")
-    try:
-        rest = verdict(analyze(result.study.with_changes({address: 0}), warn=False), judged.guideline)
-    except InputError:  # another mode refers to one of its branches
-        return ""
-    if not rest.exceeds:
-        return ""
-    label = quoted(labels_of(result)[mode.component, mode.mode])
-    return f" Even if {label} were ruled out, the other modes would be {times(rest.ratio)} the guideline."
+    return (
+        "Total risk rises"
+        if getattr(row, "raises_total", False)
+        else about(cost)
+        if row.lives_saved > 0
+        else "None saved"
+    )
 
 
-def _turn(row: Any) -> Turn:
-    base, point = row.base, row.tipping_point
-    change = "higher" if point > base else "lower"
-    scaled = row.kind in ("probability", "factor", "loss", "weight")
-    if scaled and base > 0 and point > 0:
-        change = f"{times(max(point / base, base / point))} {change}"
+def _economics(comparison: pd.DataFrame, economics: Economics) -> list[Block]:
+    rate = about(100 * economics.discount_rate, 3)
+    basis = f"Building costs are spread over {economics.years:,} years, at a discount rate of {rate}%."
+    if not (economics.measure or economics.value_of_life):
+        return [aside(basis)]
+    rows = [
+        [
+            row.alternative,
+            _known(row.benefit),
+            ""
+            if row.raises_total
+            else "No cost"
+            if math.isinf(row.benefit_cost_ratio)
+            else _known(row.benefit_cost_ratio),
+            _per_life(row, row.adjusted_cost_per_life_saved) if economics.measure else "",
+            "" if row.raises_total else _known(row.disproportionality),
+        ]
+        for row in comparison.iloc[1:].itertuples()
+        if not math.isnan(row.annual_cost)
+    ]
+    loss = uncapital(economics.measure or "damage")
+    headings = ["Alternative", f"{capital(loss)} avoided a year", "Benefit-cost ratio"]
+    headings += ["Adjusted cost per statistical life saved", "Disproportionality"]
+    notes = aside(
+        basis,
+        f"The benefit-cost ratio is the {loss} avoided over the cost, and leaves lives out: above 1, the work pays "
+        f"for itself. The adjusted cost takes the {loss} avoided off the cost first." * bool(economics.measure),
+        f"Disproportionality is the cost for each life over the study's value of a statistical life, "
+        f"{about(economics.value_of_life or 0, 3)}: the higher it is, the weaker the case."
+        * bool(economics.value_of_life),
+    )
+    return [Table("Costs and benefits", headings, rows, (1, 2, 3, 4), True).without_empty_columns(), notes]
 
-    def show(x: float, other: float) -> str:
-        return beside(x, other) if scaled else about(x, 5 if abs(x) >= 100 else 3)  # a level needs its last foot
 
-    unit = f" {row.unit}".rstrip()
-    span = f"{show(row.low, point)} to {show(row.high, point)}"
-    judgement = f"{'Yes' if row.plausible else 'No'} ({span})" if row.stated else "No range was given"
-    needed = f"{show(point, base)}{unit} ({change})"
-    plausible = bool(row.plausible and row.stated)
-    return Turn(row.label, row.place, show(base, point) + unit, needed, judgement, plausible, row.kind)
+def _known(x: float) -> str:
+    return "" if math.isnan(x) else about(x)
 
 
-def _distance(row: Any) -> float:
-    """How far an input must move, in units of the way to the end of its range on that side."""
-    end = row.high if row.tipping_point > row.base else row.low
-    scale = math.log if min(end, row.base, row.tipping_point) > 0 and row.kind != "shift" else float
-    reach = scale(end) - scale(row.base)
-    return abs((scale(row.tipping_point) - scale(row.base)) / reach) if reach else math.inf
+def order(steps: pd.DataFrame, cases: Cases) -> Finding:
+    """What the steps of one dam's sequence achieve together, against the limit that decides."""
+    base, last = cases.case(), steps.iloc[-1]
+    names = [quoted(name) for name in steps["alternative"]]
+    by_cost = bool(steps["adjusted_cost_per_life_saved"].notna().all())
+    rule = "the least cost for each life saved" if by_cost else "cost for each life saved, where the study gives it"
+    detail = f"They are ordered by {rule}, and each is judged on top of those before it."
+    if (subject := deciding_subject(base.result, base.verdict)) == "the chance of failure":
+        detail += f" The guideline turns on {subject}, which that order does not follow."
+    enough = steps["verdict"].eq(LABELS["below"])[::-1].cummin()[::-1]  # and no later step undoes it
+    if base.verdict.status == "above" and enough.any():
+        count = int(enough.to_numpy().argmax()) + 1
+        return Finding(f"{', then '.join(names[:count])} would bring the risk below the guideline.", detail)
+    if not last["settled"]:
+        return Finding(f"With all {len(names):,} steps built, the verdict is not settled.", detail)
+    return Finding(
+        f"All {len(names):,} steps together would leave the risk at {times(last['ratio'])} the guideline.", detail
+    )
+
+
+def steps_table(steps: pd.DataFrame, words: LossWords, dams: bool = False) -> Table:
+    """A sequence. With ``dams``, each step names its dam, and the risk left is that of them all."""
+    adjusted = steps["benefit"].notna().any()
+    rows: list[list[str | Cell]] = [
+        [
+            Cell(f"{row.step}. {row.alternative}", row.dam if dams else ""),
+            _per_life(row, row.adjusted_cost_per_life_saved),
+            "" if math.isnan(row.spent) else about(row.spent, 3),
+            about(row.remaining),
+            verdict_cell(row.verdict, row.ratio),
+        ]
+        for row in steps.itertuples()
+    ]
+    spent = "Building cost so far" if steps.attrs["spending"] == "capital_cost" else "Cost a year so far"
+    headings = ["Step", f"{'Adjusted cost' if adjusted else 'Cost'} per statistical life saved", spent]
+    headings += [
+        f"{words.yearly}, {'all dams' if dams else 'after it'}",
+        "That dam, after it" if dams else "Against the guideline",
+    ]
+    return Table("Order of building", headings, rows, (1, 2, 3), True).without_empty_columns()

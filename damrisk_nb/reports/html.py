@@ -1,26 +1,22 @@
-"""A briefing as HTML: its parts for the page, and the whole as one file."""
+"""A briefing as HTML: its parts for the page, and the whole report as one file."""
 
 import re
-from datetime import date
+from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import count, groupby
 from pathlib import Path
 from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
-from . import assumptions, choices, templates
+from . import assumptions, templates
+from .blocks import Block, Picture
 from .brief import Brief
+from .contents import contents_of
 
 STYLE = Path(__file__).with_name("sections.css")
-TITLES = {
-    "alternatives": "What could be done?",
-    "what_if": "What if the inputs were different?",
-    "turning": "What would have to be true for the answer to change?",
-    "losses": "How likely is a large loss of life?",
-    "modes": "The risk from each way of failing",
-    "assumptions": "Assumptions and reasons",
-}
+_drawings = count(1)
 
 
 def part(name: str, *arguments: Any) -> Markup:
@@ -28,22 +24,27 @@ def part(name: str, *arguments: Any) -> Markup:
     return getattr(_environment().get_template("sections.html.j2").module, name)(*arguments)
 
 
-def report(brief: Brief) -> str:
+def blocks_html(blocks: Sequence[Block]) -> Markup:
+    return _environment().get_template("blocks.html.j2").module.blocks(blocks)  # type: ignore[attr-defined]
+
+
+def html_report(brief: Brief) -> str:
     """One file with no script and no link to anything outside it, so that it opens offline and passes mail filters."""
-    return _environment().get_template("report.html.j2").render(brief=brief, titles=TITLES, today=date.today())
+    return _environment().get_template("report.html.j2").render(brief=brief, contents=contents_of(brief))
 
 
 @cache
 def _environment() -> jinja2.Environment:
     environment = templates.environment()
-    helpers = (assumptions.loading, assumptions.steps, choices.best_alternatives, choices.side_effects)
-    environment.globals.update({helper.__name__: helper for helper in helpers}, svg=_svg)
+    environment.globals.update(loading=assumptions.loading, steps=assumptions.steps, svg=_svg, runs_of=_runs_of)
     return environment
 
 
-def _svg(chart: Any, name: str) -> Markup:
-    """Vega escapes the text. Its ids start again in each drawing, so they are made to differ within one page."""
-    import vl_convert
+def _runs_of(blocks: Sequence[Block]) -> Iterator[tuple[bool, list[Block]]]:
+    """Neighbouring pictures apart from the rest, so that they can stand side by side."""
+    return ((pictures, list(run)) for pictures, run in groupby(blocks, lambda block: isinstance(block, Picture)))
 
-    drawing = vl_convert.vegalite_to_svg(chart.to_dict(validate=False))
-    return Markup(re.sub(r'(<clipPath id="|clip-path="url\(#)', rf"\g<1>{name}-", drawing))
+
+def _svg(picture: Picture) -> Markup:
+    """A drawing escapes its own text. Vega's ids start again in each, so they are made to differ within one page."""
+    return Markup(re.sub(r'(<clipPath id="|clip-path="url\(#)', rf"\g<1>d{next(_drawings)}-", picture.svg()))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from damrisk_nb.model.numbers import format_number
 
@@ -14,7 +15,34 @@ RISKS = {
     "non_failure": "Non-failure risk",
 }
 QUANTITIES = {"failure_probability": "Annual failure probability", **RISKS}
+INTERVENTION: dict[bool | str, str] = {
+    True: "with intervention",
+    False: "without intervention",
+    "first_phase": "with routine intervention only",
+    "second_phase": "with emergency intervention only",
+}
+_NEAR = 1.15  # within this factor of a limit, two figures would hide how near a value is
 _LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+
+class LossWords(NamedTuple):
+    """What a study's first measure is called, so that money is never called lives."""
+
+    if_it_fails: str = "Lives lost if it fails"
+    yearly: str = "Expected lives lost a year"
+    unit: str = "lives"
+    risk: str = "risk to life"
+    loss: str = "loss of life"
+
+    @classmethod
+    def other_than_lives(cls, name: str, unit: str) -> "LossWords":
+        loss, units = uncapital(name), f" ({unit})" if unit else ""
+        return cls(
+            f"{capital(name)} if it fails{units}", f"Expected {loss} a year{units}", unit, f"expected {loss}", loss
+        )
+
+    def a_year(self, amount: float) -> str:
+        return " ".join(filter(None, [about(amount), self.unit, "a year"]))
 
 
 def about(x: float, digits: int = 2) -> str:
@@ -32,7 +60,7 @@ def about(x: float, digits: int = 2) -> str:
 
 def beside(x: float, limit: float | None) -> str:
     """A value with as many figures as it takes to show which side of a limit it is on."""
-    digits = 2
+    digits = 3 if limit and 1 / _NEAR < x / limit < _NEAR else 2
     while limit and not math.isclose(x, limit) and digits < 6 and about(x, digits) == about(limit, digits):
         digits += 1
     return about(x, digits)
@@ -75,3 +103,8 @@ def quoted(name: str) -> str:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def uncapital(text: str) -> str:
+    """For the middle of a sentence. PGA stays PGA."""
+    return text if text[1:2].isupper() else text[:1].lower() + text[1:]

@@ -25,6 +25,7 @@ def test_json_is_the_results_dictionary(run):
     dr.save(dam(), "dam.json")
     status, out, err = run("dam.json", "--json")
     data = json.loads(out)
+    assert data.pop("verdict") == {"exceeds": True, "ratio": pytest.approx(4), "settled": True, "doubts": []}
     assert (status, err, data) == (0, "", dr.analyze(dam()).to_dict())
     assert set(data["risk"]) == RISKS and "realizations" not in data
     assert data["risk"]["incremental"] == pytest.approx(0.004, rel=1e-9, abs=0)

@@ -2,6 +2,7 @@
 
 import damrisk_nb as dr
 
+RESPONSE, LOSS = "Pool/Piping/response", "Pool/Piping/consequence"
 HOSTILE = '=1+1 <img src=x onerror="window.broken=1"></svg></title><script>window.broken=1</script> {{ 7*7 }} {0} \'"&'
 
 
@@ -13,6 +14,17 @@ def dam(p=0.002, lives=20, *, name="Test Dam", load=0.1, mode="Piping", **fields
         "modes": [{"name": mode, "response": p, "consequence": lives}],
     }
     return dr.Study(name=name, components=[component], **fields)
+
+
+def priced_dam(alternatives, rate=0.03, p=0.002, **economics):
+    """A failure costs 20 lives and 200,000 in damage, and costs are spread over 50 years."""
+    return dam(
+        p,
+        {"kind": "by_measure", "measures": ["Life loss", "Damage"], "functions": [20, 200_000]},
+        measures=[{"name": "Life loss", "unit": "lives"}, {"name": "Damage", "unit": "$"}],
+        economics={"discount_rate": rate, "years": 50, "measure": "Damage", **economics},
+        alternatives=alternatives,
+    )
 
 
 def uniform(low, high):

@@ -59,10 +59,10 @@ def test_the_html_holds_every_part_and_needs_nothing_else(report):
         "cutoff collars",
     ]
     assert [text for text in parts + record() if text not in page.text] == []
-    assert page.tags.count("svg") == 2 and not {"script", "img", "iframe"} & set(page.tags)
+    assert page.tags.count("svg") > 10 and not {"script", "img", "iframe"} & set(page.tags)
     assert [value for name, value in page.attributes if name in ("src", "href")] == ["data:,"]
     ids = [value for name, value in page.attributes if name == "id"]
-    assert len(ids) == len(set(ids)) and Path("dam.html").stat().st_size < 500_000
+    assert len(ids) == len(set(ids)) and Path("dam.html").stat().st_size < 1_000_000
     assert not re.search(r"\bsafe\b", page.text, re.IGNORECASE)
 
 
@@ -78,11 +78,11 @@ def test_the_workbook_holds_the_numbers_in_full_and_the_record(report):
     assert [name for sheet in book for name in next(sheet.values) if "_" in name] == []
 
 
-def test_a_long_wait_at_a_terminal_is_explained_once(report, monkeypatch, capsys):
-    monkeypatch.setattr("damrisk_nb.commands.report.QUIET", 0)
+def test_a_terminal_is_shown_progress(report, monkeypatch, capsys):
+    monkeypatch.setattr("damrisk_nb.commands.progress.QUIET_SECONDS", 0)
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     report(dam(), "dam.xlsx")
-    assert capsys.readouterr().err.count("Still working") == 1
+    assert "Writing the report [" in capsys.readouterr().err
 
 
 def test_hostile_text_stays_text(report):

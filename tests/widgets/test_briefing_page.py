@@ -1,4 +1,5 @@
 import threading
+from pathlib import Path
 
 import pytest
 from reports.dams import dam, uniform
@@ -28,7 +29,7 @@ def test_a_viewer_can_move_sliders_but_not_the_study():
     slider.enter("1")
     assert (page.value, page._answer.value, slider.error) == (study, answer, "")
     assert "<b>0.0002</b>" in text(page) and "In the study: 0.004" in text(page)
-    assert "The risk is above" in page._report.make()
+    assert "The risk is above" in page._reports[0].make().decode()
 
 
 def test_an_upload_replaces_everything_and_a_bad_one_nothing():
@@ -84,7 +85,50 @@ def test_a_portfolio_gains_replaces_and_reports_files():
     assert add("b.json", dam(0.5, name="B")) == (["B", "A"], ["bad.json"])
     assert add("b.json", dam(1e-6, name="B")) == (["A", "B"], ["bad.json"])
     assert add("bad.json", dam(name="A")) == (["A (a.json)", "A (bad.json)", "B"], [])
-    assert add("b.json", b"") == (["A (a.json)", "A (bad.json)"], ["b.json"])
+    assert add("b.json", b"") == (["A (a.json)", "A (bad.json)", "B"], ["b.json"])
+    assert "earlier file of that name is still ranked" in text(page)
+
+
+def test_two_dams_whose_files_share_a_name_are_both_ranked_and_outlast_a_reload():
+    page = widgets.Portfolio()
+    (upload,) = parts(page, Upload)
+    for study in (dam(name="A"), dam(0.5, name="B"), dam(1e-6, name="B")):
+        upload.receive("study.json", study.to_json().encode())
+    assert page.value == (dam(name="A"), dam(1e-6, name="B"))
+    reloaded = widgets.Portfolio()
+    reloaded._kept._on_restore(page._kept.text)
+    assert reloaded.value == page.value and "invented" not in text(reloaded)
+    reloaded._clear()
+    assert reloaded._kept.text == ""
+
+
+def test_uploads_that_a_browser_kept_in_format_1_come_back():
+    page = widgets.Portfolio()
+    page._kept._on_restore((Path(__file__).parents[1] / "fixtures/portfolio_uploads_1.json").read_text("utf-8"))
+    text(page)
+    assert page.ranking.dams[["dam", "guideline"]].to_numpy().tolist() == [["Test Dam", "USACE"]]
+    assert page._budget.amount.value == 5000
+
+
+def test_a_portfolio_shows_what_a_budget_buys():
+    def priced(name, cost):
+        return dam(name=name, alternatives=[{"name": "Filter", "changes": {"Pool/Piping/response": 0}, "cost": cost}])
+
+    page = widgets.Portfolio([priced("A", 900), priced("B", 400)])
+    text(page)
+    page._budget.amount.enter("1,000")
+    page._budget.stages.wait()
+    assert "A budget of 1,000 a year buys 1 step at 1 dam" in text(page) and "from 0.008 to 0.004 lives" in text(page)
+    assert "“Filter” at A is left out because it does not fit the budget" in text(page)
+
+
+def test_a_briefing_shares_its_study_with_a_host():
+    page = widgets.Briefing(dam(), upload=True, realizations=20)
+    host = widgets.CurrentStudy(page)
+    parts(page, Choice)[0].enter("FERC")
+    assert host.value.guideline == "ferc" and "above the FERC guideline" in text(page)
+    page.show_study(dr.Study(name="Empty", components=[]))
+    assert "no failure mode yet" in text(page)
 
 
 def test_a_portfolio_takes_files_and_one_guideline_for_all(tmp_path):

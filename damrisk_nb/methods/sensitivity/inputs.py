@@ -1,19 +1,28 @@
 """An input that can be varied by one number, and the changes to a model that set it."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from damrisk_nb.model.addresses import split
 from damrisk_nb.model.base import as_number
 from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.functions import SUM_TOLERANCE
 
 Kind = Literal["probability", "factor", "shift", "loss", "weight", "correlation", "number"]
 
+_PLAIN = {
+    "Hazard factor": "How often the loads come (× the estimate)",
+    "Hazard shift": "Every load is higher by",
+    "Response factor": "Chance of failure under load (× the estimate)",
+    "Response shift": "Extra load that it withstands",
+    "Response": "Chance of failure under load",
+    "Correlation between modes": "How far the ways of failing go together",
+    "Correlation between hazards": "How far the loads come together",
+}
 _SEARCH_RATIO = 1e4  # how far above its base an unbounded factor or loss is searched
 _SEARCH_WIDTHS = 20  # how many times its range an unbounded shift or number is searched, each way
 
@@ -92,6 +101,15 @@ class Input:
         return f"{self.label} ({self.place})" if self.place else self.label
 
     @property
+    def plain_label(self) -> str:
+        """The label for a reader who does not know the words hazard, response, factor and shift."""
+        if self.label in _PLAIN:
+            return _PLAIN[self.label]
+        if self.kind != "factor":
+            return self.label
+        return re.sub(r",? factor(?= \(after |$)", " (× the estimate)", self.label)
+
+    @property
     def log(self) -> bool:
         """Whether it is best varied on a logarithmic scale."""
         return self.kind in ("probability", "factor", "loss")
@@ -134,25 +152,3 @@ class Input:
     def _widened(self, times: float) -> tuple[float, float]:
         room = float(f"{times * (self.high - self.low or 1):.1g}")
         return max(self.base - room, self.minimum), min(self.base + room, self.maximum)
-
-
-def distinct(names: Sequence[tuple[str, str]], addresses: Sequence[str]) -> list[str]:
-    """Labels for (label, place) pairs. Twins are told apart by the steps at which their addresses part."""
-    labels = [label for label, _ in names]
-    groups: dict[tuple[str, str], list[int]] = {}
-    for row, name in enumerate(names):
-        groups.setdefault(name, []).append(row)
-    pending = [({row: split(addresses[row]) for row in rows}, "") for rows in groups.values() if len(rows) > 1]
-    while pending:
-        twins, said = pending.pop()
-        if len(twins) == 1:
-            row = next(iter(twins))
-            labels[row] += f" (after {said})" if said else ""
-            continue
-        forks: dict[str, dict[int, list[str]]] = {}
-        for row, steps in twins.items():
-            forks.setdefault(steps[0] if steps else f"{row}", {})[row] = steps[1:]
-        for step, fork in forks.items():
-            own = len(forks) == 1 or all(steps == ["p"] for steps in fork.values())
-            pending.append((fork, said if own else f"{said}, {step}" if said else step))
-    return labels

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from damrisk_nb.engine.probability.distributions import best, mean, quantile
+from damrisk_nb.methods.input_names import distinct
 from damrisk_nb.model import Component, Study
 from damrisk_nb.model.addresses import get, item_address, join, path_of, split
 from damrisk_nb.model.base import Model
@@ -30,7 +31,7 @@ from damrisk_nb.model.trees import REMAINDER, Branch, EventTree
 from damrisk_nb.model.values import Distribution, stated
 
 from .correlations import correlation_inputs
-from .inputs import Group, Input, Kind, Shares, distinct
+from .inputs import Group, Input, Kind, Shares
 
 ASSUMED = 2.0  # the range of an input without stated uncertainty: half and double, of the odds for a probability
 _PERCENTILES = (0.05, 0.95)

@@ -5,23 +5,40 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from damrisk_nb.engine.numerics.calculus import regress
-from damrisk_nb.model.addresses import split
+from damrisk_nb.methods.input_names import names_of
 from damrisk_nb.model.errors import InputError, shown, suggest
-
-from .inputs import distinct
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_UNSAID = ("p", "response", "functions", "function", "branches", "modes", "components", "transforms")
-
 
 def importance(runs: Any, output: str | int | None = None) -> "pd.DataFrame":
-    """How each uncertain input of a Simulation, or of a Sample of one function, bears on the output; largest first.
+    """How each uncertain input bears on the output of a simulation, the largest first.
 
-    ``output`` is the failure probability or one of the five risks, by default the incremental; for a Sample it is the
-    row of a load, by default the last. ``contribution`` is the squared standardized regression coefficient: the share
-    of the variance that the input explains in a straight line. What the shares leave is interaction and curvature.
+    Parameters
+    ----------
+    runs : Simulation or Sample
+        What ``simulate`` or ``sample`` returned.
+    output : str or int, optional
+        For a Simulation, ``"failure_probability"`` or one of the five risks; the default is the incremental risk. For
+        a Sample, the row of a load; the default is the last.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``address``, with its ``pearson`` and ``spearman`` correlations. ``contribution`` is the squared
+        standardized regression coefficient: the share of the variance that the input explains in a straight line.
+        What the shares leave is interaction and curvature.
+
+    References
+    ----------
+    Verification of the RMC-TotalRisk Software, Tables 42 and 43.
+
+    Examples
+    --------
+    >>> table = dr.importance(dr.simulate(dr.example(), 1000))
+    >>> table["place"][0]
+    'Normal operation, Erosion along the conduit'
     """
     import pandas as pd
 
@@ -29,11 +46,11 @@ def importance(runs: Any, output: str | int | None = None) -> "pd.DataFrame":
     inputs = runs.inputs
     x = inputs.to_numpy(float)
     ranks, ranked = inputs.rank().to_numpy(float), pd.Series(values).rank().to_numpy(float)
-    names = [_words(address) for address in inputs.columns]
+    names = names_of(list(inputs.columns))
     frame = pd.DataFrame(
         {
             "address": list(inputs.columns),
-            "label": distinct(names, list(inputs.columns)),
+            "label": [label for label, _ in names],
             "place": [place for _, place in names],
             "pearson": _correlations(x, values) if names else [],
             "spearman": _correlations(ranks, ranked) if names else [],
@@ -63,19 +80,3 @@ def _correlations(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     x, y = x - x.mean(axis=0), y - y.mean()
     lengths = np.linalg.norm(x, axis=0) * np.linalg.norm(y)
     return np.divide(y @ x, lengths, out=np.zeros(len(lengths)), where=varies)
-
-
-def _words(address: str) -> tuple[str, str]:
-    """A label from an address's last name, and a place from its first."""
-    parts = split(address)
-    if parts[:1] == ["link"] and len(parts) == 2:
-        return parts[1], "Linked inputs"
-    names = [part.replace("non_failure", "non-failure loss") for part in parts if part not in _UNSAID] or ["Response"]
-    if names[-1].isdigit() and len(names) > 1:
-        names[-2:] = [f"{names[-2]} {names[-1]}"]
-    if parts[-1:] == ["response"]:
-        names.append("Response")
-    label = names[-1]
-    # A place is a component and its mode. A lone tree's addresses have neither.
-    depth = 2 if {"response", "consequence"} & set(parts) else 0 if parts[-1:] == ["p"] else 1
-    return label[0].upper() + label[1:], ", ".join(names[:-1][:depth])

@@ -1,8 +1,8 @@
 """An invented portfolio: the example dam, with its failure modes made more or less likely and its town resized."""
 
 from damrisk_nb.files.study import example
-from damrisk_nb.model.addresses import join
-from damrisk_nb.model.study import Study
+from damrisk_nb.model.addresses import join, split
+from damrisk_nb.model.study import Alternative, Study
 
 # Factors on each mode's probability, in the example's order (0 removes the mode), and then on the life loss.
 _DAMS = {
@@ -26,4 +26,8 @@ def _variant(base: Study, name: str, likelihoods: tuple[float, ...], town: float
     for mode, likelihood in zip(modes, likelihoods, strict=True):
         scaled = {f"{mode}/response/factor": likelihood, f"{mode}/consequence/factor": town}
         changes |= scaled if likelihood else {mode: None}
-    return base.with_changes(changes).replace(name=f"{name} (invented)", notes="", alternatives=(), what_if=())
+    likelihood, mode = max(zip(likelihoods, modes, strict=True))
+    repair = Alternative(
+        name=f"Repair for {split(mode)[1].lower()}", changes={f"{mode}/response/factor": likelihood / 10}, cost=80_000
+    )
+    return base.with_changes(changes).replace(name=f"{name} (invented)", notes="", alternatives=[repair], what_if=())

@@ -1,8 +1,10 @@
 """Dams and their failure modes in order of risk, in a table and on one f-N chart."""
 
-import os
-from collections.abc import Iterable
+import json
+import re
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
+from itertools import count
 from typing import Any
 
 import traitlets
@@ -11,13 +13,16 @@ from damrisk_nb.files.exports import to_csv
 from damrisk_nb.files.portfolio import Source, assess_jobs, jobs_of
 from damrisk_nb.files.study import read_study
 from damrisk_nb.methods.portfolio import Problem, Ranking, Standing
+from damrisk_nb.methods.staging import Staging
+from damrisk_nb.methods.verdict import LABELS
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.guidelines import PRESETS, guideline_of
 from damrisk_nb.model.study import Study
-from damrisk_nb.reports.portfolio import overview, portfolio_chart, portfolio_workbook
-from damrisk_nb.reports.words import beside
-from damrisk_nb.reports.workbook import headed
+from damrisk_nb.reports.choices import SIGNS
+from damrisk_nb.reports.portfolio import overview, portfolio_chart, portfolio_words, portfolio_workbook, ranking_headed
+from damrisk_nb.reports.words import LossWords, beside, uncapital
 from damrisk_nb.widgets.base import (
+    BrowserCopy,
     Button,
     ChartView,
     Choice,
@@ -36,15 +41,17 @@ from damrisk_nb.widgets.base import (
     join,
     markup,
     notice,
+    say,
     served_study,
     table_html,
 )
-from damrisk_nb.widgets.base.served import under_voila
+from damrisk_nb.widgets.base.served import served_file, under_voila
 from damrisk_nb.widgets.base.task import Progress
 
+from .budget import Budget
 from .examples import invented_portfolio
 
-_RISK = ("Annual failure probability", "Lives lost", "Annualized life loss")
+_KEPT_FORMAT = 1  # of the uploads that the browser keeps
 _NOTICES_SHOWN = 3  # more than this are folded away
 
 
@@ -52,7 +59,20 @@ class Portfolio(Panel):
     """Ranks studies, study files or folders of them. ``value`` holds the studies, and ``ranking`` the last result.
 
     A file that cannot be read is reported, and the rest go on. With no studies it opens on invented dams, which
-    the first upload replaces.
+    the first upload replaces. The browser keeps the uploads over a reload. Where the studies have alternatives, the
+    page orders them across the dams and shows what a budget buys.
+
+    Parameters
+    ----------
+    studies : Study, path, or an iterable of them, optional
+        As for ``rank``.
+    executor : concurrent.futures.Executor, optional
+        Shares out the studies.
+
+    Examples
+    --------
+    >>> len(dr.widgets.Portfolio([dr.example()]).value)
+    1
     """
 
     value = traitlets.Any(())
@@ -63,25 +83,29 @@ class Portfolio(Panel):
         self._sources: dict[int, str] = {}  # by each study's id: two files may hold equal studies
         self._unread: dict[str, Problem] = {}
         self._known: dict[int, tuple[Study, Any, Standing | Problem]] = {}
+        self._staged: Any = None  # the dams and the guideline that the budget was last worked out for
         self._examples: tuple[Study, ...] = ()
         options = {"Each study's guideline": None} | {guideline_of(name).name: name for name in PRESETS}
         self._guideline = Choice("Guideline", options, None, hide_label=True)
         self._view = Choice("Rank", {"Dams": False, "Failure modes": True}, False, buttons=True, hide_label=True)
         for choice in (self._guideline, self._view):
             choice.observe(guarded(self._rank), "value")
+        self._guideline.observe(guarded(lambda _: self._keep()), "value")
         self._upload = Upload("Add studies", self._add_file, multiple=True)
         self._summary, self._table, self._notes, self._stages = Html(), Html(), Html(), Stages()
         self._chart = ChartView(name="Portfolio f-N chart")
         listing = Stack(self._summary, self._table, self._notes)
         self._results = Results(Columns(listing, self._chart, weights=(4, 3), min_width=440))
-        super().__init__(self._stages.over(self._results), title="Portfolio")
+        self._uploaded: set[str] = set()  # sources
+        self._budget, self._kept = Budget(self._keep), BrowserCopy("portfolio", self._restore)
+        super().__init__(self._stages.over(self._results), self._budget, self._kept, title="Portfolio")
         self._downloads = (
-            Download("Excel", lambda: portfolio_workbook(self.ranking), "Portfolio.xlsx"),
-            Download("CSV", lambda: to_csv(headed(self._shown())), "Portfolio.csv"),
+            Download("Excel", lambda: portfolio_workbook(self.ranking, self._budget.steps), "Portfolio.xlsx"),
+            Download("CSV", lambda: to_csv(ranking_headed(self._shown(), self.ranking)), "Portfolio.csv"),
         )
         tools = Row(self._view, self._guideline, self._upload, Button("Clear", self._clear), *self._downloads)
         self._set_top(tools.add_class("dr-toolbar"))
-        if studies is None and not os.environ.get("DAMRISK_STUDY"):
+        if studies is None and not served_file():
             studies = self._examples = invented_portfolio()
         self._show([served_study()] if studies is None else studies)
 
@@ -113,15 +137,52 @@ class Portfolio(Panel):
             self._rank()
 
     def _add_file(self, name: str, data: bytes) -> None:
-        """A file takes the place of an earlier one of its name, even if it is bad: the old numbers would mislead."""
-        kept = [study for study in self.value if self._sources.get(id(study)) != name]
-        if study := self._take(name, data):
-            kept = [*(other for other in kept if not any(other is example for example in self._examples)), study]
-        self._show(kept)
+        """A file replaces an earlier one only if both its name and its dam's name are the same."""
+        self._unread.pop(name, None)
+        earlier = {source: each for each in self.value if _file_name(source := self._sources.get(id(each), "")) == name}
+        try:
+            study = read_study(data, name)
+        except InputError as error:
+            still = " The earlier file of that name is still ranked." * bool(earlier)
+            self._unread[name] = Problem(name, f"{error}{still}")
+            return self._rank()
+        source = next((source for source, each in earlier.items() if each.name == study.name), None)
+        if source and earlier[source] != study:
+            say(f"“{study.name}” has replaced its earlier version.")
+        source = source or next(each for each in _numbered(name) if each not in earlier)
+        kept = [each for each in self._own_studies() if each is not earlier.get(source)]
+        self._sources[id(study)] = source
+        self._uploaded.add(source)
+        self._show([*kept, study])
+        self._keep()
+
+    def _own_studies(self) -> list[Study]:
+        return [study for study in self.value if not any(study is example for example in self._examples)]
 
     def _clear(self) -> None:
         self._unread.clear()
         self._show(())
+        self._keep()
+
+    def _keep(self) -> None:
+        sources = ((self._sources.get(id(study), ""), study) for study in self.value)
+        files = [{"source": source, "study": study.to_json()} for source, study in sources if source in self._uploaded]
+        choices = {"guideline": self._guideline.value, "budget": self._budget.amount.value}
+        self._kept.text = json.dumps({"format": _KEPT_FORMAT, "files": files, **choices}) if files else ""
+
+    def _restore(self, text: str) -> None:
+        try:
+            kept = json.loads(text)
+            files = [(str(each["source"]), each["study"].encode()) for each in kept["files"]]
+        except (ValueError, TypeError, KeyError, AttributeError):
+            say("The studies that this browser kept cannot be read. Add their files again.", "warning")
+            return
+        self._budget.amount.value = kept.get("budget")
+        self._guideline.value = kept.get("guideline") if kept.get("guideline") in PRESETS else None
+        self._uploaded |= {source for source, _ in files}
+        studies = [study for source, data in files if (study := self._take(source, data))]
+        self._show([*self._own_studies(), *studies])
+        self._kept.text = text
 
     @traitlets.observe("value")
     def _rank(self, _change: Any = None) -> None:
@@ -156,10 +217,19 @@ class Portfolio(Panel):
             self._draw(None)
             self._notes.show(notice(f"The chart cannot be drawn. {reason}", "warning") + Markup(self._notes.value))
 
+        def offer(ranking: Ranking) -> None:
+            self._list(ranking)
+            labels = {id(standing): label for label, standing in ranking.standings.items()}
+            ranked = [study for study in studies if id(known[id(study)][2]) in labels]
+            names = [labels[id(known[id(study)][2])] for study in ranked]
+            if (key := (names, ranked, choice)) != self._staged:
+                self._staged, priced = key, any(study.alternatives for study in ranked)
+                self._budget.offer(Staging(ranked, choice, names) if priced else None, portfolio_words(ranking))
+
         self._results.stale = bool(self._summary.value)
         for download in self._downloads:
             download.disabled = True
-        self._stages.run([Stage("Ranking", work, self._list, fail), Stage("Drawing", draw, self._draw, undrawn)])
+        self._stages.run([Stage("Ranking", work, offer, fail), Stage("Drawing", draw, self._draw, undrawn)])
 
     def _shown(self) -> Any:
         return self.ranking.modes if self._view.value else self.ranking.dams
@@ -177,7 +247,7 @@ class Portfolio(Panel):
         found = overview(ranking)
         self._summary.show(markup("<h3>{}</h3><p>{}</p>", found.lead, found.detail) + left_out)
         self._table.show(_modes_table(ranking) if self._view.value else _dams_table(ranking))
-        words = "Mean estimates, in order of annualized life loss."
+        words = f"Mean estimates, in order of {uncapital(_headings(ranking)[-1])}."
         if self._view.value:
             words += " Each mode is unadjusted, so a dam's modes can sum to more than its total."
         if ranking.dams["guideline"].nunique() > 1:
@@ -198,14 +268,35 @@ class Portfolio(Panel):
         return super()._repr_mimebundle_(**kwargs)
 
 
+def _numbered(name: str) -> Iterator[str]:
+    """Sources for the files that share a name."""
+    yield name
+    yield from (f"{name}, file {number}" for number in count(2))
+
+
+def _file_name(source: str) -> str:
+    return re.sub(r", file \d+$", "", source)
+
+
+def _headings(ranking: Ranking) -> list[str]:
+    words = portfolio_words(ranking)
+    losses = ["Lives lost", "Annualized life loss"] if words == LossWords() else [words.if_it_fails, words.yearly]
+    return ["Annual failure probability", *losses]
+
+
 def _dams_table(ranking: Ranking) -> Markup:
-    rows = [(*_cells(dam, dam.dam, dam.main_mode), _badge(dam.ratio, dam.exceeds)) for dam in ranking.dams.itertuples()]
-    return table_html(["#", "Dam, and its main mode", *_RISK, "Against the guideline"], rows, label="Dams")
+    rows, counted = [], ranking.counted
+    for dam in ranking.dams.itertuples():
+        cells = _cells(dam, dam.dam, dam.main_mode)
+        if dam.dam not in counted:  # its losses are not in the unit of the headings
+            cells = (*cells[:3], None, markup('<span class="dr-muted">In {} only</span>', uncapital(dam.measure)))
+        rows.append((*cells, _badge(dam.ratio, dam.verdict)))
+    return table_html(["#", "Dam, and its main mode", *_headings(ranking), "Against the guideline"], rows, label="Dams")
 
 
 def _modes_table(ranking: Ranking) -> Markup:
     rows = [_cells(mode, mode.mode, f"{mode.dam}, {mode.component}") for mode in ranking.modes.itertuples()]
-    return table_html(["#", "Failure mode, and its dam", *_RISK], rows, label="Failure modes")
+    return table_html(["#", "Failure mode, and its dam", *_headings(ranking)], rows, label="Failure modes")
 
 
 def _cells(row: Any, name: str, beneath: str) -> tuple[Any, ...]:
@@ -213,9 +304,11 @@ def _cells(row: Any, name: str, beneath: str) -> tuple[Any, ...]:
     return row.rank, markup(template, name, beneath), row.failure_probability, row.conditional_mean, row.incremental
 
 
-def _badge(ratio: float, exceeds: bool) -> Markup:
-    tone, words = ("dr-error", "▲ Above") if exceeds else ("", "▽ Below")
-    return markup('<span class="dr-badge {}">{}</span><div class="dr-muted">{} ×</div>', tone, words, beside(ratio, 1))
+def _badge(ratio: float, label: str) -> Markup:
+    tones = {LABELS["above"]: "dr-error", LABELS["below"]: ""}
+    size = "" if label == LABELS["unsettled"] else f"{beside(ratio, 1)} ×"
+    template = '<span class="dr-badge {}">{} {}</span><div class="dr-muted">{}</div>'
+    return markup(template, tones.get(label, "dr-warning"), SIGNS.get(label, "?"), label, size)
 
 
 def _notices(texts: Iterable[str], kind: str, what: str) -> Markup:
