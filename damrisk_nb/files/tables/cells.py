@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from ...model.errors import InputError
 from ...model.numbers import DecimalMark, parse_number
-from .layout import Column
 from .question import TableQuestion
+from .rows import Column
 
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
 _STEP = re.compile(r"([0-9]{1,3})([.,])(?!000)([0-9]{3})")

@@ -1,59 +1,104 @@
 """Sorts and checks the rows of a table, and writes them as a study file's function."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...model.errors import InputError
 from ...model.numbers import format_exact
+from .iterations import are_iterations, summarise
 from .question import TableQuestion
 from .spread import Numbers, Spread
 
 _LARGEST = 1e100  # far past any load or loss, and safe to square
 
 
-def build(loads: Spread, values: Spread, as_: str, could_be_reversed: bool, notes: list[str]) -> dict[str, Any]:
-    """The function's `x` and `y`. `could_be_reversed` says that the values may be non-exceedance probabilities."""
+@dataclass(frozen=True)
+class CurveOptions:
+    """What the answers and the headings say about every curve of a table."""
+
+    as_: str
+    fit: str | None
+    repeats: str | None
+    counts_iterations: bool  # a column numbers the iterations
+    could_be_reversed: bool  # the values may be non-exceedance probabilities
+
+
+def build(loads: Spread, values: Spread, options: CurveOptions, notes: list[str]) -> dict[str, Any]:
+    """The function's `x` and `y`."""
+    as_ = options.as_
     _check_range(loads, -_LARGEST)
     _check_range(values, 0 if as_ == "consequence" else -_LARGEST)
     x, y = loads.numbers[loads.centre], values.numbers[values.centre]
+    if x.min() == x.max():
+        raise InputError(
+            f"Every load in {loads.columns[loads.centre].name} is {format_exact(x[0])}. Give at least two."
+        )
+    if as_ != "hazard" and are_iterations(x, values, options.counts_iterations, options.repeats):
+        _refuse_fit(options.fit)
+        function, x = summarise(x, y, notes), np.unique(x)
+        _note_means(function["y"], x, as_, notes)
+    else:
+        order = _order(loads, values, options, notes)
+        function, x = _points(loads.rows(order), values.rows(order), options, notes), x[order]
+    notes.append(f"It has {len(x):,} points, at loads from {format_exact(x[0])} to {format_exact(x[-1])}.")
+    return {"kind": "table", **function}
+
+
+def _order(loads: Spread, values: Spread, options: CurveOptions, notes: list[str]) -> list[int]:
+    """The rows by rising load, without exact repeats."""
+    as_, x, y = options.as_, loads.numbers[loads.centre], values.numbers[values.centre]
     others = [spread.numbers[key] for spread in (loads, values) for key in spread.columns]
     order = np.lexsort([*others, -y if as_ == "hazard" else y, x])
     repeats = np.all([numbers[order][1:] == numbers[order][:-1] for numbers in others], axis=0)
     if repeats.any():
         notes.append(f"Left out {repeats.sum():,} of the rows, which repeat others exactly.")
         order = order[np.append(True, ~repeats)]
-    if x.min() == x.max():
-        raise InputError(
-            f"Every load in {loads.columns[loads.centre].name} is {format_exact(x[0])}. Give at least two."
-        )
     if as_ == "hazard":
-        _check_falling(x, y, order, values, could_be_reversed)
+        _check_falling(x, y, order, values, options.could_be_reversed)
     elif (np.diff(x[order]) == 0).any():
         load = x[order][1:][np.diff(x[order]) == 0][0]
         notes.append(f"The load {format_exact(load)} is repeated, so the curve steps up there.")
     if as_ == "response" and (np.diff(y[order]) < 0).any():
         notes.append("The probability of failure falls somewhere as the load rises. Check that this is meant.")
-    x, y = x[order], y[order]
-    function = {"kind": "table", "x": x.tolist(), "y": y.tolist()}
-    if len(loads.columns) + len(values.columns) > 2:
-        from .uncertainty import turn_hazard, uncertain_values  # SciPy is slow to import
+    return order.tolist()
 
-        if len(values.columns) > 1:
-            function["y"] = uncertain_values(_reordered(values, order), as_, notes)
-        elif loads.levels and "mean" in loads.columns:
-            function["y"] = turn_hazard(y, _reordered(loads, order), notes)
-        else:
-            function["x"] = uncertain_values(_reordered(loads, order), "load", notes)
-    notes.append(f"It has {len(x):,} points, at loads from {format_exact(x[0])} to {format_exact(x[-1])}.")
+
+def _points(loads: Spread, values: Spread, options: CurveOptions, notes: list[str]) -> dict[str, Any]:
+    x, y = loads.numbers[loads.centre], values.numbers[values.centre]
+    function: dict[str, Any] = {"x": x.tolist(), "y": y.tolist()}
+    if len(loads.columns) + len(values.columns) == 2:
+        _refuse_fit(options.fit)
+        return function
+    from .uncertainty import turn_hazard, uncertain_values  # SciPy is slow to import
+
+    if any("mean" in spread.columns for spread in (loads, values)):
+        _refuse_fit(options.fit)
+    if len(values.columns) > 1:
+        function["y"] = uncertain_values(values, options.as_, options.fit, notes)
+        if "mean" not in values.columns:
+            _note_means(function["y"], x, options.as_, notes)
+    elif loads.levels and "mean" in loads.columns:
+        function["y"] = turn_hazard(y, loads, notes)
+    else:
+        function["x"] = uncertain_values(loads, "load", options.fit, notes)
+        if "mean" not in loads.columns:
+            _note_means(function["x"], y, "load", notes)
     return function
 
 
-def _reordered(spread: Spread, order: Any) -> Spread:
-    return Spread(
-        {key: column.rows(order.tolist()) for key, column in spread.columns.items()},
-        {key: numbers[order] for key, numbers in spread.numbers.items()},
-    )
+def _refuse_fit(fit: str | None) -> None:
+    if fit:
+        raise InputError(
+            f'The fit "{fit}" needs columns of low, likely and high, or of percentiles without a mean. Leave it out.'
+        )
+
+
+def _note_means(values: list[Any], beside: Numbers, as_: str, notes: list[str]) -> None:
+    from .uncertainty import describe_means
+
+    notes.append(describe_means(values, beside, as_))
 
 
 def _check_range(spread: Spread, lowest: float) -> None:

@@ -1,6 +1,7 @@
 """What the table reader asks when a table can be read in more than one way."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from ...model.errors import InputError
 
@@ -8,13 +9,31 @@ _CHOICES_SHOWN = 12
 
 
 class TableQuestion(InputError):
-    """The table is ambiguous. Ask `question`, then read again with the keyword `option` set to a value of `choices`."""
+    """Raised by `read_table` when a table can be read in more than one way.
 
-    def __init__(self, question: str, option: str, choices: Mapping[str, str | int]) -> None:
+    Parameters
+    ----------
+    question : str
+        What to ask the user.
+    option : str
+        The keyword of `read_table` that takes the answer.
+    choices : mapping
+        The answers, each under the label to show for it.
+
+    Examples
+    --------
+    >>> try:
+    ...     dr.read_table("Stage,Response\\n100,0\\n110,40", as_="response")
+    ... except dr.TableQuestion as asked:
+    ...     print(asked.option, asked.choices)
+    probability {'percent': 'percent'}
+    """
+
+    def __init__(self, question: str, option: str, choices: Mapping[str, Any]) -> None:
         self.question, self.option, self.choices = question, option, dict(choices)
         super().__init__(self.describe(lambda answer: f"{option}={answer!r}"))
 
-    def describe(self, write: Callable[[str | int], str]) -> str:
+    def describe(self, write: Callable[[Any], str]) -> str:
         """The question and its choices in one message, each answer written by `write`."""
         listed = [
             write(value) + ("" if label == value else f" for {label}")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from ...model.errors import InputError
 from .cells import CellReader
-from .headings import Meaning
-from .layout import Column
+from .headings import Meaning, day_and_night
 from .question import TableQuestion
+from .rows import Column
 
 VALUE_WORDS = {
     "hazard": "exceedance probability",
@@ -15,7 +15,8 @@ VALUE_WORDS = {
     "consequence": "loss",
     "transform": "transformed load",
 }
-_YEARLY_FORMS = ("aep", "return_period", "recurrence_interval", "annual_rate", "non_exceedance")
+DAY_AND_NIGHT = "day and night"
+YEARLY_FORMS = ("aep", "return_period", "recurrence_interval", "annual_rate", "non_exceedance")
 
 
 @dataclass(eq=False)
@@ -23,6 +24,7 @@ class Series:
     """One quantity: a single column, or several that give its statistics."""
 
     columns: list[Column]
+    was_named: bool = False  # by the user, in an answer
 
     @property
     def lead(self) -> Column:
@@ -56,6 +58,13 @@ class Series:
             return "+".join(sorted(column.heading for column in self.columns))
         return self.lead.heading
 
+    @property
+    def title(self) -> str:
+        """The words that its headings share, such as "Day life loss"."""
+        first, *others = (column.heading.split() for column in self.columns)
+        shared = " ".join(word for word in first if all(word in words for words in others))
+        return shared if others and self.lead.meaning.subject and shared else self.key
+
 
 def assign(
     columns: list[Column],
@@ -64,10 +73,32 @@ def assign(
     value: str | int | None,
     cells: CellReader,
     notes: list[str],
-) -> tuple[Series, Series]:
-    """The series of loads and the series of values."""
+) -> tuple[Series, list[Series]]:
+    """The series of loads, and the series of values: one, or two if the answer is DAY_AND_NIGHT."""
     useful = [column for column in columns if not _is_label(column)]
     everything = _series(useful if len(useful) >= 2 else columns, cells)
+    if as_ == "consequence" and str(value).lower() == DAY_AND_NIGHT:
+        choices = _choices(_headed_as_values(everything, as_) or everything)
+        if pair := day_and_night(list(choices)):
+            day, night = (_named(choices[label], "value", everything, columns) for label in pair)
+            assert day and night
+            others = [series for series in everything if not set(series.columns) & set(night.columns)]
+            loads, day = _assign(others, columns, as_, load, choices[pair[0]], cells, notes, attach_limits=False)
+            return loads, [day, night]
+    loads, values = _assign(everything, columns, as_, load, value, cells, notes)
+    return loads, [values]
+
+
+def _assign(
+    everything: list[Series],
+    columns: list[Column],
+    as_: str,
+    load: str | int | None,
+    value: str | int | None,
+    cells: CellReader,
+    notes: list[str],
+    attach_limits: bool = True,
+) -> tuple[Series, Series]:
     loads = _named(load, "load", everything, columns)
     values = _named(value, "value", everything, columns)
     if loads and values and set(loads.columns) & set(values.columns):
@@ -82,7 +113,8 @@ def assign(
         headed = [series for series in free() if series.lead.meaning.quantity == "load"]
         unknown = [series for series in free() if series.lead.meaning.quantity is None]
         if values or headed:
-            loads = _one(headed or unknown, "load", as_)
+            curves = [series for series in unknown if not any(_encloses(series, other, cells) for other in unknown)]
+            loads = _one(headed or curves, "load", as_)
         elif len(unknown) > 1:
             loads = _guess_load(unknown, as_, cells, notes)
     if loads and not values:
@@ -95,20 +127,30 @@ def assign(
             f"No column holds the {missing} that a {as_} needs: the table has {present}. "
             f"Check that it is a {as_} table, then correct the heading or name the column with the {option} option."
         )
-    one_column = str(value).isdigit() or (value is not None and values.lead.meaning.statistic)
-    if as_ != "hazard" and len(loads.columns) == 1 and not one_column:  # only the values can be uncertain
+    if as_ == "hazard":
+        for series, answer in ((loads, load), (values, value)):
+            if not _is_one_column(series, answer) and len(loads.columns) == len(values.columns) == 1:
+                limits = [other for other in free() if _encloses(other, series, cells)]
+                series.columns += limits[0].columns if len(limits) == 1 else []
+    elif attach_limits and len(loads.columns) == 1 and not _is_one_column(values, value):  # only values can vary
         values.columns += [column for series in free() if _is_bare(series) for column in series.columns]
-    used = {column.number for column in loads.columns + values.columns}
-    if unused := [column.name for column in columns if column.number not in used]:
-        notes.append(f"Not used: {', '.join(unused[:12])}{' and more' if len(unused) > 12 else ''}.")
     return loads, values
 
 
+def _is_one_column(series: Series, answer: str | int | None) -> bool:
+    """Whether the user asked for a single column, without the limits that stand beside it."""
+    return str(answer).isdigit() or (answer is not None and bool(series.lead.meaning.statistic))
+
+
 def _is_label(column: Column) -> bool:
-    counts = (str(cell).removesuffix(".0") for cell in column.cells)
-    first = 0 if str(column.cells[0]) in ("0", "0.0") else 1
-    is_counter = all(count == str(number) for number, count in enumerate(counts, first))
-    return column.meaning.quantity == "label" or (not column.heading and column.number == 1 and is_counter)
+    return column.meaning.quantity in ("label", "iteration", "variance") or column.is_counter
+
+
+def _encloses(limits: Series, curve: Series, cells: CellReader) -> bool:
+    """Whether one series is only confidence limits, and the other a single column that lies between them."""
+    said = [column.meaning for column in limits.columns]
+    are_limits = len(said) > 1 and all(m.statistic in ("lower", "upper", "percentile") and not m.quantity for m in said)
+    return are_limits and len(curve.columns) == 1 and _lies_within(curve.lead, limits, cells)
 
 
 def _is_bare(series: Series) -> bool:
@@ -153,20 +195,21 @@ def _named(answer: str | int | None, option: str, everything: list[Series], colu
     wanted = " ".join(str(answer).lower().split())
     tests = [
         [series for series in everything if series.key.lower() == wanted],
+        [series for series in everything if series.title.lower() == wanted],
         [Series([column]) for column in columns if column.heading.lower() == wanted],
         [Series([column]) for column in columns if str(column.number) == wanted],
     ]
-    for matches in tests[2:] if isinstance(answer, int) else tests:
+    for matches in tests[-1:] if isinstance(answer, int) else tests:
         if len(matches) == 1:
-            return Series(list(matches[0].columns))
+            return Series(list(matches[0].columns), was_named=True)
     raise TableQuestion(f'No one column is named "{answer}". Which is meant?', option, _choices(everything))
 
 
 def _choices(options: list[Series]) -> dict[str, str | int]:
-    keys = Counter(series.key.lower() for series in options)
+    titles = Counter(series.title.lower() for series in options)
     return dict(
-        (series.key, series.key)
-        if series.key and keys[series.key.lower()] == 1
+        (series.title, series.title)
+        if series.title and titles[series.title.lower()] == 1
         else (f"column {series.lead.number} {series.key}".strip(), series.lead.number)
         for series in options
     )
@@ -175,7 +218,10 @@ def _choices(options: list[Series]) -> dict[str, str | int]:
 def _one(options: list[Series], option: str, as_: str) -> Series | None:
     if len(options) > 1:
         word = VALUE_WORDS[as_] if option == "value" else "load that goes in" if as_ == "transform" else "load"
-        raise TableQuestion(f"More than one column could be the {word}. Which is it?", option, _choices(options))
+        choices = _choices(options)
+        if as_ == "consequence" and option == "value" and day_and_night(list(choices)):
+            choices["Both day and night"] = DAY_AND_NIGHT
+        raise TableQuestion(f"More than one column could be the {word}. Which is it?", option, choices)
     return options[0] if options else None
 
 
@@ -183,9 +229,11 @@ def _headed_as_values(options: list[Series], as_: str) -> list[Series]:
     """The series whose headings fit best. An AEP is preferred to the return period that repeats it."""
     if as_ == "consequence":
         return [series for series in options if series.lead.meaning.quantity == "loss"]
+    if as_ == "transform":  # the dependent column of a USGS rating
+        return [series for series in options if series.lead.meaning.subject in ("dep", "dependent")]
     preferences = {
-        "hazard": [("aep",), _YEARLY_FORMS, ("probability", "unclear")],
-        "response": [("response",), ("probability", "unclear")],
+        "hazard": [("aep",), YEARLY_FORMS, ("probability", "unclear")],
+        "response": [("response",), ("reliability_index",), ("probability", "unclear")],
     }
     for forms in preferences.get(as_, []):
         if found := [series for series in options if series.lead.meaning.form in forms]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ...model.errors import InputError
 from ..grid import Cell, check_calculated, is_workbook, read_sheets_unchecked, rectangle, split_text
 from ..text import LEGACY_ENCODING, check_size, decode, detect_encoding, read_bytes
+from .aligned import align_headings
 from .layout import has_table
 from .question import TableQuestion
 
@@ -35,6 +36,7 @@ def read_grid(
         raise InputError(f'Only an Excel workbook has sheets, so sheet "{sheet}" cannot be chosen. Leave it out.')
     if isinstance(source, str):
         rows, separator = split_text(source, min_columns=2)
+        rows = align_headings(source, rows) if separator == " " else rows
         return [list(row) for row in rows], separator == ","
     if hasattr(source, "to_frame"):  # a Series, whose index holds the loads
         source = source.to_frame()
@@ -56,7 +58,8 @@ def _sheet(data: bytes, name: str | None, notes: list[str]) -> list[list[Cell]]:
 
 
 def _frame(frame: "pd.DataFrame") -> list[list[Cell]]:
-    headings = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
+    levels = [name if isinstance(name, tuple) else (name,) for name in frame.columns]
+    headings = [" ".join(str(part) for part in name if not str(part).startswith("Unnamed: ")) for name in levels]
     if headings == [str(number) for number in range(len(headings))]:
         headings = [""] * len(headings)
     with_index = frame.index.nlevels == 1 and (
@@ -66,7 +69,7 @@ def _frame(frame: "pd.DataFrame") -> list[list[Cell]]:
         headings.insert(0, str(frame.index.name or ""))
 
     def rows() -> Any:
-        yield ["" if heading.startswith("Unnamed: ") else heading.strip() for heading in headings]
+        yield [heading.strip() for heading in headings]
         for row in frame.itertuples(index=with_index, name=None):
             yield [_cell(value) for value in row]
 

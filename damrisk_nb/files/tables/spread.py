@@ -1,6 +1,7 @@
 """Decides which statistic of a quantity each of its columns holds, and checks that they are in order."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,9 +9,9 @@ from numpy.typing import NDArray
 
 from ...model.errors import InputError
 from ...model.numbers import format_exact
-from .layout import Column
 from .question import TableQuestion
 from .roles import Series
+from .rows import Column
 
 Numbers = NDArray[np.float64]
 Key = str | float
@@ -37,6 +38,10 @@ class Spread:
         """The statistic that best stands for the curve."""
         keys: tuple[Key, ...] = ("only", "mean", 50.0, "mode")
         return next((key for key in keys if key in self.columns), None) or self.levels[len(self.levels) // 2]
+
+    def rows(self, order: Sequence[int]) -> "Spread":
+        columns = {key: column.rows(order) for key, column in self.columns.items()}
+        return Spread(columns, {key: numbers[list(order)] for key, numbers in self.numbers.items()})
 
     def describe(self) -> list[str]:
         return [f"{column.name} is the {_words(key)}." for key, column in self.columns.items() if key != "only"]
@@ -79,8 +84,6 @@ def read_spread(
     kept = _useful(set(columns), option)
     if not kept:
         raise _which(series, option, f"{series.name} do not make a distribution.")
-    if unused := [column.name for key, column in columns.items() if key not in kept]:
-        notes.append(f"Not used: {', '.join(unused)}.")
     if len(kept) == 1 and len(columns) > 1:
         notes.append(f"The curve is {columns[kept[0]].name}, without uncertainty.")
     spread = Spread({"only" if len(kept) == 1 else key: columns[key] for key in kept})

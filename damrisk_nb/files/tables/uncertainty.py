@@ -6,32 +6,55 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from ...engine.probability.distributions import mean as mean_of
 from ...model.errors import InputError
+from ...model.numbers import format_exact, format_number
+from ...model.values import as_value
 from .spread import Numbers, Spread
 
 Value = float | dict[str, Any]
 
+_RANGE_FITS = {
+    "triangular": "triangular, whose mean is (low + likely + high) / 3; it can be read as PERT instead",
+    "pert": "a PERT, whose mean is (low + 4 × likely + high) / 6",
+}
+_PERCENTILE_FITS = {
+    "interpolate": "passes through its percentiles",
+    "normal": "is the normal distribution that best fits its percentiles",
+    "ln_normal": "is the lognormal distribution that best fits its percentiles",
+    "pert": "is the PERT distribution that best fits its percentiles",
+    "pert_z": "is the PERT distribution of the normal deviate that best fits its percentiles",
+}
+_MEANS_SHOWN = 6
 _ORDERED_WITHIN = 3.0  # sampled hazard curves fall with load out to this many standard deviations
 
 
-def uncertain_values(spread: Spread, as_: str, notes: list[str]) -> list[Value]:
+def uncertain_values(spread: Spread, as_: str, fit: str | None, notes: list[str]) -> list[Value]:
     """One value a row. `as_` is the kind of table, or "load" for a hazard's loads."""
     given, levels = spread.numbers, spread.levels
     if "sd" in given:
         notes.append("Each value is normal.")
         return _with_mean("normal", given["mean"], "sd", given["sd"])
     if not levels:
-        return _ranges(spread, notes)
+        return _ranges(spread, fit, notes)
     table = np.column_stack([given[level] for level in levels])
     if "mean" not in given:
-        notes.append("Each value passes through its percentiles.")
-        scale = "normal" if as_ == "hazard" else "linear"
-        return [
-            row[0]
-            if row[0] == row[-1]
-            else {"kind": "percentiles", "percentiles": levels, "values": row, "scale": scale}
+        fit = fit or "interpolate"
+        if fit not in _PERCENTILE_FITS:
+            raise InputError(f'Percentiles cannot be fitted as "{fit}". Choose one of: {", ".join(_PERCENTILE_FITS)}.')
+        notes.append(f"Each value {_PERCENTILE_FITS[fit]}.")
+        shape = {"scale": "normal" if as_ == "hazard" else "linear"} if fit == "interpolate" else {"fit": fit}
+        values: list[Value] = [
+            row[0] if row[0] == row[-1] else {"kind": "percentiles", "percentiles": levels, "values": row, **shape}
             for row in table.tolist()
         ]
+        for index, value in enumerate(values if fit != "interpolate" else ()):
+            try:
+                as_value(value)
+            except InputError as error:
+                place, reason = spread.columns[levels[0]].places[index], getattr(error, "reason", error)
+                raise InputError(f'{place.capitalize()} cannot be fitted as "{fit}". {reason}') from None
+        return values
     mean, deviates = given["mean"], ndtri(np.array(levels) / 100)
     if as_ in ("hazard", "response"):
         notes.append("Each probability has the stated mean, and is normal in z with the spread of its percentiles.")
@@ -49,11 +72,25 @@ def uncertain_values(spread: Spread, as_: str, notes: list[str]) -> list[Value]:
     return _with_mean(kind, mean, "sd", sd)
 
 
-def _ranges(spread: Spread, notes: list[str]) -> list[Value]:
+def describe_means(values: list[Value], beside: Numbers, as_: str) -> str:
+    """The means that the values turn out to have, at the first and last few loads, or AEPs for a hazard's loads."""
+    rows = range(len(values))
+    shown = rows if len(rows) <= _MEANS_SHOWN else [*rows[: _MEANS_SHOWN // 2], *rows[-_MEANS_SHOWN // 2 :]]
+    bounds = {"hazard": (0, 1), "response": (0, 1), "consequence": (0, math.inf)}.get(as_, (-math.inf, math.inf))
+    figures = 5 if as_ in ("load", "transform") else 3
+    means = [format_number(mean_of(as_value(values[row]), *bounds), figures) for row in shown]
+    at = "an AEP of " if as_ == "load" else ""
+    listed = "; ".join(f"{mean} at {at}{format_exact(beside[row])}" for mean, row in zip(means, shown, strict=True))
+    return f"The means {'are' if len(shown) == len(rows) else 'include'} {listed}."
+
+
+def _ranges(spread: Spread, fit: str | None, notes: list[str]) -> list[Value]:
     low, high = spread.numbers["min"], spread.numbers["max"]
     if "mode" in spread.numbers:
-        kind, mode = "triangular", spread.numbers["mode"]
-        notes.append("Each value is triangular.")
+        kind, mode = fit or "triangular", spread.numbers["mode"]
+        if kind not in _RANGE_FITS:
+            raise InputError(f'Low, likely and high cannot be fitted as "{kind}". Choose triangular or pert.')
+        notes.append(f"Each value is {_RANGE_FITS[kind]}.")
     else:
         kind, mode = "pert", (6 * spread.numbers["mean"] - low - high) / 4
         notes.append("Each value is a PERT with the stated mean.")
