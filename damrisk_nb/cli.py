@@ -10,6 +10,7 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
+from .files.text import describe_os_error
 from .model.errors import InputError, RiskWarning
 
 COMMANDS = {
@@ -38,21 +39,35 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.set_defaults(run_command=module.run)
     args = parser.parse_args(arguments or ["--help"])
 
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+    if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a Windows code page lacks some letters of some names
     with warnings.catch_warnings():
         warnings.simplefilter("always", RiskWarning)
         warnings.showwarning = _WarningPrinter()
         try:
-            return args.run_command(args) or 0
+            status = args.run_command(args) or 0
+            sys.stdout.flush()  # a full disk shows itself here, and not while Python exits
+            return status
         except InputError as error:
             print(f"damrisk: {error}", file=sys.stderr)
             return 2
         except KeyboardInterrupt:
             return 130
         except BrokenPipeError:  # the reader, such as `head`, has had enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _discard_output()
             return 1
+        except OSError as error:
+            print(f"damrisk: {describe_os_error(error)}", file=sys.stderr)
+            try:
+                sys.stdout.flush()
+            except OSError:
+                _discard_output()
+            return 2
+
+
+def _discard_output() -> None:
+    """Or Python would try to write it again as it exits, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 class _WarningPrinter:

@@ -1,16 +1,23 @@
 """Tables out, as CSV and Excel. Users' text stays text: a spreadsheet never runs it as a formula."""
 
 import csv
+import gc
 import io
 import math
 import numbers
 import re
+import sys
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ..model.errors import InputError
 from ..model.numbers import format_number, is_number
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _WIDEST_COLUMN = 60
@@ -52,9 +59,24 @@ def to_excel(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             heading.font, heading.fill = Font(bold=True), PatternFill("solid", fgColor="E8EDF2")
             longest = max(len(value) if isinstance(value, str) else len(f"{value or 0:,.3f}") for value in values)
             sheet.column_dimensions[get_column_letter(column)].width = min(max(longest + 2, 11), _WIDEST_COLUMN)
-    out = io.BytesIO()
-    book.save(out)
-    return out.getvalue()
+    return workbook_bytes(book)
+
+
+def workbook_bytes(book: "Workbook") -> bytes:
+    """An openpyxl workbook as a file's bytes. It is built in temporary files, so a full disk can stop it."""
+    out, usual_hook = io.BytesIO(), sys.unraisablehook
+    try:
+        book.save(out)
+        return out.getvalue()
+    except Exception as error:
+        if not isinstance(error, OSError) and not str(error).startswith("IO_"):  # lxml's name for a fault of the disk
+            raise
+        sys.unraisablehook = lambda _: None  # the half-written sheet fails once more as it is thrown away
+    try:
+        gc.collect()
+    finally:
+        sys.unraisablehook = usual_hook
+    raise InputError("The workbook cannot be built, since its temporary files cannot be written. Free some disk space.")
 
 
 def _rows(frame: pd.DataFrame) -> list[list[_Cell]]:

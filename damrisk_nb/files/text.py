@@ -2,10 +2,12 @@
 
 import codecs
 import contextlib
+import errno
 import os
 import re
 import secrets
 import shutil
+import sys
 import warnings
 from pathlib import Path
 
@@ -73,7 +75,7 @@ def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byt
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {_reason(error)}. Close it in other programs and retry.") from None
+        raise InputError(f"{path} cannot be read: {_reason(error)}. {_remedy(error)}") from None
     check_size(len(data), str(path), limit)
     return data
 
@@ -81,29 +83,51 @@ def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byt
 def write_atomic(path: str | os.PathLike[str], data: bytes) -> None:
     """Write beside the file and then swap, so that a failed save leaves the old file whole."""
     target = Path(os.path.realpath(path))
-    if target.is_dir():
+    if os.path.isdir(target):
         raise InputError(f"{path} is a folder. Name a file to save to.")
-    if not target.parent.is_dir():
-        raise InputError(f"{path} cannot be saved: its folder does not exist. Make the folder first.")
-    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+    if not os.path.isdir(target.parent):
+        raise InputError(
+            f"{path} cannot be saved: its folder does not exist, or is closed to you. Make the folder first."
+        )
+    if os.path.exists(target) and not (target.is_file() and os.access(target, os.W_OK)):
         raise InputError(f"{path} is read-only or not an ordinary file. Save under another name.")
     scratch = target.with_name(f".damrisk-{secrets.token_hex(6)}.tmp")
     try:
         with open(scratch, "xb") as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            _flush_to_disk(file.fileno())
         if target.exists():
             shutil.copymode(target, scratch)
         os.replace(scratch, target)
     except OSError as error:
         raise InputError(
-            f"{path} cannot be saved: {_reason(error)}. Any earlier version is unchanged. "
-            "Close it in other programs, or save somewhere else."
+            f"{path} cannot be saved: {_reason(error)}. Any earlier version is unchanged. {_remedy(error)}"
         ) from None
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
+
+
+def describe_os_error(error: OSError) -> str:
+    """One message for a fault of the disk or its permissions, wherever it was met."""
+    subject = f"{error.filename} cannot be used" if error.filename else "The work could not be finished"
+    return f"{subject}: {_reason(error)}. {_remedy(error)}"
+
+
+def _flush_to_disk(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":  # where fsync leaves the data in the drive's cache
+        import fcntl
+
+        with contextlib.suppress(OSError):  # not every kind of drive can do it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+
+
+def _remedy(error: Exception) -> str:
+    if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "Free some space on the disk, and try again."
+    return "Check that you may use it and its folder, and that no other program has it open."
 
 
 def _reason(error: Exception) -> str:

@@ -1,13 +1,15 @@
 """A folder that serves one page: on this machine, on another, or on Binder."""
 
 import json
+import os
+import tempfile
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
-from damrisk_nb.files.text import decode, read_bytes, write_atomic
+from damrisk_nb.files.text import decode, read_bytes
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study
 
@@ -75,7 +77,7 @@ def publish(folder: Path, study: Study | None = None, notebook: Path | None = No
     try:
         _write(folder, {name: text.encode() for name, text in texts.items()} | {f"binder/{wheel}": package})
     except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror}. Name another folder.") from None
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Try again, or name another folder.") from None
 
 
 def _cell(source: str, name: str) -> Any:
@@ -115,11 +117,23 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
         may_stay = now[name] == before.get(name) and name not in (PAGE, STUDY)
         if found[name] not in (now[name], before.get(name)) and not may_stay:
             raise InputError(f"{folder / name} was changed after it was published. Move it, or name another folder.")
-    (folder / "binder").mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        if name not in found or found[name] == before.get(name):
-            write_atomic(folder / name, content)
-    for name in found.keys() - now.keys():
-        if found[name] == before[name]:
-            (folder / name).unlink()
-    write_record(folder / RECORD, now)
+    renewed = {name: content for name, content in files.items() if found.get(name) in (None, before.get(name))}
+    folder.mkdir(parents=True, exist_ok=True)
+    # All is written aside first, so that a full disk leaves the folder as it was.
+    with tempfile.TemporaryDirectory(prefix=".damrisk-", dir=folder) as aside:
+        staged = {name: Path(aside, str(number)) for number, name in enumerate(renewed)}
+        for name, path in staged.items():
+            path.write_bytes(renewed[name])
+        placed = now | before  # a first run that is cut short has then left a record, and not "other files"
+        write_record(folder / RECORD, placed)
+        try:
+            (folder / "binder").mkdir(exist_ok=True)
+            for name, path in staged.items():
+                os.replace(path, folder / name)
+                placed[name] = now[name]
+            for name in found.keys() - now.keys():
+                if found[name] == before[name]:
+                    (folder / name).unlink()
+            placed = now
+        finally:  # even after a failure, so that the next run knows these files for its own
+            write_record(folder / RECORD, placed)

@@ -17,10 +17,11 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:The fil
 
 KINDS = st.sampled_from(["hazard", "response", "consequence", "transform"])
 QUANTITIES = ["Stage", "AEP", "AEP (%)", "Return period", "Rate", "P(f)", "Loss", "name", "lon", "lat", ""]
+QUANTITIES += ["Reach", "Iteration", "Day loss", "Night loss", "Reliability index", "poe-0.1", "Variance"]
 STATISTICS = ["Mean", "Median", "Mode", "Upper", "Lower", "5%", "95%", "0%", "Min", "Max", "SD"]
 HEADINGS = st.sampled_from(QUANTITIES + STATISTICS)
 NUMBERS = st.sampled_from(["0", "1", "0.5", "0.1", "0.01", "1e-300", "2", "40", "1e99"])
-CELLS = NUMBERS | st.sampled_from(["", "-1", "1,200", "1.200", "5%", "1/10", "1e308", "x", '"', "3 ft", "Total"])
+CELLS = NUMBERS | st.sampled_from(["", "-1", "1,200", "1.200", "5%", "1/10", "1e308", "x", '"', "3 ft", "Total", "Day"])
 WORKBOOK = to_excel({"Curve": pd.DataFrame({"Stage": [1, 2], "AEP": [0.5, 0.1]})})
 
 
@@ -50,6 +51,8 @@ def tables(draw):
     else:
         cells = st.lists(NUMBERS, min_size=height, max_size=height)
         columns = [sorted(draw(cells), key=float, reverse=draw(st.booleans())) for _ in range(width)]
+    for column in columns[: draw(st.sampled_from([0, 0, 0, width]))]:
+        column.insert(0, draw(HEADINGS))
     rows = zip(*([draw(HEADINGS), *column] for column in columns), strict=True)
     return "\n".join(map(draw(st.sampled_from(",;\t ")).join, rows))
 

@@ -1,4 +1,7 @@
+import errno
+import itertools
 import json
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -111,3 +114,26 @@ def test_a_mode_whose_loss_was_never_entered_is_pointed_out(publish):
     dr.save(dam(0.001, 0), "dam.json")
     status, said = publish()
     assert status == 0 and "adds no risk to life" in said
+
+
+@pytest.mark.parametrize("step", ["pathlib.Path.write_bytes", "os.replace"])
+@pytest.mark.parametrize("first", [True, False])
+def test_a_publish_that_fails_part_way_can_be_run_again(publish, monkeypatch, step, first):
+    if not first:
+        publish()
+    dr.save(dam(0.5), "dam.json")
+    works, calls = pkgutil.resolve_name(step), itertools.count()
+
+    def fails_after_a_while(*arguments):
+        if next(calls) >= 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return works(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(step, fails_after_a_while)
+        status, said = publish()
+    assert status == 2 and "space left" in said and said.count("\n") == 1
+    if "write" in step and not first:
+        assert dr.load("site/study.json") == dam(name=HOSTILE)
+    assert publish()[0] == 0 and dr.load("site/study.json") == dam(0.5)
+    assert [path.name for path in Path("site").glob(".*")] == [RECORD]

@@ -14,7 +14,7 @@ def is_heading(row: Row, above: Row | None, numeric: set[int]) -> bool:
     numbers, others = row.numeric & numeric, [row.text(index) for index in numeric - row.numeric]
     if len(numbers) < 2 or not others:
         return False
-    if above and all(map(_UNIT_CELL.fullmatch, others)):
+    if above and all(map(_is_partial, others)):
         over = [above.text(index) for index in sorted(numbers)]
         if any(over) and len(set(filter(None, over))) < len(over):  # the second row of a merged heading
             return True
@@ -73,7 +73,9 @@ def _joined(row: Row, headings: list[str]) -> list[str]:
     """A merged cell is saved in its first column, and holds for the headings to its right that need it."""
     joined, merged = [], ""
     for index, below in enumerate(headings):
-        needs_it = below and (_is_partial(below) or not understand(below).quantity or headings.count(below) > 1)
+        meaning = understand(below)
+        same_quantity = meaning.statistic and meaning.subject == understand(headings[index - 1]).subject
+        needs_it = below and (_is_partial(below) or not meaning.quantity or same_quantity or headings.count(below) > 1)
         merged = row.text(index) or (merged if needs_it else "")
         joined.append(below if merged == below else f"{merged} {below}".strip())
     return joined

@@ -25,11 +25,9 @@ def are_iterations(loads: Numbers, values: Spread, counted: bool, answer: str | 
     if possible and (answer or counted or min(sizes) >= FEWEST_UNASKED):
         return True
     differing = {load: group for load, group in groups.items() if len(set(group)) > 1}
-    stepped = [value for group in groups.values() for value in sorted(group)]
-    is_staircase = stepped == sorted(stepped) and max(sizes) == 2 and len(differing) < len(groups)
-    if not differing or is_staircase or (max(sizes) == 2 and len(differing) == 1):
-        return False
-    if len(differing) == len(groups) and all(a[-1] == b[0] for a, b in pairwise(groups.values())):
+    gaps = [above[0] - below[-1] for below, above in pairwise(groups.values())]
+    rises_in_steps = not any(gaps) or (min(gaps) >= 0 and min(sizes) == 1)
+    if not differing or (max(sizes) == 2 and (len(differing) == 1 or rises_in_steps)):
         return False
     load, group = max(differing.items(), key=lambda item: len(item[1]))
     choices = {"equally likely iterations": "iterations"} if possible else {}

@@ -50,7 +50,7 @@ def uncertain_values(spread: Spread, as_: str, fit: str | None, notes: list[str]
         ]
         for index, value in enumerate(values if fit != "interpolate" else ()):
             try:
-                as_value(value)
+                _check_fit(value, fit)
             except InputError as error:
                 place, reason = spread.columns[levels[0]].places[index], getattr(error, "reason", error)
                 raise InputError(f'{place.capitalize()} cannot be fitted as "{fit}". {reason}') from None
@@ -70,6 +70,14 @@ def uncertain_values(spread: Spread, as_: str, fit: str | None, notes: list[str]
             in_logs = mean * np.sqrt(np.expm1(_slopes(deviates, np.log(table)) ** 2))
         sd = np.where((table[:, 0] > 0) & np.isfinite(in_logs), in_logs, sd * (mean > 0))
     return _with_mean(kind, mean, "sd", sd)
+
+
+def _check_fit(value: Value, fit: str) -> None:
+    as_value(value)
+    if isinstance(value, dict) and fit in ("ln_normal", "pert_z") and value["values"][0] <= 0:
+        raise InputError("It needs numbers above 0. Choose another fit.")
+    if isinstance(value, dict) and fit == "pert_z" and value["values"][-1] >= 1:
+        raise InputError("It needs probabilities below 1. Choose another fit.")
 
 
 def describe_means(values: list[Value], beside: Numbers, as_: str) -> str:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from damrisk_nb.model.errors import FieldError, InputError
-from damrisk_nb.model.functions import Mixture, Table
+from damrisk_nb.model.functions import Additive, Mixture, Table
 from damrisk_nb.model.roles import Role
 
 from ..base import Button, Choice, Disclosure, Html, NumberField, Row, Stack, join, markup, notice
@@ -15,9 +15,9 @@ from .form import Slot
 from .value import fields
 from .words import ORDINATES
 
-ACCEPTED = ".csv,.tsv,.txt,.xlsx,.xlsm"
+ACCEPTED = ".csv,.tsv,.txt,.rdb,.xlsx,.xlsm"
 _BUTTONS = 6  # more answers than this are offered in a list
-_TIMES = {time: re.compile(rf"(?<![a-z]){time}(time)?(?![a-z])", re.IGNORECASE) for time in ("Day", "Night")}
+_EQUAL_WEIGHTS = "Day and night start with equal weights. Give each its share of the time."
 _LOAD_NOTE = re.compile(r'Load: "([^"]+)"\.')  # the reader's note, when the load is one column with a heading
 _UNIT = re.compile(r"(.+?) ?[(\[]([^\d()\[\]][^()\[\]]*)[)\]]")
 _PROBABILITIES = {"As the heading says": None, "From 0 to 1": "aep", "Percent": "percent"}
@@ -27,32 +27,40 @@ _YEARLY = {
     "Annual rate": "annual_rate",
     "Non-exceedance probability": "non_exceedance",
 }
+_FORMS = {"hazard": _YEARLY, "response": {"Reliability index": "reliability_index"}}
+_FITS = {
+    "Triangular, or through the percentiles": None,
+    "PERT": "pert",
+    "Normal, fitted to percentiles": "normal",
+    "Lognormal, fitted to percentiles": "ln_normal",
+}
+_PROBABILITY_FITS = {"PERT in z, fitted to percentiles": "pert_z"}
 
 
 class Importer(Slot):
-    """Reads a table for a role and hands the curve to ``on_curve``, after asking whatever the reader must know."""
+    """Reads a table for a role and hands the curve to ``on_curve``, after asking whatever the reader must know.
 
-    def __init__(self, role: Role, on_curve: Callable[[Table | Mixture], Any]) -> None:
+    If ``on_curve`` keeps the weights that day and night already had, it returns the sentence that says so.
+    """
+
+    def __init__(self, role: Role, on_curve: Callable[[Table | Mixture | Additive], Any]) -> None:
         super().__init__()
         self._role, self._on_curve = role, on_curve
         self.load: tuple[str, str] | None = None  # its name and unit by the heading, while a curve is handed over
 
     def read(self, name: str, data: bytes, **answers: Any) -> None:
-        from damrisk_nb.files.tables import TableQuestion, read_table
+        from damrisk_nb.files.tables import TableQuestion, read_table  # loaded when first needed
+        from damrisk_nb.files.tables.combining import WEIGHTS_NOTE
 
         def again(**more: Any) -> None:
             self.read(name, data, **{**answers, **more})
 
         try:
-            if isinstance(columns := answers.get("value"), tuple):
-                function, notes = _day_and_night(
-                    [read_table(data, self._role, **answers | {"value": c}) for c in columns]
-                )
-            else:
-                reading = read_table(data, self._role, **answers)
-                function, notes = reading.function, reading.notes
-            self.load = _named_load(notes)
-            self._on_curve(function)
+            reading = read_table(data, self._role, day_share=0.5, **answers)  # the page has fields for the weights
+            self.load = _named_load(reading.notes)
+            weights = self._on_curve(reading.function)
+            weights = weights if isinstance(weights, str) else _EQUAL_WEIGHTS
+            notes = [weights if note.startswith(WEIGHTS_NOTE) else note for note in reading.notes]
         except TableQuestion as question:
             self.fill(object(), partial(self._question, question, again))
             return
@@ -75,10 +83,6 @@ class Importer(Slot):
 
         if len(question.choices) <= _BUTTONS:
             answers = [Button(label, partial(answer, label)) for label in question.choices]
-            times = [[v for label, v in question.choices.items() if time.search(label)] for time in _TIMES.values()]
-            if self._role == "consequence" and question.option == "value" and list(map(len, times)) == [1, 1]:
-                both = partial(again, value=(times[0][0], times[1][0]))
-                answers.insert(0, Button("Both day and night", both, primary=True))
         else:
             choice = Choice("Answer", list(question.choices))
             answers = [choice, Button("Read the table", lambda: answer(choice.value), primary=True)]
@@ -92,10 +96,13 @@ class Importer(Slot):
             "value": column(f"{ORDINATES[self._role]} column", width="11em"),
             "confidence": NumberField("Limits enclose", optional=True, unit="%", width="8em"),
         }
-        if self._role in ("hazard", "response"):
-            controls["probability"] = Choice("Written as", _PROBABILITIES | (_YEARLY if self._role == "hazard" else {}))
+        if self._role in _FORMS:
+            controls["probability"] = Choice("Written as", _PROBABILITIES | _FORMS[self._role])
+        if self._role == "hazard":
+            controls["years"] = NumberField("Probabilities are for", optional=True, unit="years", width="10em")
+        controls["fit"] = Choice("Ranges are read as", _FITS | (_PROBABILITY_FITS if self._role in _FORMS else {}))
         for option, control in controls.items():
-            if option == "probability" or not isinstance(answers.get(option), str | tuple):
+            if isinstance(control, Choice) or not isinstance(answers.get(option), str):
                 control.value = answers.get(option)
 
         def read() -> None:
@@ -114,11 +121,3 @@ def _named_load(notes: Sequence[str]) -> tuple[str, str] | None:
     name, unit = (parts[1], parts[2].strip()) if parts else (heading, "")
     meaning = understand(name)
     return (name, unit) if meaning.quantity == "load" or (unit and meaning.subject) else None
-
-
-def _day_and_night(readings: Sequence[Any]) -> tuple[Table | Mixture, tuple[str, ...]]:
-    """Day comes first whatever the table's order, since a component's scenarios are paired by their order."""
-    parts = [reading.function.replace(name=time) for time, reading in zip(_TIMES, readings, strict=True)]
-    notes = dict.fromkeys(note for reading in readings for note in reading.notes if not note.startswith("Not used"))
-    weights = "No other column is used. Day and night start with equal weights. Give each its share of the time."
-    return Mixture(functions=parts, weights=[0.5, 0.5]), (*notes, weights)
