@@ -146,7 +146,7 @@ class Download(Control):
             if self._deliver:
                 self._deliver(save)
             elif self._computation:
-                self._computation.ask(self.make, save)
+                self._computation.ask(self.make, save, self._computation.show_failure)
             else:
                 save(self.make())
 

@@ -96,6 +96,12 @@ class Task(Control):
         while (run := self._run) and run.ended.wait(timeout):
             self._finish(run)
 
+    def show_failure(self, reason: str) -> None:
+        """Show it in the bar's place, or as a message if the bar is not on the page."""
+        self.error = reason
+        if not self._views:
+            say(f"{self.label}: {reason}", "error")
+
     def over(self, view: Widget) -> Widget:
         """A view with the progress laid over its top, so that nothing moves when the work turns out to be slow."""
         return VBox([view, self], _dom_classes=("dr", "dr-overlaid"))
@@ -158,8 +164,6 @@ class Task(Control):
                     raise run.failure
                 run.on_done(run.result)
             except Exception as error:
-                self.error = explain(error)
-                if not self._views:
-                    say(f"{self.label}: {self.error}", "error")
+                self.show_failure(explain(error))
             if self._run is run:  # on_done may have started more work
                 self._run, self.running = None, False
