@@ -22,7 +22,7 @@ from damrisk_nb.screening.categories import (
     matrix_colour,
     warning_category,
 )
-from damrisk_nb.screening.example import invented_notice, invented_parts
+from damrisk_nb.screening.example import example, invented_notice, invented_parts
 from damrisk_nb.screening.register import Register
 from damrisk_nb.screening.tables import matrix_table, reach_table, register_table
 
@@ -91,9 +91,11 @@ def amounts(screened: Assessment) -> tuple[str, str]:
     )
 
 
-def _remarks(screened: Assessment) -> str:
+def _remarks(screened: Assessment, modes: Sequence[Assessment]) -> str:
+    """The untouched example says as a whole that it is invented, so its modes need not."""
+    invented = invented_parts(screened.mode) and [each.mode for each in modes] != list(example().modes)
     action = "Investigate" if screened.investigate else "Ruled out" if screened.ruled_out else ""
-    return " · ".join(filter(None, ["Invented" if invented_parts(screened.mode) else "", action]))
+    return " · ".join(filter(None, ["Invented" if invented else "", action]))
 
 
 def _severity_figure(measure: str, value: float | None, units: Units) -> str:

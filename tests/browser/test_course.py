@@ -1,8 +1,12 @@
 """A student takes a lesson, with the code hidden and with it shown. Any request to the outside fails the test."""
 
+import re
+
 from browser.harness import expect
 from course.lessons import LESSONS, cells
 from course.test_tree_exercise import CREEP, UPLIFT, tree
+
+from damrisk_nb.course import Progress
 
 
 def drawn(page):
@@ -24,7 +28,7 @@ def answer_wrongly_and_then_rightly(page):
 
 def test_a_lesson_in_voila(page, voila):
     page.goto(voila.url("course/index.ipynb"))
-    page.get_by_role("link", name="1. Risk and the rules").click()
+    page.get_by_role("link", name=re.compile("^1. Risk and the rules")).click()
     drawn(page)
     exercise = answer_wrongly_and_then_rightly(page)
     solution = page.get_by_text("The chain survives only if")
@@ -46,6 +50,27 @@ def test_a_lesson_in_voila(page, voila):
     expect(page).to_have_title("Lesson 2. Event trees and response curves")
     drawn(page)
     draw_a_tree_wrongly_and_then_rightly(page)
+    come_back_in_another_tab(page, voila)
+
+
+def come_back_in_another_tab(page, voila):
+    page.get_by_role("group", name="Two pathways").get_by_label("Your answer").fill("0.1 and")
+    tab = page.context.new_page()
+    tab.goto(page.url)
+    page.close()
+    expect(tab.get_by_role("group", name="The buttress dam's tree").get_by_role("status")).to_contain_text("Right")
+    expect(tab.get_by_role("treeitem", name="b6")).to_be_attached()
+    unchecked = tab.get_by_role("group", name="Two pathways")
+    expect(unchecked.get_by_label("Your answer")).to_have_value("0.1 and")
+    expect(unchecked.get_by_role("status")).to_be_empty()
+
+    tab.goto(voila.url("course/index.ipynb"))
+    progress = tab.get_by_role("group", name="Your progress")
+    expect(progress).to_contain_text("Your progress: 2 of")
+    expect(progress.get_by_role("link", name="Lesson 2. Event trees and response curves: 1 of 3 right")).to_be_visible()
+    progress.get_by_role("button", name="Forget my answers").click()
+    progress.get_by_role("button", name="Forget them").click()
+    expect(progress).to_contain_text("Your progress: 0 of")
 
 
 def draw_a_tree_wrongly_and_then_rightly(page):
@@ -68,8 +93,13 @@ def draw_a_tree_wrongly_and_then_rightly(page):
 
 
 def test_choosing_an_answer(page, voila):
+    """The page also finds an answer that the first format left in the tab."""
+    key = Progress().lessons[3]["exercises"][0]["key"]
+    page.add_init_script(f"sessionStorage.setItem('damrisk-answer-1:{key}', '0.595')")
     page.goto(voila.url("course/04_bounds.ipynb"))
     drawn(page)
+    expect(page.get_by_role("group", name="The upper bound").get_by_role("status")).to_have_text("Right: 0.595.")
+    page.wait_for_function(f"JSON.parse(localStorage['damrisk-answer-2:{key}'] ?? '{{}}').solved")
     exercise = page.get_by_role("group", name="Add, or keep the bounds?")
     for option, reply in [("Report the sum", "Not yet."), ("Report the bounds", "Right")]:
         exercise.get_by_label(option).press("Space")

@@ -16,7 +16,7 @@ def paste_and_be_refused(page):
         expect(adjusted.get_by_role("row", name=row)).to_be_visible()
     expect(page.get_by_role("group", name="Error of summing")).to_contain_text("32%")
 
-    cell = page.get_by_label("Modes: Earthquake, row 2")
+    cell = page.get_by_label("Modes: Load 1, row 2")
     cell.fill("1.3")
     cell.press("Enter")
     expect(page.get_by_text("1.3 is not a probability: it must be between 0 and 1")).to_be_visible()

@@ -59,3 +59,39 @@ def test_screening_a_new_mode(page, voila):
     expect(page.get_by_role("heading", name="6. Landslide wave")).to_be_visible()
     page.locator("input[type=file]").first.set_input_files(download.value.path())
     expect(page.get_by_role("heading", name=f"7. {NAME}")).to_be_visible()
+
+
+def test_pasting_promoting_and_changing_ones_mind(page, voila):
+    page.goto(voila.url("apps/screening.ipynb"))
+    page.get_by_role("button", name="Start my own register").click()
+    expect(page.get_by_label("Name", exact=True)).to_have_value("Mode 1")
+    enter(page, "Name", "Piping")
+    page.get_by_role("tab", name="Likelihood").click()
+    enter(page, "Or a known failure probability", "1E-3")
+    page.get_by_role("tab", name="Consequence").click()
+    page.get_by_role("button", name="Add reach").click()
+    block = "Reach\tPeople\tHomes\tDepth (ft)\tWarning (min)\nTown\t2000\t\t4\t90\nFarms\t\t50\t3\t120"
+    paste(page.get_by_label("Reaches: Reach, row 1"), block)
+    expect(page.get_by_role("group", name="Consequence", exact=True)).to_contain_text("0.645 lives")
+
+    page.get_by_role("tab", name="Study").click()
+    page.get_by_role("button", name="Promote to a new study").click()
+    expect(page.get_by_text('"Piping" is in the study')).to_be_visible()
+    page.get_by_role("tab", name="Likelihood").click()
+    enter(page, "Or a known failure probability", "2E-4")
+    page.get_by_role("button", name="Update its probability").click()
+    expect(page.get_by_text("The study has a probability of")).to_have_count(0)
+
+    page.get_by_role("tab", name="Consequence").click()
+    page.get_by_role("button", name="Add reach").click()
+    enter(page, "Reaches: People, row 3", "40")
+    page.get_by_role("button", name="Add a mode").click()
+    expect(page.get_by_text("Unfinished entries are not counted yet. See Piping: Reaches.")).to_be_visible()
+    page.reload()
+    page.get_by_role("button", name="Restore").click()
+    page.get_by_role("button", name="Piping, on the matrix").click()
+    page.get_by_role("tab", name="Consequence").click()
+    expect(page.get_by_label("Reaches: People, row 3")).to_have_value("40")
+
+    page.goto(voila.url("apps/hill.ipynb"))
+    expect(page.get_by_role("group", name="Annual failure probability (AFP)")).to_contain_text("2E-4")

@@ -5,7 +5,7 @@ class Host:
     keeps_history = True
 
     def __init__(self, page, study):
-        self.page = page
+        self.page, self.value = page, study
         page.join(self)
         self.change_study(study)
 

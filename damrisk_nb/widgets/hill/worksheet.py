@@ -13,6 +13,7 @@ from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study
 from damrisk_nb.widgets import base
 from damrisk_nb.widgets.base import Check, Choice, Columns, Download, Editor, Html, Live, Results, Row, Section, Stack
+from damrisk_nb.widgets.base.panel import Host
 from damrisk_nb.widgets.base.served import served_file
 
 from . import advice, overlap, summary, working
@@ -123,6 +124,11 @@ class HillWorksheet(Editor):
             self._link = StudyLink(study)
             self._show()
         return study
+
+    def join(self, host: Host) -> None:
+        super().join(host)
+        self._link = StudyLink(host.value)
+        self._show()
 
     def show_study(self, study: Study) -> None:
         """Follow the host's study, unless the numbers here are the user's own."""

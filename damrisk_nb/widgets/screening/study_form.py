@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import damrisk_nb as dr
 from damrisk_nb.files.documents import read_document
-from damrisk_nb.model import Study
+from damrisk_nb.model import InputError, Study
 from damrisk_nb.model.errors import shown
 from damrisk_nb.screening import Register, example, promote, promotion
 from damrisk_nb.screening.placement import placed, register_names
@@ -33,6 +33,8 @@ class ScreeningPage(Protocol):
     def in_workbench(self) -> bool: ...
 
     def edit(self, value: Register) -> None: ...
+
+    def is_unfinished(self, name: str) -> bool: ...
 
     def change_study(self, study: Study, *, new: bool = False) -> None: ...
 
@@ -116,7 +118,8 @@ class StudyForm(Stack):
         study = self._sheet.study
         if study is None:
             return markup(
-                "<h4>No study is open</h4><p>{}</p>", "Open one to place its modes here, or to promote into it."
+                "<h4>No study of yours is open</h4><p>{}</p>",
+                "Open one to place its modes here, or to promote into it.",
             )
         if can_place(study, self._sheet.value):
             words = "Its modes are placed by their mean failure probability and their life loss given failure."
@@ -190,6 +193,8 @@ class StudyForm(Stack):
 
     def _promote(self, study: Study | None) -> None:
         name = str(self._sheet.selected)
+        if self._sheet.is_unfinished(name):
+            raise InputError(f"{shown(name)} has an unfinished entry, which the study would lack. Finish it first.")
         promoted = promote(self._sheet.value, name, study)
         self._sheet.change_study(promoted, new=study is None)
         keep = "" if self._sheet.host else " Download the study to keep it."

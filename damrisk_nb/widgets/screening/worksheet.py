@@ -131,6 +131,10 @@ class Screening(Editor):
         if not (self.share_new(study) if new else self.share(study)):
             self.show_study(study)
 
+    def is_unfinished(self, name: str) -> bool:
+        """Whether a refused entry waits with the mode of that name."""
+        return any(entry.startswith(f"{name}: ") for entry in waiting_in(self))
+
     def file_name(self) -> str:
         return f"{self.value.name} screening.json"
 
@@ -177,7 +181,7 @@ class Screening(Editor):
         self._offer.refresh()
         self._show_opening()
         elsewhere = [name for name in waiting_in(self) if ": " in name and not name.startswith(f"{self.selected}: ")]
-        words = f"Unfinished, and so not yet on the matrix: {'; '.join(elsewhere)}."
+        words = f"Unfinished entries are not counted yet. See {'; '.join(elsewhere)}."
         self._waiting.show(notice(words, "warning") if elsewhere else "")
 
     def _show_opening(self) -> None:

@@ -3,7 +3,7 @@ from widgets.hosting import Host
 
 import damrisk_nb as dr
 from damrisk_nb import screening, widgets
-from damrisk_nb.widgets.base import answer, question
+from damrisk_nb.widgets.base import answer, messages, question
 
 
 @pytest.fixture
@@ -151,6 +151,8 @@ def test_unfinished_reaches_wait_with_their_mode():
     assert "Finish these first" in units.error
     sheet.selected = "Erosion"
     assert table.texts == typed
+    form(sheet, "Study").new.click()
+    assert sheet.study is None and "Finish it first" in messages()[-1]
     table.paste(0, 3, "12\t\t\t\t\t0")
     assert sheet.assessment.life_loss == pytest.approx(40 * 0.15 + 0.6, rel=1e-12)
 
