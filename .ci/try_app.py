@@ -5,7 +5,7 @@ import sys
 from browser.harness import Server, Visitor, expect, find_chromium
 from playwright.sync_api import sync_playwright
 
-server = Server("app", program=[sys.argv[1]], env={"PYTHONPATH": ""})
+server = Server("app", program=[sys.argv[1]], env={"PYTHONPATH": "", "DAMRISK_SPARE_KERNEL": 1})
 try:
     with sync_playwright() as playwright:
         visitor = Visitor(playwright.chromium.launch(executable_path=find_chromium()))

@@ -16,7 +16,7 @@ _PHRASE = re.compile(r"\S+(?: \S+)*")
 def align_headings(text: str, grid: list[list[str]]) -> list[list[str]]:
     """The grid with its heading lines replaced by one row, if they take several lines or do not split evenly."""
     lines = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n", _LINES_SEARCHED)
-    lines = [line.expandtabs() for line in lines[: min(len(grid), _LINES_SEARCHED)]]
+    lines = [line.expandtabs().replace("\xa0", " ") for line in lines[: min(len(grid), _LINES_SEARCHED)]]
     numbers = [index for index, line in enumerate(lines) if _is_numbers(line)]
     columns = _column_spans([lines[index] for index in numbers])
     if not columns:

@@ -1,6 +1,8 @@
 """Each column's heading, from one row or from several with merged cells."""
 
 import re
+from collections.abc import Iterable
+from itertools import pairwise
 
 from .headings import understand
 from .rows import UNITS, Row
@@ -16,10 +18,16 @@ def is_heading(row: Row, above: Row | None, numeric: set[int]) -> bool:
         return False
     if above and all(map(_is_partial, others)):
         over = [above.text(index) for index in sorted(numbers)]
-        if any(over) and len(set(filter(None, over))) < len(over):  # the second row of a merged heading
+        is_merged = any(left and right in ("", left) for left, right in pairwise(over))
+        all_headed = all(row.text(index) or above.text(index) for index in numeric - numbers)
+        if is_merged and all_headed and (min(numeric) not in numbers or are_levels(row, numbers)):
             return True
-    are_levels = all(understand(row.text(index)).level is not None for index in numbers)
-    return are_levels and any(understand(word).quantity for word in others if word)
+    return are_levels(row, numbers) and any(understand(word).quantity for word in others if word)
+
+
+def are_levels(row: Row, indexes: Iterable[int]) -> bool:
+    """Whether the cells could all name percentiles."""
+    return all(understand(row.text(index)).level is not None for index in indexes)
 
 
 def read_headings(above: list[Row], numeric: set[int], width: int) -> tuple[list[str], int]:

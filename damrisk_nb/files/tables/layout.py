@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...model.errors import InputError
 from ..grid import UNCALCULATED, Cell
-from .heading_rows import is_heading, read_headings
+from .heading_rows import are_levels, is_heading, read_headings
 from .headings import understand
 from .rows import Column, Layout, Row, filled_rows, is_numeric, split_unit
 from .sites import site_curve
@@ -71,7 +71,8 @@ def _runs_across(rows: list[Row], body: list[Row]) -> bool:
 def _columns(rows: list[Row], word: str, commas: bool, notes: list[str]) -> Layout:
     full = [row for row in rows if len(row.numeric) >= 2]
     width = len(rows[0].cells)
-    numeric = {index for index in range(width) if 2 * sum(index in row.numeric for row in full) > len(full)}
+    voting = full[1:] if len(full) > 2 and are_levels(full[0], full[0].numeric) else full
+    numeric = {index for index in range(width) if 2 * sum(index in row.numeric for row in voting) > len(voting)}
     if len(numeric) < 2:
         raise InputError(
             "The numbers do not line up in columns. Put the loads in one column and the values in another."

@@ -20,7 +20,7 @@ def site_curve(rows: list[Row], site: str | int | None, notes: list[str]) -> Lay
         place = [words[word] for word in ("lon", "longitude", "lat", "latitude") if word in words]
         located, is_openquake = len(place) == 2, levels != written.cells
         named = next((words[word] for word in _NAME_HEADINGS if word in words), None)
-        if len(header.numeric) >= (2 if is_openquake else 3) and (located or named is not None):
+        if len(header.numeric) >= (2 if is_openquake else 3) and (located or is_openquake or named is not None):
             body = [row for row in rows[start + 1 :] if row.numeric & header.numeric]
             break
     else:

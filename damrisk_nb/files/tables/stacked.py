@@ -1,6 +1,7 @@
 """Long tables, in which several curves stand one below another and a column tells them apart."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -92,7 +93,8 @@ def _filled_down(column: Column) -> list[str]:
     spellings: dict[str, str] = {}
     labels = ["(blank)"]
     for text in map(cell_text, column.cells):
-        labels.append(spellings.setdefault(text.lower(), text) if text else labels[-1])
+        folded = unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+        labels.append(spellings.setdefault(folded, text) if text else labels[-1])
     return labels[1:]
 
 
