@@ -42,7 +42,7 @@ def test_a_slider_dragged_across_its_tipping_point_turns_the_verdict(page, voila
     upload(page, piping())
     verdict, chart = page.get_by_role("group", name="Guideline"), page.get_by_role("figure", name="f-N chart")
     track, field = page.get_by_label(f"{FLAW} slider"), page.get_by_label(FLAW, exact=True)
-    mark = page.locator(".dr-slider", has=track).get_by_text("tips", exact=True)
+    mark = page.locator(".dr-slider", has=track).get_by_text("limit", exact=True)
     expect(page.get_by_role("group", name="Annualized life loss")).to_contain_text("4E-3")
     expect(verdict).to_contain_text("Above")
     expect(chart).to_contain_text("Piping")

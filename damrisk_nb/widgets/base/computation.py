@@ -27,7 +27,7 @@ _in_background: WeakSet[Computation] = WeakSet()
 class Computation(Task):
     """Answers at once if it can. Otherwise it works in a thread, and its ``results`` are marked as out of date."""
 
-    _resumable = True
+    resumable = True
 
     def __init__(self, label: str, *results: Results) -> None:
         self.results, self._about = results, None

@@ -21,7 +21,7 @@ class Stage(NamedTuple):
 class Stages(Task):
     """One stage that fails does not stop the rest. None starts before the first paint, which it would slow."""
 
-    _resumable = True
+    resumable = True
     _plan: tuple[Stage, ...] = ()
 
     def run(self, stages: Iterable[Stage]) -> None:

@@ -42,7 +42,7 @@ class Task(Control):
     """
 
     _esm = script("task.js")
-    _resumable = False  # whether Cancel leaves an offer to go on, for work that no other button starts
+    resumable = False  # whether Cancel leaves an offer to go on, for work that no other button starts
 
     label = traitlets.Unicode().tag(sync=True)
     running = traitlets.Bool().tag(sync=True)
@@ -118,7 +118,7 @@ class Task(Control):
         self._views -= 1
 
     def _on_cancel(self) -> None:
-        (self.pause if self._resumable else self.cancel)()
+        (self.pause if self.resumable else self.cancel)()
 
     def _work(self, run: _Run, loop: asyncio.AbstractEventLoop | None) -> None:
         def check() -> None:

@@ -57,7 +57,7 @@ class InputSlider(Slider):
             self.hint = f"{_range_words(found)} {turn} the guideline {side} {format_number(point)}{caveat}."
             if not found.paired:
                 self.set_range(max(low, found.minimum), min(high, found.maximum))
-            self.set_marks({"base": found.base, "tips": point})
+            self.set_marks({"base": found.base, "limit": point})
 
     def _read(self, entry: str) -> float:
         """The lowest correlation of seven modes is -1/6, which is shown, and so typed, as -0.167 or -0.166667."""

@@ -25,7 +25,7 @@ _NOTE = '<p class="dr-muted">{}</p>'
 class Job(Task):
     """Work that no button starts, so Cancel leaves an offer to go on."""
 
-    _resumable = True
+    resumable = True
 
     def do(
         self,

@@ -1,6 +1,7 @@
 """A few sliders with the point that follows them, for a page that only shows a study."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,7 +28,7 @@ class WhatIf(Stack):
         for address in addresses:
             try:
                 found = self._sensitivity.input(address)
-                inputs[found.address] = found
+                inputs[found.address] = replace(found, label=found.plain_label)
             except InputError as error:
                 faults.append(notice(f"One what-if slider is left out. {error}", "warning"))
         self.bank = SliderBank(self._sensitivity, lambda settings, _: self._move(settings))

@@ -47,7 +47,7 @@ function showListing(kernel) {
       open.disabled = drop.disabled = isOpen;
       tools.append(open, versions, drop);
       const name = h("td", {}, h("b", {}, record.name), h("div", { className: "dr-muted" }, notes));
-      return h("tr", {}, name, h("td", {}, dated(record.saved), h("div", { className: "dr-muted" }, `Begun ${dated(record.created)}`)), ...riskCells(record), h("td", {}, tools));
+      return h("tr", {}, name, h("td", {}, dated(record.saved), h("div", { className: "dr-muted" }, `Begun ${new Date(record.created).toLocaleDateString([], { dateStyle: "medium" })}`)), ...riskCells(record), h("td", {}, tools));
     };
     const records = await readStudies();
     title.textContent = "My studies";

@@ -134,6 +134,8 @@ class Workbench(Editor):
         for view in self._views.values():
             if not (view.step.sheet_lasts or self.travelling or self._turning) and view.sheet:
                 view.sheet = Sheet()
+            if view is not self._views[self.step]:
+                view.pause()
         self._tabs.refresh()
 
     def _state(self, value: Study) -> _State:
@@ -244,6 +246,7 @@ class Workbench(Editor):
 
     def _show_step(self, _change: Any = None) -> None:
         self._address.step = self.step.lower()
+        self._views[self.step].resume()
         others = [name for name, view in self._views.items() if name != self.step and waiting_in(view)]
         badge = '<span class="dr-badge dr-warning">An entry is waiting under {}</span>'
         self._elsewhere.show(markup(badge, " and ".join(others)) if others else "")

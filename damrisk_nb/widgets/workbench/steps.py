@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from damrisk_nb.model import InputError, Study
 
-from ..base import Editor, Html, Panel, Stack, close_tree, computations_in, notice, say
+from ..base import Editor, Html, Panel, Stack, Task, close_tree, notice, say
 from ..base.callbacks import explain
+from ..base.control import walk
 from ..base.layout import Widget
 from ..base.panel import Host
 
@@ -102,6 +103,7 @@ class StepView(Stack):
         self.showing = False  # whether a change to the page is the workbench's own doing
         self._held = Sheet()  # what it does hold
         self._notice = Html()
+        self._paused: list[Task] = []
 
     def refresh(self) -> None:
         study = self._host.value
@@ -116,6 +118,18 @@ class StepView(Stack):
         finally:
             self.showing = False
 
+    def pause(self) -> None:
+        """Stop the work of a step that is out of sight and out of date, which would only slow the one in view."""
+        for task in walk(self):
+            if isinstance(task, Task) and task.resumable and task.running:
+                task.pause()
+                self._paused.append(task)
+
+    def resume(self) -> None:
+        """Go on with the paused work, where no newer work has taken its place."""
+        while self._paused:
+            self._paused.pop().resume()
+
     def note_edit(self) -> None:
         """The user has changed what the page holds beside the study."""
         self.sheet = self._held = Sheet(self._text(), self._host.value, edited=True)
@@ -124,10 +138,8 @@ class StepView(Stack):
         """Drop the page, with all that it remembers of its study."""
         page, self.page, self.sheet, self.children = self.page, None, None, ()
         if page:
-            for computation in computations_in(page):
-                computation.cancel()
             page.host = None
-            close_tree(page)
+            close_tree(page)  # which ends its work
 
     def _show(self, study: Study) -> None:
         if self.page is None:
