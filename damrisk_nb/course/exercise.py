@@ -189,11 +189,11 @@ class TreeExercise(_Marked):
         solution: Sequence[Any],
         mistakes: Sequence[tuple[EventTree, str]] = (),
     ) -> None:
-        from damrisk_nb.widgets.tree import EventTreeBuilder  # which most lessons do without
+        from .answer_tree import AnswerTreeBuilder  # which most lessons do without
 
         check_tree_mistakes(answer, mistakes)
         self.answer, self.mistakes = answer, tuple(mistakes)
-        builder = EventTreeBuilder(start)
+        builder = AnswerTreeBuilder(start)
         builder.set_title("")
         shape = {"kind": "drawn", "options": [], "title": title, "key": answer_key(title, question)}
         form = _AnswerForm(lambda entry: self.check(), self._restore, self.reveal, **shape)

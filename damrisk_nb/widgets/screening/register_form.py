@@ -15,10 +15,17 @@ _EXPORTS = {".html": "Download a page to print", ".xlsx": "Download Excel", ".cs
 
 
 class RegisterForm(Stack):
-    """``current`` gives the register, ``edit`` takes a changed one, and ``waiting`` names the unfinished entries."""
+    """``current`` gives the register, ``edit`` takes a changed one, and ``waiting`` names the unfinished entries.
+
+    ``with_file`` adds a download of the register's own file, for a page that has no toolbar.
+    """
 
     def __init__(
-        self, current: Callable[[], Register], edit: Callable[[Register], None], waiting: Callable[[], list[str]]
+        self,
+        current: Callable[[], Register],
+        edit: Callable[[Register], None],
+        waiting: Callable[[], list[str]],
+        with_file: bool,
     ) -> None:
         self._current, self._edit, self._waiting = current, edit, waiting
         self.name = TextField("Dam", "", lambda name: edit(current().replace(name=name)), required=True, width="24em")
@@ -27,7 +34,7 @@ class RegisterForm(Stack):
         self.units = Choice("Units (numbers are converted)", units, on_change=self._convert, buttons=True)
         self.exports = {
             suffix: Download(label, partial(self._export, suffix), partial(self._file_name, suffix))
-            for suffix, label in _EXPORTS.items()
+            for suffix, label in (_EXPORTS | ({".json": "Download the register"} if with_file else {})).items()
         }
         start = Button("Start an empty register", lambda: edit(empty_register(current().units)))
         source = Html(markup('<p class="dr-muted">{}</p>', SOURCE))
@@ -44,7 +51,7 @@ class RegisterForm(Stack):
         self._edit(self._current().in_units(units))
 
     def _export(self, suffix: str) -> bytes:
-        return exported(self._current(), suffix)
+        return self._current().to_json().encode() if suffix == ".json" else exported(self._current(), suffix)
 
     def _file_name(self, suffix: str) -> str:
         return f"{self._current().name} screening{suffix}"

@@ -81,10 +81,11 @@ class Screening(Editor):
         self._empty = Button("Start my own register", lambda: self.edit(empty_register()))
         self._welcome = Html(layout={"flex": "1 1 260px"})
         self._opening = Row(self._welcome, self._place, self._empty).add_class("sc-offer")
+        waiting = partial(waiting_in, self)
         self._tabs = Tabs(
             {name: partial(self._mode_form, form) for name, form in _MODE_FORMS.items()}
             | {"Study": lambda: StudyForm(self)}
-            | {"Dam, units and export": lambda: RegisterForm(lambda: self.value, self.edit, lambda: waiting_in(self))}
+            | {"Dam, units and export": partial(RegisterForm, lambda: self.value, self.edit, waiting, not toolbar)}
         )
         buttons = Row(Button("Add a mode", self._add), self._copy, self._remove)
         left = Stack(Results(self._board), buttons, self._waiting)
