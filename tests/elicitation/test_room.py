@@ -6,7 +6,7 @@ from elicitation.pages import find, joined, sent
 import damrisk_nb as dr
 from damrisk_nb import elicitation as el
 from damrisk_nb import widgets
-from damrisk_nb.widgets.base import Button, Disclosure, NumberField, Table, TextField, Upload, answer, question
+from damrisk_nb.widgets.base import Button, Disclosure, NumberField, Table, Task, TextField, Upload, answer, question
 from damrisk_nb.widgets.base.control import walk
 from damrisk_nb.widgets.elicitation.slip import Slip
 
@@ -162,3 +162,19 @@ def test_the_workbench_and_the_meeting_keep_one_study(store, study):
     reloaded.value = el.example()
     reloaded.value = reloaded.value.accept(reloaded.value.current, "median", "Invented")
     assert again.value.name == study.name
+
+
+def test_the_value_of_information_orders_the_questions(store, study):
+    """The risk is 100 x Flaw x Erosion x Pipe x Breach times the limit. Pipe decides the side, and Erosion is known."""
+    flaw, pipe = "Dam/Piping/response/Flaw", "Dam/Piping/response/Flaw/Erosion/Pipe"
+    ranges = {f"{flaw}/p": dr.Uniform(min=0.35, max=0.45), f"{pipe}/p": dr.Uniform(min=0, max=1), f"{pipe}/link": "L"}
+    chair = widgets.Elicitation(study.with_changes(ranges), store)
+    chair._go("What matters")
+    find(chair, Button, "Rank the questions").click()
+    find(chair, Task, "Sampling").wait()
+    chair._go("Question")
+    assert [each.event for each in chair._desk.in_order()] == ["Pipe", "Flaw", "Erosion", "Breach", "Life loss"]
+    find(chair, Button, "‹ Previous").click()
+    assert chair.value.current.event == "Pipe"
+    find(chair, Button, "Back to the tree").click()
+    assert tuple(chair._desk.in_order()) == chair.value.agenda

@@ -64,8 +64,8 @@ class Desk:
             t.question for t in sorted(self.meeting.state.topics.values(), key=lambda t: rank.get(t.key, len(rank)))
         ]
 
-    def put_first(self, questions: list[Question]) -> None:
-        self.keep_draft("order", "\0".join(topic_of(self.meeting, question).key for question in questions))
+    def put_first(self, keys: list[str]) -> None:
+        self.keep_draft("order", "\0".join(keys))
         self._changed()
 
     def set(self, name: str, value: Any) -> None:

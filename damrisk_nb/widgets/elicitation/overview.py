@@ -31,6 +31,7 @@ from damrisk_nb.widgets.base import (
 )
 
 from .desk import Desk, once
+from .priorities import Priorities
 from .revealed import beside_chart, effect_chart, verdict_notice
 
 _KEY = (
@@ -51,7 +52,8 @@ class Overview(Stack):
         self._results = Results(
             beside_chart(Stack(self._headline, self._table), Stack(self._verdict, self._chart), self._risks)
         )
-        super().__init__(self._reveal, self._task, self._results)
+        self._priorities = Priorities(desk, show_question)
+        super().__init__(self._reveal, self._task, self._results, self._priorities)
         self._worked: tuple[object, ...] = ()
         self.refresh()
 
@@ -65,6 +67,7 @@ class Overview(Stack):
 
     def refresh(self) -> None:
         meeting = self._desk.meeting
+        self._priorities.refresh()
         count = len(_complete(meeting))
         self._reveal.description = f"Reveal the {count} question{'s' * (count != 1)} that everyone has answered"
         set_visible(self._reveal, count)

@@ -165,16 +165,18 @@ export default {
         const focused = lineOf(document.activeElement) && document.activeElement;
         linesBox.replaceChildren(...lines.map((line) => line.el));
         if (focused) focused.focus();
-        else if (!follows && form.contains(document.activeElement) && document.activeElement === comment) comment.blur();
+        else if (!follows && document.activeElement === comment) comment.blur();
         if (!lines.includes(touched)) touched = null;
         if (lines.length) aim(focused || inputs()[0]);
         [sending, fall.hidden, reason.textContent] = [false, true, ""];
       }
+      let refilled = !same;
       for (const line of lines) {
         const texts = kept.get(line.row.key) ?? line.row.start;
         if (Object.keys(POINTS).some((name) => line.inputs[name].value !== texts[name])) {
           line.fill(texts);
           line.mark();
+          refilled = true;
         }
         line.el.classList.toggle("dr-current", several && line.row.key === view.current);
       }
@@ -189,7 +191,7 @@ export default {
       card.innerHTML = view.cards[Number(several)] ?? ""; // the kernel has escaped every user's text in it
       card.hidden = !view.cards.length;
       showStatus();
-      if (!same && inputs().some((input) => input.value)) tell("check");
+      if (refilled && inputs().some((input) => input.value)) tell("check");
     }
 
     function turnTo(next) {

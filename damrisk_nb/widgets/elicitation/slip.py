@@ -10,7 +10,7 @@ import traitlets
 from damrisk_nb.elicitation.answers import TypedAnswer
 from damrisk_nb.elicitation.entries import CONFIDENCES, Estimate
 from damrisk_nb.elicitation.meeting import Meeting, topic_of
-from damrisk_nb.elicitation.points import POINTS, Quantity, first_fall, read_point, three_points, typed
+from damrisk_nb.elicitation.points import POINTS, Quantity, first_fall, read_point, rounded, three_points, typed
 from damrisk_nb.elicitation.questions import Question
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.numbers import format_exact, format_number, format_one_in
@@ -180,4 +180,4 @@ def _reading(text: str) -> str:
         return f"= {format_exact(VERBAL[p])}"
     if 0 < p <= 0.1 and "in" not in text:
         return f"= {format_one_in(p)}"
-    return f"= {p * 100:.6g}%" if format_number(p, 6) == text.strip() else f"= {format_number(p, 3)}"
+    return f"= {p * 100:.6g}%" if format_number(p, 6) == text.strip() else f"= {rounded(p)}"
