@@ -1,6 +1,7 @@
 """A meeting: a study, and a history that is only added to."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Annotated, Any, ClassVar, Self
 
@@ -51,7 +52,7 @@ class Meeting(Model):
     study : Study
         The study as it was opened. ``revised_study`` has what the team has changed and accepted.
     entries : sequence of Entry
-        The history. Nothing else that a meeting gives holds the numbers of a blind round.
+        The history. No method gives the numbers of a blind round.
 
     Examples
     --------
@@ -786,6 +787,9 @@ class Meeting(Model):
         """
         if not isinstance(study, Study):
             raise InputError(f"change_study takes a Study, not {shown(study)}.")
+        with suppress(InputError):  # an editor's Undo brings removed questions back with their estimates
+            if study != self.revised_study and (undone := self.undo_change()).revised_study == study:
+                return undone
         return self._change(tree_changes.Change(study, description))
 
     def undo_change(self) -> Self:

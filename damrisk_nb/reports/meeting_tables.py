@@ -16,7 +16,6 @@ from damrisk_nb.elicitation.entries import (
     as_given,
     method_name,
 )
-from damrisk_nb.elicitation.labels import labels
 from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.pooling import Pool, spread
 from damrisk_nb.elicitation.questions import Question
@@ -169,21 +168,20 @@ def _time(entry: Entry) -> str:
 
 def history_rows(meeting: Meeting, names: bool) -> Rows:
     """Every entry, replaced ones too."""
-    called = labels(meeting, names)
     return [
         {
             "Time (UTC)": _time(happening.entry),
             "What": _HAPPENED[happening.entry.kind],
             "Question": f"{question.mode}: {question.label}" if (question := happening.question) else "",
             "Round": getattr(happening.entry, "round", None),
-            "Details": "; ".join(filter(None, _details(happening, called, names))),
+            "Details": "; ".join(filter(None, _details(happening, names))),
         }
         for happening in meeting.state.history
     ]
 
 
-def _details(happening: Happening, called: Mapping[str, str], named: bool) -> list[str]:
-    """Without names, nothing that the room knows of a person is set beside their numbers."""
+def _details(happening: Happening, named: bool) -> list[str]:
+    """The room saw who answered when and how, so without names an estimate's line has no numbers."""
     entry, topic, question, person = happening
     if isinstance(entry, Team):
         return [weights_words(dict(zip(entry.names, entry.weights, strict=True)), named)]
@@ -201,5 +199,5 @@ def _details(happening: Happening, called: Mapping[str, str], named: bool) -> li
         if entry.round > topic.revealed_rounds:
             return [person.name * named, "Still blind"]
         sure = f"{entry.confidence} confidence" if entry.confidence else ""
-        return [called[person.name], as_given(entry) or "Abstained", sure, entry.comment, SOURCES[entry.source] * named]
+        return [person.name, as_given(entry) or "Abstained", sure, entry.comment, SOURCES[entry.source]] * named
     return []

@@ -77,6 +77,7 @@ def test_a_removed_node_stays_in_the_record_and_can_come_back(heard):
     meeting = heard.remove_node(named(heard, "Erosion"))
     assert life_loss(meeting) == 0.1 * 0.2 * 0.4 * 0.6
     assert "Why 0.3" in el.record_html(meeting).partition("have left the study")[2]
+    assert meeting.change_study(heard.revised_study).decision(named(heard, "Erosion")).value == 0.3
     twice = meeting.rename_node(named(meeting, "Pipe"), "Roof").undo_change().undo_change()
     assert twice.revised_study == heard.revised_study and to_review(twice) == []
     with pytest.raises(dr.InputError, match="nothing to undo"):

@@ -92,7 +92,7 @@ class Forms(Section):
         if form.from_here is None:
             words.append("It does not say which meeting handed it out.")
         if replacing:
-            words.append(f"Not saved without your word: {_answers(replacing)} that would replace an earlier one.")
+            words.append(f"What would replace an earlier answer ({_answers(replacing)}) is saved only if you agree.")
             self._ask_to_replace(name, people, replacing)
         plain = not (late or replacing or form.notes or form.from_here is None)
         self._report(" ".join([*words, *form.notes]), "good" if plain else "warning")

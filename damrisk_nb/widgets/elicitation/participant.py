@@ -234,6 +234,9 @@ class _OwnAnswers:
         answer = topic.rounds[number - 1].answers.get(self.person)
         return answer if answer and answer.number in self._sent else None
 
+    def has_sent(self, topic: Topic) -> bool:
+        return (topic, len(topic.rounds)) in self._latest
+
     def row(self, question: Question) -> SlipRow:
         """A later round starts from the earlier numbers, but not from their comment."""
         topic = topic_of(self.meeting, question)
@@ -253,9 +256,11 @@ class _OwnAnswers:
             is_open = number > topic.revealed_rounds
             if not self.in_force(topic, number) and (is_open or topic is self.meeting.state.asked):
                 other = _REPLACED_BY[topic.rounds[number - 1].answers[self.person].estimate.source]
+                in_view = topic.question in curve_of(self.meeting, self.meeting.current)
+                remedy = " Send yours again to put it back." if in_view else " If that is wrong, tell the facilitator."
                 words.append(
                     f"Your answer to “{topic.question.label}” in round {number} ({as_given(sent) or 'an abstention'}) "
-                    f"was replaced by {other}.{' Send yours again to put it back.' * is_open}"
+                    f"was replaced by {other}.{remedy * is_open}"
                 )
         return words
 
@@ -271,7 +276,7 @@ def _status(meeting: Meeting, topic: Topic, own: _OwnAnswers) -> Markup:
         parts.append(notice("This round is closed. The page follows the facilitator."))
     elif own.person not in topic.rounds[-1].answers:
         parts.append(markup('<p class="dr-muted">{}</p>', "Nobody sees your numbers before the reveal."))
-    elif not own.in_force(topic, len(topic.rounds)):
+    elif not own.has_sent(topic):
         parts.append(notice("An answer under your name came another way. One that you send here takes its place."))
     return join(parts)
 

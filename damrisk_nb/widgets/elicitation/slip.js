@@ -186,6 +186,7 @@ export default {
       extent.radios[Number(Boolean(place.get("whole")))].checked = true;
       extent.radios[1].nextSibling.textContent = `All ${view.rows.length} loads`;
       extent.el.hidden = view.rows.length < 2;
+      abstain.textContent = several ? "Abstain at all loads" : "Abstain";
       wordsBox.hidden = view.quantity !== "probability";
       form.hidden = !lines.length;
       card.innerHTML = view.cards[Number(several)] ?? ""; // the kernel has escaped every user's text in it
@@ -195,11 +196,13 @@ export default {
     }
 
     function turnTo(next) {
+      const moved = view && !follows && view.cards[Number(lines.length > 1)] !== next.cards[Number(rowsOf(next).length > 1)] && view.current !== next.current;
       view = next;
       waiting.hidden = true;
       el.classList.remove("dr-held");
       if (!follows) place.set("view", view);
       draw();
+      if (moved) card.scrollIntoView({ block: "nearest" }); // a thumb may be half way down the page
     }
 
     function follow() {
