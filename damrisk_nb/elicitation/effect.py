@@ -263,7 +263,7 @@ def disagreements(meeting: Meeting) -> "pd.DataFrame":
     Examples
     --------
     >>> dr.elicitation.disagreements(dr.elicitation.example()).loc[0, ["question", "changes_decision"]].tolist()
-    ['Erosion starts', 'alone']
+    ['Erosion starts (Reservoir level 1665 ft)', 'alone']
     """
     import pandas as pd
 

@@ -60,7 +60,7 @@ def read_form(meeting: Meeting, data: bytes, *, any_meeting: bool = False) -> tu
     Examples
     --------
     >>> meeting = dr.elicitation.example()
-    >>> text = f"Estimator,Low,Likely,High,Round,Reference\\nGeology,,1 in 4,,1,{meeting.questions[-1].reference}"
+    >>> text = f"Estimator,Low,Likely,High,Round,Reference\\nGeology,,1 in 4,,1,{meeting.questions[5].reference}"
     >>> dr.elicitation.read_form(meeting, text.encode())[0].numbers
     (0.25, 0.25, 0.25)
     """

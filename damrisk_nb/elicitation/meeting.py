@@ -504,7 +504,7 @@ class Meeting(Model):
         Examples
         --------
         >>> meeting = dr.elicitation.example()
-        >>> meeting.abstain(meeting.questions[-1], 'Geology').answered(meeting.questions[-1])
+        >>> meeting.abstain(meeting.agenda[-1], 'Geology').answered(meeting.agenda[-1])
         ('Geology',)
         """
         return self._answer(question, estimator=estimator, comment=comment)

@@ -52,7 +52,7 @@ def _about(question: Question) -> dict[str, Any]:
     return {"Failure mode": question.place, "Question": question.label}
 
 
-def _points(numbers: Sequence[float]) -> dict[str, Any]:
+def _points(numbers: Sequence[float | None]) -> dict[str, Any]:
     return dict(zip(("Low", "Likely", "High"), numbers or [None] * 3, strict=True))
 
 

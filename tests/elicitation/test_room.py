@@ -178,3 +178,14 @@ def test_the_value_of_information_orders_the_questions(store, study):
     assert chair.value.current.event == "Pipe"
     find(chair, Button, "Back to the tree").click()
     assert tuple(chair._desk.in_order()) == chair.value.agenda
+
+
+def test_a_value_accepted_on_another_page_does_not_undo_edits_made_while_the_step_was_hidden(store, study):
+    chair = widgets.Elicitation(store=store)
+    host, flaw = Workbench(chair, study), chair.value.current
+    room = chair._desk.keep()
+    host.value = edited = study.with_changes({"Dam/Piping/consequence": 99})
+    room.update(lambda meeting: meeting.reveal(flaw).accept(flaw, (0.2, 0.2, 0.2), "Why"))
+    chair._desk.poll()
+    chair.show_study(edited)
+    assert host.value == edited and chair.value.decision(flaw) and chair._apart.layout.display is None

@@ -108,7 +108,7 @@ class Desk:
 
         def place(meeting: Meeting) -> tuple[Any, ...] | None:
             topic = meeting.state.topics.get(question.address)
-            return topic and (topic.key, topic.question, len(topic.rounds), topic.revealed_rounds)
+            return (topic.key, topic.question, len(topic.rounds), topic.revealed_rounds) if topic else None
 
         seen = place(self.meeting)
 

@@ -8,12 +8,12 @@ import traitlets
 
 from damrisk_nb.elicitation import worked_example
 from damrisk_nb.elicitation.access import Room
-from damrisk_nb.elicitation.entries import Asked, Team
+from damrisk_nb.elicitation.entries import Asked, Team, Withdrawal
 from damrisk_nb.elicitation.meeting import Meeting
 from damrisk_nb.elicitation.store import Store, extends
 from damrisk_nb.model.errors import FieldError, InputError
 from damrisk_nb.model.study import Study
-from damrisk_nb.widgets.base import Button, Html, Panel, Row, Tabs, close_tree, markup, notice, set_visible
+from damrisk_nb.widgets.base import Button, Html, Panel, Row, Tabs, close_tree, markup, notice, say, set_visible
 from damrisk_nb.widgets.base.panel import Host
 from damrisk_nb.widgets.base.served import served_file, served_study
 
@@ -160,11 +160,17 @@ class Elicitation(Panel):
     def _take_open_study(self) -> None:
         study, self._linked_turn = self._hosts, -1  # so that the host is not told of its own change
         assert study
+        before = len(self._desk.meeting.entries)
         try:
             self._desk.change(lambda meeting: meeting.change_study(study))
             self._linked_turn = self._desk.turns
         finally:
             self._render_head()
+        news = self._desk.meeting.state.history[before:]
+        if replaced := [each.question.label for each in news if each.question and isinstance(each.entry, Withdrawal)]:
+            say(
+                f"The study no longer has the accepted value, which is now withdrawn: {'; '.join(replaced)}.", "warning"
+            )
 
     # Showing
 
@@ -196,8 +202,11 @@ class Elicitation(Panel):
             offers, self._offers.children = self._offers.children, ()
             for button in offers:
                 close_tree(button)
-        revised, was_linked = self._desk.meeting.revised_study, self._linked
+        revised = self._desk.meeting.revised_study
         changed = revised != self.study
+        if changed and self.shared_study != self._hosts:  # both have changed, so the user must say which holds
+            self._linked_turn = -1
+        was_linked = self._linked
         self._link_if_in_step()
         self._render_head()
         self._tabs.refresh()
