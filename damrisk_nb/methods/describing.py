@@ -44,7 +44,8 @@ def spoken(name: str) -> str:
 
 
 def number(x: float, digits: int = 6) -> str:
-    return format_exact(float(f"{x:.{digits}g}"))
+    rounded = float(f"{x:.{digits}g}")
+    return f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e12 and rounded.is_integer() else format_exact(rounded)
 
 
 def describe(value: Any, digits: int = 6, most: int | None = 8) -> str:
@@ -67,7 +68,8 @@ def describe(value: Any, digits: int = 6, most: int | None = 8) -> str:
         shown = [
             ("[{}]" if isinstance(x, tuple | list) else "{}").format(describe(x, digits, most)) for x in value[:most]
         ]
-        return ", ".join(shown) + f", and {len(value) - len(shown):,} more" * (len(shown) < len(value)) or "none"
+        comma = "; " if any("," in text for text in shown) else ", "
+        return comma.join(shown) + f"{comma}and {len(value) - len(shown):,} more" * (len(shown) < len(value)) or "none"
     if isinstance(value, LoadFunction):
         return _function(value, digits)
     if isinstance(value, Model) and not getattr(value, "name", ""):

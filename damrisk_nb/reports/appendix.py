@@ -1,12 +1,12 @@
 """The report's appendix: every input with its reasons, and the arithmetic that leads from them to the result."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from damrisk_nb.engine.analysis.evaluation import curve, evaluate
-from damrisk_nb.engine.analysis.pathways import pathways
+from damrisk_nb.engine.analysis.pathways import Pathways
 from damrisk_nb.engine.numerics.cancellation import checkpoint
 from damrisk_nb.methods.describing import describe, number, spoken
 from damrisk_nb.methods.inventory import Listed, listed, listed_state, outcomes_of
@@ -18,7 +18,7 @@ from damrisk_nb.model.functions import LoadFunction, Loads, Role
 from damrisk_nb.model.guidelines import guideline_of
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.study import Alternative, Study
-from damrisk_nb.model.trees import Branch, EventTree
+from damrisk_nb.model.trees import Branch, EventTree, descend
 
 from .blocks import Block, Bullets, Heading, Paragraph, Picture, Table, aside
 from .brief import Brief
@@ -58,7 +58,7 @@ def groups(study: Study) -> Iterator[Group]:
     if len(study.components) > 1:
         settings += [("dependence between hazards", describe(study.system.dependence, 10, None))]
         settings += [("loss when several components fail", study.system.consequences)]
-    settings += _fields(study.economics) if study.economics else []
+    settings += [(f"economics, {name}", x) for name, x in _fields(study.economics)] if study.economics else []
     settings += [("what-if input", address) for address in study.what_if]
     rows = [(each, item_address("", study, "hypotheses", row)) for row, each in enumerate(study.hypotheses)]
     found = [part for each, at in rows for part in listed_state(each, at, outcomes_of(study))]
@@ -107,8 +107,8 @@ def blocks(brief: Brief) -> Iterator[Block]:
     yield Paragraph(
         "Low, likely and high are the lowest reasonable, most likely and highest reasonable values where the input is "
         "triangular or PERT, the ends and the middle where it is uniform, and otherwise its 5th, 50th and 95th "
-        "percentiles. The risk is worked out from the means. A table holds its end values, and is straight between "
-        "its rows unless a scale is named."
+        "percentiles. The risk is worked out from the means. A table holds its end values. Unless a scale is named, "
+        "it is straight between its rows, and a hazard's is straight on a normal probability scale."
     )
     for group in groups(study):
         checkpoint()
@@ -150,14 +150,14 @@ def _function(found: Listed, group: Group, study: Study) -> Iterator[Block]:
         headings = ["Branch" if found.branches else "Part", load, "Given as", "Low", "Likely", "High", "Mean"]
         if not any(row[3] for row in rows):  # nothing is uncertain, and the mean would repeat the value
             rows, headings[4] = [[*row[:6], ""] for row in rows], "Value"
-        words = caption if found.branches and found.role == "consequence" else f"{caption}: {quantity}"
+        words = caption if found.role in ("consequence", "transform") else f"{caption}: {quantity}"
         yield Table(words, headings, rows, (1, 3, 4, 5, 6)).without_empty_columns()
     if isinstance(function, EventTree):
         rows = [[f"{place} {branch.name}", *reasons(branch)] for place, _, branch in found.branches]
         if any(any(row[2:]) or row[1] not in ("", "Breach") for row in rows):
             headings = ["Branch", "Marked", "Reasons, and who gave them", "More likely", "Less likely"]
             yield Table(f"{caption}: reasons", headings, rows).without_empty_columns()
-        yield from _tree(found, study, caption, load)
+        yield from _tree(found, study, caption)
 
 
 def reasons(branch: Branch) -> list[str]:
@@ -168,7 +168,7 @@ def reasons(branch: Branch) -> list[str]:
     return ["; ".join(marks), branch.notes, "\n".join(branch.more_likely), "\n".join(branch.less_likely)]
 
 
-def _tree(found: Listed, study: Study, caption: str, load: str) -> Iterator[Block]:
+def _tree(found: Listed, study: Study, caption: str) -> Iterator[Block]:
     """The tree drawn, and for a response its means multiplied along each pathway to breach."""
     from damrisk_nb.charts.trees.mode_tree import ModeTree
     from damrisk_nb.charts.trees.svg import draw
@@ -188,33 +188,28 @@ def _tree(found: Listed, study: Study, caption: str, load: str) -> Iterator[Bloc
     if found.role != "response":
         return
     own = [x + found.function.shift for x in found.function.x]
-    rows, where = [], {**tree.context, "intervention": study.intervention}
-    for x in [x for x in loads if x in own] or loads or [0.0]:
-        branches = list(pathways(found.function.replace(axis=found.axis), x, **where).itertuples())
-        products = (
-            _products(branches) if sum(row.breach for row in branches) <= _PATHWAYS_MULTIPLIED else "Too many to list"
-        )
-        factor = f"\nall × {number(found.function.factor)}" * (found.function.factor != 1)
-        total = _figure(tree.total(x, intervention=study.intervention))
-        rows.append([number(x) if loads else "", products + factor, total])
-    headings = [
-        load_title(tree.site.component, tree.axis),
-        "Means along each pathway to breach",
-        "Probability of breach",
+    loads = [x for x in loads if x in own] or loads
+    where: Any = {**tree.placement.surroundings(tree.axis), "intervention": study.intervention}
+    function, at = found.function.replace(axis=tree.site.axis), loads or [0.0]
+    means, totals = Pathways(function, "response", where).at(at).p.T, evaluate(function, "response", at, **where)
+    factor = f"\nall × {number(function.factor)}" * (function.factor != 1)
+    rows = [
+        [number(x) if loads else "", _products(function, p) + factor, _figure(total)]
+        for x, p, total in zip(at, means, totals, strict=True)
     ]
-    yield Table(
-        f"{caption}: from the means to the probability of breach", headings, rows, (0, 2)
-    ).without_empty_columns()
+    headings = [load_title(tree.site.component, tree.axis), "Means along each pathway", "Probability of breach"]
+    table = Table(f"{caption}: from the means to the probability of breach", headings, rows, (0, 2))
+    yield table.without_empty_columns()
 
 
-def _products(branches: list[Any]) -> str:
+def _products(tree: EventTree, means: Sequence[float]) -> str:
     lines: list[str] = []
     along: list[str] = []
-    for row in branches:
-        along[row.depth - 1 :] = [_figure(row.p)]
-        if row.breach:
+    for (path, branch), p in zip(descend(tree), means, strict=True):
+        along[len(path) // 2 - 1 :] = [_figure(p)]
+        if branch.breach:
             lines.append(" × ".join(along))
-    return "\n+ ".join(lines)
+    return "\n+ ".join(lines) if len(lines) <= _PATHWAYS_MULTIPLIED else f"The sum of {len(lines):,} pathways"
 
 
 def _charts(component: Component, study: Study) -> Iterator[Block]:

@@ -126,7 +126,7 @@ def alternatives(cases: Cases, comparison: pd.DataFrame) -> list[Block]:
 
 def verdict_cell(label: str, ratio: float, note: str = "") -> Cell:
     sign, tone = SIGNS.get(label, "?"), {LABELS["above"]: "above", LABELS["below"]: "below"}.get(label, "close")
-    return Cell(f"{sign} {label}" + f" ({beside(ratio, 1)} ×)" * (label in SIGNS), note, True, tone)
+    return Cell(f"{sign} {label}" + f" ({beside(ratio, 1)}×)" * (label in SIGNS), note, True, tone)
 
 
 def _reduction(row: Any, sampled: bool) -> Cell:
@@ -179,9 +179,9 @@ def _economics(comparison: pd.DataFrame, economics: Economics) -> list[Block]:
             if row.raises_total
             else "No cost"
             if math.isinf(row.benefit_cost_ratio)
-            else _known(row.benefit_cost_ratio),
+            else _known(row.benefit_cost_ratio, 1),
             _per_life(row, row.adjusted_cost_per_life_saved) if economics.measure else "",
-            "" if row.raises_total else _known(row.disproportionality),
+            "" if row.raises_total else _known(row.disproportionality, 1),
         ]
         for row in comparison.iloc[1:].itertuples()
         if not math.isnan(row.annual_cost)
@@ -200,8 +200,8 @@ def _economics(comparison: pd.DataFrame, economics: Economics) -> list[Block]:
     return [Table("Costs and benefits", headings, rows, (1, 2, 3, 4), True).without_empty_columns(), notes]
 
 
-def _known(x: float) -> str:
-    return "" if math.isnan(x) else about(x)
+def _known(x: float, mark: float | None = None) -> str:
+    return "" if math.isnan(x) else beside(x, mark)
 
 
 def order(steps: pd.DataFrame, cases: Cases) -> Finding:

@@ -67,7 +67,7 @@ def what_if(brief: Brief) -> list[Block]:
     rows: list[list[str | Cell]] = [
         [
             Cell(row.label, row.place),
-            format_number(row.base),
+            f"{format_number(row.base)} {row.unit}".strip(),
             Cell(f"{format_number(row.low)} to {format_number(row.high)}", "An assumed range" * (not row.stated)),
             f"{write(row.at_low)} to {write(row.at_high)}",
         ]

@@ -4,6 +4,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -22,10 +23,11 @@ from .words import percent
 
 _NAVY, _MUTED, _WARNING = "12344D", "556371", "8A5A00"
 _TONES = {"above": "B3261E", "close": _WARNING, "below": "17608F"}
+_PARAGRAPH_STYLES = {"": "Normal", "aside": "Note", "caution": "Caution"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PAGE, _MARGIN = (Mm(210), Mm(297)), Mm(18)
 _PIXEL, _TWIP = 9525, 635  # in Word's English metric units
-_SUMMARY_CHART = Mm(105)  # high, so that the summary keeps to one page
+_SUMMARY_CHART = Mm(100)  # high, so that the summary keeps to one page
 _PICTURE_PIXELS = 2e6  # the most in one picture
 
 
@@ -76,19 +78,35 @@ class WordDocument:
         self.paragraph(title, "Title")
 
     def add(self, blocks: Iterable[Block]) -> None:
-        for block in blocks:
-            if isinstance(block, Heading):
-                self.paragraph(block.text, f"Heading {block.level - 1}")
-            elif isinstance(block, Paragraph):
-                style = {"": "Normal", "aside": "Note", "caution": "Caution"}[block.style]
-                self.paragraph(block.text, style, block.lead)
-            elif isinstance(block, Bullets):
-                for text in block.items:
-                    self.paragraph(text, "List Bullet")
-            elif isinstance(block, Table):
-                self.table(block)
-            else:
-                self.picture(block)
+        for are_pictures, run in groupby(blocks, lambda block: isinstance(block, Picture)):
+            if are_pictures:
+                self._pictures([block for block in run if isinstance(block, Picture)])
+                continue
+            for block in run:
+                if isinstance(block, Heading):
+                    self.paragraph(block.text, f"Heading {block.level - 1}")
+                elif isinstance(block, Paragraph):
+                    self.paragraph(block.text, _PARAGRAPH_STYLES[block.style], block.lead)
+                elif isinstance(block, Bullets):
+                    for text in block.items:
+                        self.paragraph(text, "List Bullet")
+                elif isinstance(block, Table):
+                    self.table(block)
+
+    def _pictures(self, pictures: Sequence[Picture]) -> None:
+        """Several stand side by side, in a table without lines."""
+        if len(pictures) == 1:
+            self.picture(pictures[0])
+            return
+        columns = min(len(pictures), 3 if self._room[0] > self._room[1] else 2)
+        grid = self._document.add_table(-(-len(pictures) // columns), columns)
+        for row in grid.rows:
+            row._tr.get_or_add_trPr().append(parse_xml(f"<w:cantSplit {nsdecls('w')}/>"))
+        for picture, cell in zip(pictures, (cell for row in grid.rows for cell in row.cells), strict=False):
+            empty = cell.paragraphs[0]._p
+            cell._tc.extend([each._p for each in self.picture(picture, widest=self._room[0] // columns - Mm(5))])
+            cell._tc.remove(empty)
+        self.paragraph("", "Table Text")
 
     def paragraph(self, text: str, style: str = "Normal", lead: str = "") -> Any:
         paragraph = self._document.add_paragraph()
@@ -119,18 +137,19 @@ class WordDocument:
         )
         self.paragraph("", "Table Text")._p.addprevious(parse_xml(xml))
 
-    def picture(self, picture: Picture, tallest: int | None = None) -> None:
+    def picture(self, picture: Picture, tallest: int | None = None, widest: int | None = None) -> list[Any]:
+        """Adds a picture and its caption, and gives their two paragraphs."""
         import vl_convert
 
         svg = picture.svg()
         width, height = (float(re.findall(rf'\s{side}="([\d.]+)"', svg[:600])[0]) for side in ("width", "height"))
         png = vl_convert.svg_to_png(svg, scale=min(2, (_PICTURE_PIXELS / (width * height)) ** 0.5))
-        fit = min(0.85 * _PIXEL, self._room[0] / width, (tallest or 0.85 * self._room[1]) / height)
+        fit = min(0.85 * _PIXEL, (widest or self._room[0]) / width, (tallest or 0.85 * self._room[1]) / height)
         paragraph = self.paragraph("")
         paragraph.paragraph_format.keep_with_next = True
         shape = paragraph.add_run().add_picture(io.BytesIO(png), width=Emu(int(width * fit)))
         shape._inline.docPr.set("descr", _clean(picture.caption))
-        self._caption("Figure", picture.caption)
+        return [paragraph, self._caption("Figure", picture.caption)]
 
     def turn_page(self) -> None:
         """Go on in landscape, which suits event trees and wide tables."""
@@ -206,12 +225,13 @@ def _run(text: str, bold: bool = False, color: str = "") -> str:
 
 def _column_widths(headings: Sequence[str], rows: Sequence[Sequence[Cell]], room: int, fill: bool) -> list[int]:
     """In twentieths of a point. Each column gets room for its longest word, and then long texts share what is left."""
-    letter, padding = 98, 240
+    letter, padding = 108, 330
     least, wanted = [], []
     for heading, *cells in zip(headings, *rows, strict=True):
         texts = {text for cell in cells for text in (cell.text, cell.note)}
         longest_word = max((len(word) for text in (heading, *texts) for word in text.split()), default=1)
-        least.append(min(longest_word, 22) * letter + padding)
+        longest_figure = max((len(cell.text) for cell in cells if len(cell.text) <= 11), default=0)  # as "1 in 13,000"
+        least.append(min(max(longest_word, longest_figure), 22) * letter + padding)
         wanted.append(
             max(
                 least[-1],

@@ -9,8 +9,9 @@ import numpy as np
 
 from damrisk_nb.model import Component, Study
 from damrisk_nb.model.addresses import join
-from damrisk_nb.model.dependence import as_dependence, correlation
+from damrisk_nb.model.dependence import Correlation, as_dependence
 from damrisk_nb.model.errors import FieldError, InputError, shown
+from damrisk_nb.model.gates import Gate
 
 from .inputs import Group, Input
 
@@ -95,10 +96,10 @@ def correlation_inputs(owner: Study | Component, address: str, place: str) -> It
             yield _input(matrix.cell(row, column), label, place, dependence[row][column], bounds), matrix, (row, column)
         return
     # Beyond its limits on size, the model refuses a negative correlation, or any.
-    named = {word: float(correlation(word, len(names))) for word in ("negative", "independent", "positive")}
+    named = {word: _common(word, len(names)) for word in ("negative", "independent", "positive")}
     words = {word: value for word, value in named.items() if _admits(owner, own, word)}
     if len(words) > 1:
-        base, bounds = float(correlation(dependence, len(names))), (min(words.values()), 1.0)
+        base, bounds = _common(dependence, len(names)), (min(words.values()), 1.0)
         found = _input(address, f"Correlation between {between}", place, base, bounds, tuple(words.items()))
         yield found, Common(address, {value: word for word, value in words.items()}), None
 
@@ -106,6 +107,16 @@ def correlation_inputs(owner: Study | Component, address: str, place: str) -> It
 def _input(address: str, label: str, place: str, base: float, bounds: tuple[float, float], words: Any = ()) -> Input:
     low, high = max(base - _SWING, min(base, 0.0), bounds[0]), min(base + _SWING, bounds[1])
     return Input(address, label, place, "correlation", base, low, high, False, *bounds, words=words)
+
+
+def gate_input(gate: Gate, address: str, label: str, place: str) -> Input:
+    """The correlation between the capacities of a gate's parts."""
+    words, at = (("independent", 0.0), ("positive", 1.0)), join(address, "correlation")
+    return _input(at, f"{label}: correlation of parts", place, gate.correlation, (0.0, 1.0), words)
+
+
+def _common(dependence: str | float, count: int) -> float:
+    return float(Correlation.of(dependence, count).common or 0.0)
 
 
 def _admits(owner: Study | Component, address: str, word: str) -> bool:

@@ -11,18 +11,20 @@ import numpy as np
 from damrisk_nb.model.base import as_number
 from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.functions import SUM_TOLERANCE
+from damrisk_nb.model.values import Distribution, LnNormal
 
 Kind = Literal["probability", "factor", "shift", "loss", "weight", "correlation", "number"]
 
 _PLAIN = {
     "Hazard factor": "How often the loads come (× the estimate)",
-    "Hazard shift": "Every load is higher by",
+    "Hazard shift": "Change in the size of every load",
     "Response factor": "Chance of failure under load (× the estimate)",
-    "Response shift": "Extra load that it withstands",
+    "Response shift": "Change in the load that it withstands",
     "Response": "Chance of failure under load",
     "Correlation between modes": "How far the ways of failing go together",
     "Correlation between hazards": "How far the loads come together",
 }
+_LOCATIONS = ("mean", "min", "mode", "max", "location", "values")  # the fields that move a distribution
 _SEARCH_RATIO = 1e4  # how far above its base an unbounded factor or loss is searched
 _SEARCH_WIDTHS = 20  # how many times its range an unbounded shift or number is searched, each way
 
@@ -71,6 +73,30 @@ class Shares:
             self.addresses[row]: new[row].tolist() if self.by_load[row] or np.ptp(new[row]) else float(new[row, 0])
             for row in rows
         }
+
+
+@dataclass(frozen=True, eq=False)
+class Moved:
+    """A distribution that is moved to a new centre with its spread kept, since risk may not be linear in it."""
+
+    address: str
+    distribution: Distribution
+    centre: float
+
+    @staticmethod
+    def can_move(distribution: Distribution) -> bool:
+        return any(field in distribution.__dict__ for field in (*_LOCATIONS, "mean_log"))
+
+    def changes(self, values: Mapping[None, float]) -> dict[str, Any]:
+        given, value = self.distribution.__dict__, values[None]
+        if "mean_log" in given or isinstance(self.distribution, LnNormal):  # these are scaled, to stay above 0
+            if not (ratio := value / self.centre) > 0:
+                raise InputError(f"{shown(value)} cannot be the centre of a lognormal. Give a number above 0.")
+            moved = {name: given[name] * ratio for name in ("mean", "sd") if name in given}
+            moved = moved or {"mean_log": given["mean_log"] + math.log10(ratio)}
+        else:
+            moved = {name: np.add(given[name], value - self.centre).tolist() for name in _LOCATIONS if name in given}
+        return {self.address: self.distribution.replace(**moved)}
 
 
 @dataclass(frozen=True)

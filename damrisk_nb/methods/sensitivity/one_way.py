@@ -11,7 +11,7 @@ from damrisk_nb.engine.analysis.mean_risk import analyze, reanalyze
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.engine.numerics.calculus import derivative
 from damrisk_nb.engine.numerics.cancellation import cached_property
-from damrisk_nb.methods.verdict import verdict
+from damrisk_nb.methods.verdict import checks_of
 from damrisk_nb.model import Component, Study
 from damrisk_nb.model.errors import InputError, shown, suggest
 from damrisk_nb.model.functions import LoadFunction
@@ -204,9 +204,7 @@ class Sensitivity:
         output = getattr(result if self.output == "failure_probability" else result.risk, self.output)
         ratios: tuple[float, ...] = ()
         if judged:
-            ratios = (
-                (output / limit,) if isinstance(limit, float) else tuple(c.ratio for c in verdict(result, limit).checks)
-            )
+            ratios = (output / limit,) if isinstance(limit, float) else tuple(c.ratio for c in checks_of(result, limit))
         return _Outcome(output, result.failure_probability, result.risk.incremental, ratios)
 
     def _at(self, found: Input, value: float) -> _Outcome:

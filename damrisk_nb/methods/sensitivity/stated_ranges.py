@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from damrisk_nb.engine.analysis.evaluation import Surroundings, evaluate, hazard_curve, sample
+from damrisk_nb.engine.analysis.evaluation import Surroundings, curve, evaluate, hazard_curve, sample
 from damrisk_nb.engine.numerics.arrays import Array
 from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.engine.probability.distributions import quantile
@@ -18,7 +18,7 @@ from damrisk_nb.methods.inventory import BOUNDS
 from damrisk_nb.model.addresses import walk
 from damrisk_nb.model.components import Component
 from damrisk_nb.model.functions import LoadFunction, Loads, Role
-from damrisk_nb.model.states import Hypothesis
+from damrisk_nb.model.states import Hypothesis, states_read
 from damrisk_nb.model.values import Distribution
 
 PERCENTILES = (0.05, 0.95)
@@ -58,11 +58,8 @@ class RiskByLoad:
         hazard = self._component.hazard
         if isinstance(hazard, Loads):
             return np.array(hazard.x) + hazard.shift
-        others: Any = self._where if self._component.states or len(self._where) > 1 else {}
-        if others:
-            from damrisk_nb.engine.analysis.evaluation import curve
-
-            return np.unique(curve(hazard, "hazard", realizations=2, **others)["load"])
+        if states_read(hazard, "hazard"):
+            return np.unique(curve(hazard, "hazard", realizations=2, **self._where)["load"])
         return np.unique(hazard_curve(hazard, _AEPS, realizations=2)["mean"])
 
     @cached_property
