@@ -48,7 +48,7 @@ class Inputs(Stack):
 
     def check_settled(self) -> None:
         """Refuse an edit from outside the tables that would redraw them over an entry that is waiting."""
-        if any(table.error for table in self.children):
+        if self.modes.error or (self.losses and self.losses.error):
             raise InputError("An entry in the table is waiting. Correct it first, or press Escape in it.")
 
     def _modes_edited(self, rows: Rows) -> None:

@@ -91,6 +91,8 @@ def _trimmed(block: Block) -> tuple[Block, str]:
     while len(rows) > 2 and len(block[0]) > 1 and rows[0][0] and not any(rows[0][1:]) and _is_heading(rows[1:], True):
         title, rows = title or rows[0][0], rows[1:]
     used = [c for c in range(len(block[0])) if any(row[c] for row in rows)]
+    if len(rows) > 1 and len(names := [c for c in used if headings.names_modes(rows[0][c])]) == 1:
+        used.sort(key=lambda c: c not in names)  # the modes' names come first, wherever they stood
     return [[row[c] for c in used] for row in rows], title
 
 

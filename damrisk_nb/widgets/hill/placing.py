@@ -50,7 +50,8 @@ def replaced(pasted: Pasted, old: Sheet, invented: ExampleNumbers) -> tuple[list
         return own_losses[name][0] if len(set(own_losses[name])) == 1 else BY_LOAD
 
     losses_by_load(pasted)
-    first = [Fixed(LOAD_ROW), *(pasted.load_probability or [own.get(name, 0.0) for name in loads]), Fixed("")]
+    probabilities: list[Any] = [*pasted.load_probability] or [own.get(name, 0.0) for name in loads]
+    first = [Fixed(LOAD_ROW), *probabilities, Fixed("")]
     return loads, [first, *([name, *pasted.response[i], life_loss(i, name)] for i, name in enumerate(pasted.modes))]
 
 

@@ -1,6 +1,7 @@
 """Which of a reach's entries a pasted column holds, and in what unit, by its heading."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from damrisk_nb.model.errors import InputError, shown
@@ -63,7 +64,7 @@ def column_of(heading: str, field: str, units: Units) -> ReachColumn:
 
 def _split(heading: str) -> tuple[str, str]:
     """A heading's words and its unit, both in plain lower case."""
-    text = heading.casefold().translate(str.maketrans("²³", "23", "^")).strip()
+    text = unicodedata.normalize("NFKC", heading).casefold().replace("^", "").strip()
     found = re.search(rf"[(\[](.*?)[)\]]$|(?:,| in)? ({_KNOWN_UNITS})\.?$", text)
     words = " ".join(re.findall(r"[^\W_]+|×", text[: found.start()] if found else text))
     return words.removeprefix("or "), re.sub(r"[ .]", "", found[1] or found[2] or "") if found else ""

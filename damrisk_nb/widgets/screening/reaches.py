@@ -64,7 +64,7 @@ class ReachTable(Table):
         block = settle_decimals(split_block(text))
         start = next((n for n, texts in enumerate(block[:4]) if _is_heading(texts, block[n + 1 :])), None)
         if start is not None:
-            heading, body = block[start], [texts for texts in block[start + 1 :] if any(texts)]
+            heading, body = _heading_and_body(block[start:])
             self._settle_headings(heading, _first_reading(heading, body), body, row)
         elif block and column == 0 and 2 < len(block[0]) < len(_FIELDS) - 1 and is_number(block[0][-1]):
             self._ask_about_last_column(block, row)
@@ -153,6 +153,17 @@ def _is_heading(texts: list[str], below: Block) -> bool:
         return False
     known = any(field_of(text) not in (None, "name", LEFT_OUT) for text in texts)
     return known or (sum(map(bool, texts)) > 2 and any(map(is_number, below[0])))
+
+
+def _heading_and_body(block: Block) -> tuple[list[str], Block]:
+    """A row of units joins the heading above it, and a last row of totals is no reach."""
+    heading, *body = [texts for texts in block if any(texts)]
+    if len(body) > 1 and not any(map(is_number, body[0])) and not body[0][0]:
+        units = [text.strip("()[]") for text in body.pop(0)]
+        heading = [f"{text} ({unit})" if unit else text for text, unit in zip(heading, units, strict=True)]
+    if len(body) > 1 and body[-1][0].casefold().rstrip(":") in ("total", "totals", "sum", "all reaches"):
+        body.pop()
+    return heading, body
 
 
 def _first_reading(heading: list[str], body: Block) -> list[str | None]:

@@ -29,6 +29,7 @@ def pasted(block, start=None):
         "PGA (g)|0.2|0.4|N;Annual probability|1E-3|1E-4|;Sliding|0.1|0.5|40;Piping|0.3|0.9|0.5",
         "Pool (ft)|Probability|Sliding|Piping;1680|1E-3|0.1|0.3;1690|1E-4|0.5|0.9;Life loss||40|0.5",
         "|Sliding|Piping|Flood probability|Sum;Q100|0.1|0.3|1E-3|0.4;PMF|0.5|0.9|1E-4|1.4;Fatalities|40|0.5||",
+        "Lives|Low|Failure mode|High;|1E-3|Load probability|1E-4;40|0.1|Sliding|0.5;0.5|0.3|Piping|0.9",
         "Mode (%)|Low|High|Lives;Load probability (%)|0.1|0.01|;Sliding|10|50|40;Piping|30|90|0.5",
         "My dam|||;|||;Mode|Low|High|Lives;Range probability|1E-3|1E-4|;|||;Sliding|0.1|0.5|40;Piping|0.3|0.9|0.5",
         "Mode|A|B|Lives|AFP|Notes;Load prob.|1E-3|1E-4|||;Sliding|0.1|0.5|40|1.5E-4|Old;Piping|0.3|0.9|0.5|3.9E-4|",

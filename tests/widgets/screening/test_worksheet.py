@@ -102,6 +102,7 @@ def paste_reaches(sheet, block, row=0):
         "Reach|People|Homes|Depth (ft)|Warning (min);Town|2000||4|90;Farms||50|3|120",
         "Reach, People, Homes, Depth (ft), Warning (min);Town, 2000, , 4, 90;Farms, , 50, 3, 120",
         "Warning time (hours)|Flood depth, m|PAR|Location|Notes;1.5|1.2192|2000|Town|Flat;2|0.9144|150|Farms|",
+        "Reach|People|Depth|Warning;||(ft)|hr;Town|2000|4|1.5;Farms|150|3|2;Total|2150||",
         "Valley||||;|Residences|Population at risk|Depth|Warning;Town||2,000|4|90;Farms|50|150|3|120",
     ],
 )
