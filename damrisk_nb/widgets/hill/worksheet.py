@@ -125,6 +125,10 @@ class HillWorksheet(Editor):
             self._show()
         return study
 
+    def holds_own_work(self) -> bool:
+        """Whether the numbers here are other than the study's, and so worth saving beside it."""
+        return not (self._link and self._link.matches(self.value))
+
     def join(self, host: Host) -> None:
         super().join(host)
         self._link = StudyLink(host.value)
