@@ -189,3 +189,14 @@ def test_a_value_accepted_on_another_page_does_not_undo_edits_made_while_the_ste
     chair._desk.poll()
     chair.show_study(edited)
     assert host.value == edited and chair.value.decision(flaw) and chair._apart.layout.display is None
+
+
+def test_a_verdict_that_is_not_settled_says_why_on_the_projector(store, meeting):
+    changes = {"measures": [dr.Measure(name="Damage", unit="$")], "Dam/hazard/p": [1e-6]}
+    meeting, flaw = meeting.replace(study=meeting.study.with_changes(changes)), meeting.current
+    chair = widgets.Elicitation(meeting.estimate(flaw, "A", likely=0.1).reveal(flaw), store)
+    chair._go("What matters")
+    for label in ("Working out the risk", "Trying"):
+        find(chair, Task, label).wait()
+    assert sent(chair).count("<b>Not settled.</b>") == 2 and "not lives" in sent(chair)
+    assert "Everyone puts" not in sent(chair) and 'dr-risk-below\\"' not in sent(chair)

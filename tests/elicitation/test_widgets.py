@@ -215,7 +215,7 @@ def test_the_ranges_show_while_a_slow_study_is_worked_out(store, meeting, monkey
 
     def slow(*arguments):
         if threading.current_thread() is threading.main_thread():
-            raise Cancelled  # as an errand's deadline does
+            raise Cancelled  # as a computation's deadline does
         go_on.wait()
         return effects(*arguments)
 
