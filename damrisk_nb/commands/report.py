@@ -3,6 +3,7 @@
 import warnings
 from argparse import ArgumentParser, Namespace
 
+from damrisk_nb import quick_jsonschema
 from damrisk_nb.files.study import load
 from damrisk_nb.reports.brief import REALIZATIONS
 from damrisk_nb.reports.writing import report
@@ -19,6 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     check_sampling(args)
+    if not args.output.lower().endswith(".xlsx"):
+        quick_jsonschema.import_jsonschema()  # before Altair, which then loads a second sooner
     with warnings.catch_warnings(record=True) as notes, progress("Writing the report") as update:
         report(load(args.study), args.output, realizations=args.realizations, seed=args.seed, progress=update)
     for note in notes:  # after the bar has gone

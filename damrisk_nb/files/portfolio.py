@@ -13,7 +13,7 @@ from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.study import Study
 
 from .study import example, read_study
-from .text import read_bytes
+from .text import describe_os_error, read_bytes
 
 Source = Study | str | os.PathLike[str]
 Job = tuple[str, Study | bytes] | Problem
@@ -113,6 +113,8 @@ def jobs_of(sources: Source | Iterable[Source]) -> Iterator[Job]:
             yield Problem(f"Entry {number}", f"Entry {number} is {shown(source)}. Give a Study or a file's path.")
         elif source == "example":
             yield "example", example()
+        elif fault := _unreadable_folder(os.fspath(source)):
+            yield Problem(os.fspath(source), fault)
         elif not (paths := _expand(os.fspath(source))):
             yield Problem(os.fspath(source), f"{source} holds no study file. Their names end in .json.")
         else:
@@ -120,6 +122,16 @@ def jobs_of(sources: Source | Iterable[Source]) -> Iterator[Job]:
                 if (real := os.path.abspath(path)) not in seen:
                     seen.add(real)
                     yield _read(path)
+
+
+def _unreadable_folder(path: str) -> str:
+    """Why a folder cannot be listed, which ``glob`` would hide."""
+    try:
+        if os.path.isdir(path):
+            os.listdir(path)
+    except OSError as error:
+        return describe_os_error(error)
+    return ""
 
 
 def _expand(path: str) -> list[str]:

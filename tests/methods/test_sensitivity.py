@@ -282,3 +282,55 @@ def test_a_reanalysis_equals_a_fresh_one_and_keeps_no_old_warning(example):
         assert again == dr.analyze(study, warn=False)
         assert sum(a is b for a, b in zip(again._solution.solved, earlier._solution.solved, strict=True)) == 2
     assert again.warnings == earlier.warnings and "Overtopping/consequence" in again.warnings[0]
+
+
+def test_inputs_are_ranked_by_the_limit_that_decides():
+    common = dr.Mode(name="Seepage", response=three(0.02, 0.04, 0.06), consequence=0.2)
+    study = study_of(three(1e-4, 3e-4, 5e-4), 100).with_changes({"Dam/modes/Seepage": common})
+    modes = ["Dam/Piping/response", "Dam/Seepage/response"]
+    assert [found.address for found in dr.Sensitivity(study).ranked(modes)] == modes[::-1]
+    assert [found.address for found in dr.Sensitivity(study, output="incremental").ranked(modes)] == modes
+
+
+def test_a_band_that_widens_with_rarity_gives_the_range_of_the_loads_that_carry_the_risk():
+    aeps = [dr.ProbitNormal(mean=p, sd_z=sd) for p, sd in [(0.5, 0.01), (0.1, 0.01), (1e-2, 0.02), (1e-5, 0.4)]]
+    table = dr.Table(x=[0, 1, 2, 3], y=aeps)
+    fitted = dr.Parametric(distribution=dr.Normal(mean=0, sd=1), record_length=40)
+    for hazard in (table, fitted):
+        study = study_of(dr.Table(x=[2.7, 3], y=[0, 1]), hazard=hazard)
+        found, risks = dr.Sensitivity(study), dr.simulate(study, 4000, warn=False).risk.incremental
+        factor = found.input("Dam/hazard/factor")
+        assert factor.stated and [factor.low, factor.high] == close(
+            np.percentile(risks, [5, 95]) / found.base, rel=0.15
+        )
+
+
+def test_a_nodes_range_is_that_of_the_loads_that_carry_the_risk():
+    p = [three(0.009, 0.01, 0.011), three(0.009, 0.01, 0.011), three(0, 0.1, 0.8)]
+    study = study_of(chain({"Flaw": p}, x=[1, 2, 3]), hazard=dr.Loads(x=[1, 2, 3], p=[1e-6, 1e-6, 0.01]))
+    found = dr.Sensitivity(study).input(FLAW)
+    assert [found.low, found.high] == close(triang(1 / 8, 0, 0.8).ppf([0.05, 0.95]) / 0.3, rel=0.02)
+
+
+@pytest.mark.parametrize("hazard_factor", [0.002, 0.05, 1])
+def test_shortcuts_agree_with_an_analysis_of_every_change(hazard_factor):
+    def mode(name, first, lives):
+        nodes = {
+            "A": [three(p / 3, p, 3 * p) for p in (first, 10 * first)],
+            "B": three(0.2, 0.4, 0.5),
+            "C": [0.02, 0.6],
+        }
+        loss = dr.Mixture(weights=[0.4, 0.6], functions=[three(1, lives, 3 * lives), dr.Table(x=[0, 9], y=[1, lives])])
+        return dr.Mode(name=name, response=chain(nodes, x=[2, 8], y_scale="log"), consequence=loss)
+
+    hazard = dr.Table(x=[0, 10], y=[0.5, 1e-3], factor=hazard_factor)
+    modes = [mode("Piping", 0.02, 40), mode("Slide", 3e-5, 90)]
+    found = dr.Sensitivity(dr.Study(name="Invented", components=[dr.Component(name="Dam", hazard=hazard, modes=modes)]))
+    plain = dr.Sensitivity(found.model)
+    plain._shortcuts.scalings.clear()
+    plain._shortcuts.straight.clear()
+    assert len(found._shortcuts.scalings) == 6 and len(found._shortcuts.straight) == 10
+    for row in found.swings().itertuples():
+        assert [row.at_low, row.at_high] == close([found.evaluate({row.address: x}) for x in (row.low, row.high)], 1e-5)
+    quick, slow = (each.tipping_points().set_index("address")["tipping_point"].dropna() for each in (found, plain))
+    assert quick.to_dict() == close(slow.to_dict(), rel=1e-4) and len(quick) > 3

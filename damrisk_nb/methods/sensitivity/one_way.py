@@ -1,6 +1,7 @@
 """One input at a time: swings, derivatives, sweeps and tipping points."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -9,9 +10,10 @@ import numpy as np
 from damrisk_nb.engine.analysis.evaluation import evaluate
 from damrisk_nb.engine.analysis.mean_risk import analyze, reanalyze
 from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.engine.numerics.arrays import Array
 from damrisk_nb.engine.numerics.calculus import derivative
 from damrisk_nb.engine.numerics.cancellation import cached_property
-from damrisk_nb.methods.verdict import checks_of
+from damrisk_nb.methods.verdict import checks_of, is_line
 from damrisk_nb.model import Component, Study
 from damrisk_nb.model.errors import InputError, shown, suggest
 from damrisk_nb.model.functions import LoadFunction
@@ -20,6 +22,7 @@ from damrisk_nb.model.guidelines import Guideline, guideline_of
 from .correlations import Matrix
 from .inputs import Group, Input
 from .listing import Listing
+from .shortcuts import Shortcuts
 from .tipping import exceeded, nearest_turn
 
 if TYPE_CHECKING:
@@ -27,20 +30,48 @@ if TYPE_CHECKING:
 
 OUTPUTS = ("incremental", "failure_probability", "total", "failure", "non_failure", "background")
 _SWEEP = 25
+_STRAIGHT = 2e-3  # how far a parabola may leave its chord, as a share of the change, and stand in for an analysis
 
 
-class _Outcome(NamedTuple):
+class _Totals(NamedTuple):
     output: float
     failure_probability: float
     incremental: float
     ratios: tuple[float, ...]  # to each of the guideline's limits
 
+    def as_array(self) -> Array:
+        return np.array([*self[:3], *self.ratios])
+
+    @classmethod
+    def of(cls, values: Array) -> "_Totals":
+        output, probability, incremental, *ratios = values.tolist()
+        return cls(output, probability, incremental, tuple(ratios))
+
 
 class Sensitivity:
     """How a result answers to each input of a study, a component or a lone response such as an event tree.
 
-    ``output`` is the failure probability or one of the five risks; for a lone response it is the probability of breach
-    at ``load``. ``guideline`` replaces the study's own, and may be a number: a limit on the output.
+    Parameters
+    ----------
+    model : Study, Component or function
+        What to vary.
+    output : str, optional
+        ``"failure_probability"`` or one of the five risks. The default is the incremental risk, and for a lone
+        response its probability of breach.
+    load : float, optional
+        Where a lone response is read, in the unit of its loads.
+    guideline : str, Guideline or float, optional
+        In place of the study's own. A number is a limit on the output.
+    estimate : {"mean", "best"}, optional
+        Whether the inputs start from their means or from their most likely values.
+
+    Examples
+    --------
+    >>> found = dr.Sensitivity(dr.example())
+    >>> found.ranked()[0].place
+    'Normal operation, Erosion along the conduit'
+    >>> found.evaluate({"Flood/hazard/factor": 2}) > found.base
+    True
     """
 
     def __init__(
@@ -59,6 +90,7 @@ class Sensitivity:
         if output is not None and output not in known:
             raise InputError(f"{shown(output)} is not an output here. {suggest(output, known)}")
         self.model, self.output, self.load, self.estimate = model, output or known[0], load, estimate
+        self._by_deciding_limit = output is None and not self._alone
         self._guideline: Guideline | float | None = None
         if isinstance(guideline, int | float):
             if not guideline > 0:
@@ -69,7 +101,7 @@ class Sensitivity:
         self._listing = Listing(model, estimate)
         if self._alone and load is None and any(each.kind == "shift" for each in self.inputs):
             raise InputError("This response changes with the load. Give the load to look at, as in load=1680.")
-        self._outcomes: dict[tuple[str, float], _Outcome] = {}
+        self._known: defaultdict[str, dict[float, _Totals]] = defaultdict(dict)  # by address and value
         self._tipping_points: dict[str, float | None] = {}
 
     @property
@@ -108,20 +140,24 @@ class Sensitivity:
         return found.minimum, found.maximum
 
     def apply(self, values: Mapping[str, float]) -> Any:
-        """The model with inputs set. An uncertain input that is set is no longer uncertain."""
+        """The model with inputs set. A probability or a loss that is set is no longer uncertain."""
         return self.model.with_changes(self.changes(values)) if values else self.model
 
     def evaluate(self, values: Mapping[str, float]) -> float:
         """The output with inputs set."""
-        return self._outcome(self.apply(values), judged=False).output
+        return self._totals(self.apply(values), judged=False).output
 
     def ranked(self, addresses: Iterable[str] | None = None) -> list[Input]:
-        """The inputs, with the largest swing first."""
-        return sorted(self._chosen(addresses), key=lambda found: -self._swing(found)[2])
+        """The inputs, with the largest swing first: in the ``output``, if one was given, and otherwise in the risk
+        that stands highest against the guideline."""
+        ratios = self._base.ratios
+        column = 3 + int(np.argmax(ratios)) if self._by_deciding_limit and any(ratios) else 0
+        return sorted(self._chosen(addresses), key=lambda found: -self._swing(found, column)[2])
 
     def swings(self, addresses: Iterable[str] | None = None) -> "pd.DataFrame":
         """The output with each input at its low and at its high, the largest swing first."""
-        rows = [(found, (self.base, *self._swing(found))) for found in self.ranked(addresses)]
+        rows = [(found, (self.base, *self._swing(found))) for found in self._chosen(addresses)]
+        rows.sort(key=lambda row: -row[1][-1])
         return self._table(rows, ["low", "high", "stated"], ["at_base", "at_low", "at_high", "swing"])
 
     def derivatives(self, addresses: Iterable[str] | None = None) -> "pd.DataFrame":
@@ -165,7 +201,7 @@ class Sensitivity:
             raise InputError("A lone response has no guideline. Give a limit on its probability, as in guideline=0.01.")
         found = self.input(address)
         if found.address not in self._tipping_points:
-            self._tipping_points[found.address] = nearest_turn(found, lambda x: self._at(found, x).ratios)
+            self._tipping_points[found.address] = self._nearest_turn(found)
         return self._tipping_points[found.address]
 
     def tipping_points(self, addresses: Iterable[str] | None = None) -> "pd.DataFrame":
@@ -192,29 +228,83 @@ class Sensitivity:
         return analyze(self.model, estimate=self.estimate, warn=False)  # type: ignore[arg-type]
 
     @cached_property
-    def _base(self) -> _Outcome:
-        return self._outcome(self.model)
+    def _base(self) -> _Totals:
+        return self._totals(self.model)
 
-    def _outcome(self, model: Any, judged: bool = True) -> _Outcome:
+    def _totals(self, model: Any, judged: bool = True) -> _Totals:
         limit = self._guideline
         if self._alone:
             p = float(evaluate(model, "response", [self.load or 0.0], estimate=self.estimate)[0])
-            return _Outcome(p, p, math.nan, (p / limit,) if isinstance(limit, float) else ())
+            return _Totals(p, p, math.nan, (p / limit,) if isinstance(limit, float) else ())
         result = self._result if model is self.model else reanalyze(model, self._result)
         output = getattr(result if self.output == "failure_probability" else result.risk, self.output)
         ratios: tuple[float, ...] = ()
         if judged:
             ratios = (output / limit,) if isinstance(limit, float) else tuple(c.ratio for c in checks_of(result, limit))
-        return _Outcome(output, result.failure_probability, result.risk.incremental, ratios)
+        return _Totals(output, result.failure_probability, result.risk.incremental, ratios)
 
-    def _at(self, found: Input, value: float) -> _Outcome:
+    @cached_property
+    def _shortcuts(self) -> Shortcuts:
+        found = Shortcuts(self._listing)
+        if isinstance(self._guideline, Guideline) and any(map(is_line, checks_of(self._result, self._guideline))):
+            found.straight.clear()  # an F-N curve against a line is not straight in a loss
+        return found
+
+    def _nearest_turn(self, found: Input) -> float | None:
+        if scaling := self._shortcuts.scalings.get(found.address):
+            point = self.tipping_point(scaling.factor.address)
+            if point is not None and point / scaling.per_unit <= scaling.exact_up_to:
+                return point / scaling.per_unit
+            if scaling.most < (scaling.factor.reach[1] if point is None else point):
+                return None  # even made certain, the node does not scale the response far enough
+        return nearest_turn(found, lambda x: self._at(found, x).ratios)
+
+    def _equivalent(self, found: Input, value: float) -> tuple[Input, float]:
+        """The response's factor and its value, for a node that only scales the response."""
+        scaling = self._shortcuts.scalings.get(found.address)
+        return (
+            (scaling.factor, value * scaling.per_unit) if scaling and value <= scaling.exact_up_to else (found, value)
+        )
+
+    def _at(self, found: Input, value: float) -> _Totals:
         if value == found.base:
             return self._base
-        if (found.address, value) not in self._outcomes:
-            self._outcomes[found.address, value] = self._outcome(self.apply({found.address: value}))
-        return self._outcomes[found.address, value]
+        found, value = self._equivalent(found, value)
+        known = self._known[found.address]
+        if value not in known:
+            far = max(known, key=lambda x: abs(x - found.base), default=found.base)
+            if found.address in self._shortcuts.straight and (straight := self._along_line(found, far, value)):
+                return straight
+            known[value] = self._totals(self.apply({found.address: value}))
+        return known[value]
 
-    def _tried(self, found: Input, value: float) -> _Outcome | None:
+    def _along_line(self, found: Input, through: float, value: float) -> _Totals | None:
+        """None where the two points are too alike for the line to be carried that far."""
+        if through == found.base:
+            return None
+        base, steps = self._base.as_array(), (value - found.base) / (through - found.base)
+        change = self._known[found.address][through].as_array() - base
+        if abs(steps) > 2 and abs(change[2]) < 1e-5 * base[2]:
+            return None
+        change[np.abs(change) < 1e-6 * base] *= abs(steps) <= 2  # the noise of integration is not carried far
+        return _Totals.of(np.maximum(base + steps * change, 0))
+
+    def _between(self, found: Input, value: float) -> _Totals | None:
+        """A parabola through a response's factor at three known values, where the risk is nearly straight in it."""
+        factor, x = self._equivalent(found, value)
+        known = {factor.base: self._base, **self._known[factor.address]}
+        below, above = [each for each in known if each < factor.base], [each for each in known if each > factor.base]
+        a = max((each for each in below if each <= x), default=None)
+        b = min((each for each in above if each >= x), default=None)
+        if factor is found or a is None or b is None:
+            return None
+        base = self._base.as_array()
+        down, up = ((known[each].as_array() - base) / (each - factor.base) for each in (a, b))
+        if np.any(np.abs(up - down) > _STRAIGHT * np.abs(up) + 1e-7 * base):
+            return None
+        return _Totals.of(base + (x - factor.base) * (down + (up - down) * (x - a) / (b - a)))
+
+    def _tried(self, found: Input, value: float) -> _Totals | None:
         """The outcome, or None where the rest of the model does not admit the value."""
         _ = self._base  # a fault of the model itself is not the value's
         try:
@@ -222,10 +312,12 @@ class Sensitivity:
         except InputError:
             return None
 
-    def _swing(self, found: Input) -> tuple[float, float, float]:
-        low, high = (at.output if (at := self._tried(found, x)) else math.nan for x in (found.low, found.high))
-        known = [x for x in (low, high) if not math.isnan(x)]
-        return low, high, abs(high - low) if len(known) == 2 else max((abs(x - self.base) for x in known), default=0.0)
+    def _swing(self, found: Input, column: int = 0) -> tuple[float, float, float]:
+        """One of the totals, by default the output, at the input's low and high, and the distance between them."""
+        ends = (self._between(found, x) or self._tried(found, x) for x in (found.low, found.high))
+        low, high = (float(at.as_array()[column]) if at else math.nan for at in ends)
+        known, base = [x for x in (low, high) if not math.isnan(x)], float(self._base.as_array()[column])
+        return low, high, abs(high - low) if len(known) == 2 else max((abs(x - base) for x in known), default=0.0)
 
     def _slope(self, found: Input) -> float:
         if found.minimum == found.maximum:
