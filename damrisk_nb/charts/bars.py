@@ -48,7 +48,27 @@ def contributions(
     width: int = 300,
     height: int | None = None,
 ) -> "LayerChart":
-    """Shares of the incremental risk or the failure probability, by mode, component, loading, segment or load range."""
+    """Shares of the incremental risk or the failure probability, by mode, component, loading, segment or load range.
+
+    Parameters
+    ----------
+    result : Result
+    by : {"mode", "component", "loading", "segment", "range"}, optional
+        How the risk is divided.
+    quantity : {"incremental", "failure_probability"}, optional
+        What is divided.
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    Examples
+    --------
+    >>> chart = dr.charts.contributions(dr.analyze(dr.example()), "component")
+    """
     for word, known in ((by, _GROUPS), (quantity, _QUANTITIES)):
         if word not in known:
             raise InputError(f"{shown(word)} is not known here. {suggest(word, known)}")
@@ -88,7 +108,26 @@ def contributions(
 def importance(
     frame: Any, *, top: int = 10, title: str = "", width: int = 300, height: int | None = None
 ) -> "LayerChart":
-    """The inputs that drive the variance, from ``damrisk_nb.importance``."""
+    """The inputs that drive the variance, from ``damrisk_nb.importance``.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        What ``importance`` returned.
+    top : int, optional
+        How many inputs are drawn.
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    Examples
+    --------
+    >>> chart = dr.charts.importance(dr.importance(dr.simulate(dr.example(), 200)))
+    """
     rows = _first(frame, top, "contribution", "importance")
     bars = [(row["label"], row.get("place", ""), row["contribution"], _percent(row["contribution"])) for row in rows]
     notes = [] if rows else ["No input is uncertain."]
@@ -108,7 +147,25 @@ def tornado(
 ) -> "LayerChart":
     """How far the output moves as each input goes from low to high, from ``Sensitivity.swings``.
 
-    ``limit`` is a line to draw, by default the guideline's.
+    Parameters
+    ----------
+    swings : pandas.DataFrame
+        What ``Sensitivity.swings`` returned.
+    top : int, optional
+        How many inputs are drawn.
+    limit : float, optional
+        A line to draw, in the unit of the output. The default is the guideline's limit on it.
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    Examples
+    --------
+    >>> chart = dr.charts.tornado(dr.Sensitivity(dr.example()).swings(dr.example().what_if))
     """
     check_size(width, height or width)
     rows = _first(swings, top, "at_base", "Sensitivity.swings")

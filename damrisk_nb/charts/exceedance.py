@@ -32,7 +32,32 @@ def fn_curve(
 ) -> "LayerChart":
     """The annual probability of a loss of N or more, for one ``risk`` or several.
 
-    ``cases`` is a Result, a Simulation (which adds a band between the percentiles ``bounds``), or several by name.
+    Parameters
+    ----------
+    cases : Result, Simulation, or dict of them by name
+    risk : str or list of str, optional
+        Any of the five risks.
+    guideline : str, Guideline or False, optional
+        The default is the study's own.
+    bounds : pair of float or None, optional
+        The percentiles of a simulation's band.
+    domain : pair of pairs, optional
+        Fixes the axes, as ((lowest x, highest x), (lowest y, highest y)).
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, section 16.
+
+    Examples
+    --------
+    >>> chart = dr.charts.fn_curve(dr.analyze(dr.example()), guideline="usace")
     """
     check_size(width, height)
     named = named_results(cases)

@@ -65,7 +65,31 @@ def curves(
 ) -> "LayerChart":
     """Responses, consequences or transforms: a table from ``curve``, or several by name.
 
-    ``band`` says what the columns low and high mean. ``at`` marks one load, and ``edges`` those of load ranges.
+    Parameters
+    ----------
+    frames : table, or dict of tables by name
+        Each has the columns load and mean, and may have low and high.
+    x_title, y_title : str, optional
+    x_scale, y_scale : {"linear", "log", "normal"}, optional
+    band : str, optional
+        What the columns low and high mean, for the key.
+    at : float, optional
+        One load to mark.
+    edges : sequence of float, optional
+        The edges of load ranges to mark, in the unit of the load.
+    domain : pair of pairs, optional
+        Fixes the axes, as ((lowest x, highest x), (lowest y, highest y)).
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    Examples
+    --------
+    >>> chart = dr.charts.curves(dr.curve(dr.Table(x=[10, 20], y=[0, 0.5]), "response"))
     """
     check_size(width, height)
     series = [_series(name, frame, "load") for name, frame in _named(frames).items()]
@@ -97,7 +121,27 @@ def hazard(
 ) -> "LayerChart":
     """Load against annual exceedance probability on a probability scale, rarer to the right.
 
-    ``frames`` is a table from ``hazard_curve``, or from ``curve`` for a hazard, or several by name.
+    Parameters
+    ----------
+    frames : function, Component, table, or dict of them by name
+        A table is from ``hazard_curve``, or from ``curve`` for a hazard.
+    load_title : str, optional
+    load_scale : {"linear", "log"}, optional
+    band : str, optional
+        What the columns low and high mean, for the key.
+    edges : sequence of float, optional
+        The edges of load ranges to mark, in the unit of the load.
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    Examples
+    --------
+    >>> chart = dr.charts.hazard(dr.Table(x=[10, 20], y=[0.5, 1e-4]))
     """
     check_size(width, height)
     series = []
@@ -116,7 +160,26 @@ def hazard(
 
 
 def sweep(frame: Any, *, at: float | None = None, title: str = "", width: int = 440, height: int = 260) -> "LayerChart":
-    """The output against one input, from ``Sensitivity.sweep``, with the base case and the tipping point."""
+    """The output against one input, from ``Sensitivity.sweep``, with the base case and the tipping point.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        What ``Sensitivity.sweep`` returned.
+    at : float, optional
+        A value of the input to mark.
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    Examples
+    --------
+    >>> chart = dr.charts.sweep(dr.Sensitivity(dr.example()).sweep("Flood/hazard/factor"))
+    """
     check_size(width, height)
     if not hasattr(frame, "attrs") or not len(frame):
         raise InputError(f"Expected the table that Sensitivity.sweep returns, but found {shown(frame)}.")

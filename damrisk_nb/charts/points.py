@@ -54,10 +54,39 @@ def fn(
 ) -> "LayerChart":
     """Annual failure probability against life loss, for each mode and the total.
 
-    ``cases`` is a Result, a Simulation (which adds the ``cloud`` and error bars at the percentiles ``bounds``),
-    several of them by name, or a table with the columns label, f and n. Modes are unadjusted unless ``adjusted``;
-    without ``modes``, each case is one point. ``marks`` adds points, as results or (N, f) by name.
-    ``domain`` fixes the axes: ((lowest N, highest N), (lowest f, highest f)).
+    Parameters
+    ----------
+    cases : Result, Simulation, dict of them by name, or table
+        A table has the columns label, f (a year) and n.
+    guideline : str, Guideline or False, optional
+        The default is the study's own.
+    adjusted : bool, optional
+        Whether the modes are adjusted for overlap. The total always is.
+    modes : bool, optional
+        Without them, each case is one point.
+    marks : dict, optional
+        More points by name, as results or as (N, f).
+    bounds : pair of float, str or None, optional
+        The percentiles of a simulation's error bars, or words for those of a table.
+    cloud : bool, optional
+        Whether a simulation's first 1,000 realizations are drawn.
+    domain : pair of pairs, optional
+        Fixes the axes, as ((lowest x, highest x), (lowest y, highest y)).
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, section 16.
+
+    Examples
+    --------
+    >>> chart = dr.charts.fn(dr.analyze(dr.example()))
     """
     from .figure import figure_of
 

@@ -30,7 +30,25 @@ def histogram(
 ) -> "LayerChart":
     """A Simulation's failure probability or one of its risks, or any array, on a log axis.
 
-    The lognormal is fitted by the mean and standard deviation of the logarithms.
+    Parameters
+    ----------
+    runs : Simulation or array
+    quantity : str, optional
+        Of a simulation: ``"failure_probability"`` or one of the five risks.
+    guideline : str, Guideline or False, optional
+        The default is the study's own.
+    x_title : str, optional
+    title : str, optional
+    width, height : int, optional
+        Of the plot, in pixels.
+
+    Returns
+    -------
+    altair.LayerChart
+
+    Examples
+    --------
+    >>> chart = dr.charts.histogram(dr.simulate(dr.example(), 200))
     """
     check_size(width, height)
     values, words, limit = _read(runs, quantity, guideline)
