@@ -23,7 +23,7 @@ class RiskPoint:
 
 
 @dataclass
-class Case:
+class PlottedCase:
     name: str
     points: list[RiskPoint]
     source: Any = None  # the Result or Simulation
@@ -45,13 +45,13 @@ def named_results(cases: Any) -> dict[str, Any]:
     return named
 
 
-def read_cases(cases: Any, adjusted: bool, bounds: Any, cloud: bool) -> list[Case]:
+def read_cases(cases: Any, adjusted: bool, bounds: Any, cloud: bool) -> list[PlottedCase]:
     if hasattr(cases, "columns") or isinstance(cases, list | tuple):
         return _from_rows(cases.to_dict("records") if hasattr(cases, "columns") else cases)
     return [
         _from_simulation(name, source, adjusted, bounds, cloud)
         if is_simulation(source)
-        else Case(name, _points(source, adjusted, lambda f, risk: (_ratio(risk, f), f)), source)
+        else PlottedCase(name, _points(source, adjusted, lambda f, risk: (_ratio(risk, f), f)), source)
         for name, source in named_results(cases).items()
     ]
 
@@ -93,7 +93,7 @@ def _points(source: Any, adjusted: bool, locate: Any) -> list[RiskPoint]:
     return [*points, RiskPoint("Total", n, f, True, "", *bars)]
 
 
-def _from_simulation(name: str, runs: Any, adjusted: bool, bounds: Bounds, cloud: bool) -> Case:
+def _from_simulation(name: str, runs: Any, adjusted: bool, bounds: Bounds, cloud: bool) -> PlottedCase:
     import numpy as np
 
     def locate(f: Any, risk: Any) -> tuple[Any, ...]:
@@ -105,19 +105,19 @@ def _from_simulation(name: str, runs: Any, adjusted: bool, bounds: Bounds, cloud
     if bounds is not None:
         percentiles(bounds)
     drawn = zip(runs.risk.incremental[: CLOUD * cloud], runs.failure_probability, strict=False)
-    return Case(name, _points(runs, adjusted, locate), runs, [(_ratio(risk, f), float(f)) for risk, f in drawn])
+    return PlottedCase(name, _points(runs, adjusted, locate), runs, [(_ratio(risk, f), float(f)) for risk, f in drawn])
 
 
-def _from_rows(rows: Sequence[Any]) -> list[Case]:
-    cases: dict[str, Case] = {}
+def _from_rows(rows: Sequence[Any]) -> list[PlottedCase]:
+    cases: dict[str, PlottedCase] = {}
     for count, row in enumerate(rows, 1):
         if not isinstance(row, Mapping) or not {"label", "f", "n"} <= row.keys():
             raise InputError(f'Row {count} is not a point. Give each row a "label", an "f" and an "n".')
         name, loading = (text if isinstance(text := row.get(key), str) else "" for key in ("case", "loading"))
         n, f = (_number(row[key], f'"{key}" in row {count}') for key in "nf")
         point = RiskPoint(str(row["label"]), n, f, row.get("total") in (True,), loading, _bar(row, "n"), _bar(row, "f"))
-        cases.setdefault(name, Case(name, [])).points.append(point)
-    return list(cases.values()) or [Case("", [])]
+        cases.setdefault(name, PlottedCase(name, [])).points.append(point)
+    return list(cases.values()) or [PlottedCase("", [])]
 
 
 def _number(value: Any, place: str) -> float:

@@ -9,7 +9,7 @@ from .axes import Axis, Domain
 from .cases import Bounds, is_simulation, named_results, percentiles
 from .guides import USUAL, GuidelineOption, Guides, chosen, corners, loss_title
 from .labels import Labels, text_layers
-from .lines import Series, draw, keep_off
+from .lines import PlottedCurve, draw, keep_off
 from .room import Point
 from .style import check_size, figure, footer, listed
 
@@ -72,7 +72,7 @@ def fn_curve(
     first = next(iter(named.values()))
     limits = chosen(guideline, first)
     x, y = _axes(list(tables.values()), corners(limits), loss_title(first), domain)
-    series = [Series(name, *(_steps(n, f, x, y) for f in fs)) for name, (n, *fs) in tables.items()]
+    series = [PlottedCurve(name, *(_steps(n, f, x, y) for f in fs)) for name, (n, *fs) in tables.items()]
     layers, data, entries, _ = draw(series, x, y, band)
     guides, labels = Guides(limits, x, y, exceedance=True), Labels(x, y, width, height)
     keep_off(labels, series)

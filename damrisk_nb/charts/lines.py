@@ -41,7 +41,7 @@ BAND = "5th to 95th percentile"
 
 
 @dataclass
-class Series:
+class PlottedCurve:
     name: str
     line: list[Point]
     low: list[Point] = field(default_factory=list)
@@ -148,7 +148,7 @@ def hazard(
     for name, frame in _named(frames, as_hazard=True).items():
         one = _series(name, frame, "aep" if "aep" in frame else "load")
         if "aep" not in frame:
-            one = Series(name, *([(p, load) for load, p in line] for line in (one.line, one.low, one.high)))
+            one = PlottedCurve(name, *([(p, load) for load, p in line] for line in (one.line, one.low, one.high)))
         series.append(one)
     x = Axis.around("Annual exceedance probability", (p for one in series for p, _ in one.line), "normal", reverse=True)
     y = Axis.around(load_title, (load for one in series for _, load in (*one.line, *one.low, *one.high)), load_scale)
@@ -189,7 +189,7 @@ def sweep(frame: Any, *, at: float | None = None, title: str = "", width: int = 
     x = Axis.close_around(x_title, values) if about.get("log") and min(values) > 0 else Axis.around(x_title, values)
     limit, outputs = about.get("limit"), [output for _, output in line]
     y = Axis.close_around(about.get("output", "Output"), outputs + [limit] * bool(limit), margin=0.1)
-    layers, data, _, notes = draw([Series("", line)], x, y, "")
+    layers, data, _, notes = draw([PlottedCurve("", line)], x, y, "")
     labels = Labels(x, y, width, height)
     named = {"Base case": about.get("base"), "Tipping point": about.get("tipping_point")}
     points = {name: point for name, point in named.items() if point and x.holds(point[0]) and y.holds(point[1])}
@@ -197,7 +197,7 @@ def sweep(frame: Any, *, at: float | None = None, title: str = "", width: int = 
     notes.append(listed("Off the chart or at zero", lost))
     for point in points.values():
         labels.reserve(point, 6)
-    keep_off(labels, [Series("", line)])
+    keep_off(labels, [PlottedCurve("", line)])
     data["limit"] = [{"y": limit}] if limit and y.holds(limit) else []
     if data["limit"]:
         labels.avoid([(x.low, limit), (x.high, limit)])
@@ -231,7 +231,7 @@ def sweep(frame: Any, *, at: float | None = None, title: str = "", width: int = 
 
 
 def draw(
-    series: Sequence[Series], x: Axis, y: Axis, band: str
+    series: Sequence[PlottedCurve], x: Axis, y: Axis, band: str
 ) -> tuple[list[dict[str, Any]], dict[str, Rows], list[Entry], list[str]]:
     """The layers, datasets, key and notes of some curves. A curve breaks where its scale has no place for it."""
     data: dict[str, Rows] = {"bands": [], "lines": [], "dots": []}
@@ -258,7 +258,7 @@ def draw(
     return layers, data, entries, notes
 
 
-def keep_off(labels: Labels, series: Sequence[Series]) -> None:
+def keep_off(labels: Labels, series: Sequence[PlottedCurve]) -> None:
     """Keep labels off some curves."""
     x, y = labels.x, labels.y
     for one in series:
@@ -269,7 +269,7 @@ def _pinned(axis: Axis, value: float) -> float:
     return axis.place(value if axis.admits(value) else axis.clip(value))
 
 
-def _lost(one: Series, x: Axis, y: Axis) -> str:
+def _lost(one: PlottedCurve, x: Axis, y: Axis) -> str:
     lost = [(a, b) for a, b in one.line if not (x.holds(a) and y.holds(b))]
     if not lost:
         return ""
@@ -296,9 +296,9 @@ def _named(frames: Any, as_hazard: bool = False) -> dict[str, Any]:
     return named
 
 
-def _series(name: str, frame: Any, along: str) -> Series:
+def _series(name: str, frame: Any, along: str) -> PlottedCurve:
     sides = [_pairs(frame, along, side) for side in ("low", "high")] if "low" in frame and "high" in frame else []
-    return Series(name, _pairs(frame, along, "mean"), *sides)
+    return PlottedCurve(name, _pairs(frame, along, "mean"), *sides)
 
 
 def _pairs(frame: Any, x: str, y: str) -> list[Point]:

@@ -30,6 +30,8 @@ def histogram(
 ) -> "LayerChart":
     """A Simulation's failure probability or one of its risks, or any array, on a log axis.
 
+    The lognormal is fitted by the mean and standard deviation of the logarithms.
+
     Parameters
     ----------
     runs : Simulation or array

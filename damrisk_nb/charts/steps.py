@@ -10,7 +10,7 @@ from damrisk_nb.model.numbers import format_number
 from .axes import Axis
 from .guides import GuidelineOption
 from .labels import Labels, Name, text_layers, under_points
-from .lines import Series, draw, keep_off
+from .lines import PlottedCurve, draw, keep_off
 from .points import FnPlot
 from .style import ACCENT, check_size, described, figure, footer, layer, listed
 
@@ -93,11 +93,11 @@ def spending(steps: Any, *, title: str = "", width: int = 440, height: int = 260
     x = Axis.around(f"{cost} so far{word}", [0, 1.05 * most / size])
     risk = "Expected lives lost a year" if about["of_lives"] else f"{about['measure']} a year"
     y = Axis.around(risk, [0, *(1.08 * left for _, left in line)])
-    layers, data, _, notes = draw([Series("", line)], x, y, "")
+    layers, data, _, notes = draw([PlottedCurve("", line)], x, y, "")
     labels = Labels(x, y, width, height)
     for point in line:
         labels.reserve(point, 5)
-    keep_off(labels, [Series("", line)])
+    keep_off(labels, [PlottedCurve("", line)])
     names = [Name(point, text, 5) for point, text in zip(line[:_MOST_LABELS], texts, strict=False)]
     key, bare = labels.name(names)
     data["points"] = [

@@ -8,7 +8,7 @@ import numpy as np
 
 import damrisk_nb as dr
 from damrisk_nb.charts.axes import Axis
-from damrisk_nb.charts.lines import Series, draw
+from damrisk_nb.charts.lines import PlottedCurve, draw
 from damrisk_nb.charts.style import COLORS, INK, Entry, described, figure, footer, layer, own
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.verification import comparisons, functions, hazards, integrals, levee, risk, sampled, slopes
@@ -42,7 +42,7 @@ def plot(case: Case) -> Any:
     return _BY_FAMILY[case.check.family](case)
 
 
-def _chart(x: Axis, y: Axis, series: Sequence[Series], *marks: Marks, band: str = "", note: str = "") -> Any:
+def _chart(x: Axis, y: Axis, series: Sequence[PlottedCurve], *marks: Marks, band: str = "", note: str = "") -> Any:
     layers, data, entries, _ = draw(series, x, y, band)
     data["marks"] = []
     for name, points, color, shape, size, filled in marks:
@@ -75,7 +75,7 @@ def _reference(*tables: int) -> Marks:
 def _interpolation(case: Case) -> Any:
     table, loads = case.model, np.linspace(50, 300, 126)
     scale = table.y_scale or "linear"
-    line = Series("Interpolated", _pairs(loads, dr.evaluate(table, "response", loads)))
+    line = PlottedCurve("Interpolated", _pairs(loads, dr.evaluate(table, "response", loads)))
     knots = Marks("The table's points", _pairs(table.x, table.y), COLORS[1], "square", filled=True)
     y = Axis.around("Probability of failure", [0.001, 0.999], scale)
     return _chart(Axis("Load", 40, 310), y, [line], knots, _reference(*case.check.tables))
@@ -85,7 +85,7 @@ def _distribution(case: Case) -> Any:
     marks = _reference(case.check.tables[0])
     x = Axis.around("Value", [*dr.quantile(case.model, [0.001, 0.995]), *(value for value, _ in marks.points)])
     values = np.linspace(x.low, x.high, 201)
-    line = Series("CDF", _pairs(values, dr.cdf(case.model, values)))
+    line = PlottedCurve("CDF", _pairs(values, dr.cdf(case.model, values)))
     return _chart(x, Axis("Probability of that value or less", 0, 1), [line], marks)
 
 
@@ -110,7 +110,7 @@ def _one_dimension(case: Case) -> Any:
         rug = [(at, y.low + height * (y.high - y.low)) for at in places]
         shape = "triangle-down" if method == "simpson" else "triangle-up"
         marks.append(Marks(f"{name}, {found.evaluations:,} evaluations", rug, color, shape, 12, True))
-    area = Series("Integrand", line, [(at, 0) for at in x[[0, -1]]], line)
+    area = PlottedCurve("Integrand", line, [(at, 0) for at in x[[0, -1]]], line)
     return _chart(Axis.around("x", bounds), y, [area], *marks, note="The rows of marks show where each rule looked.")
 
 
@@ -124,7 +124,7 @@ def _many_dimensions(case: Case) -> Any:
     series = []
     for name, sets in [("Sobol points", evenly), ("Random points", np.random.default_rng(seed).random(evenly.shape))]:
         sums = np.cumsum([integrand(box[:, :1] + np.diff(box) * u) for u in sets], axis=1)[:, counts - 1]
-        series.append(Series(name, _pairs(counts, sums.std(axis=0, ddof=1) / np.abs(sums.mean(axis=0)))))
+        series.append(PlottedCurve(name, _pairs(counts, sums.std(axis=0, ddof=1) / np.abs(sums.mean(axis=0)))))
     y = Axis.around("Relative standard error", [error for one in series for _, error in one.line], "log")
     note = f"From the spread of {len(evenly)} independent sets of points."
     return _chart(Axis("Points", 10, 1e4, "log"), y, series, note=note)
@@ -137,9 +137,11 @@ def _derivative(case: Case) -> Any:
     def on_curve(*values: float) -> list[tuple[float, float]]:
         return [(x, function([x, *others])) for x in values]
 
-    curve = Series("The function", on_curve(*np.linspace(0, 2 * at, 81)))
+    curve = PlottedCurve("The function", on_curve(*np.linspace(0, 2 * at, 81)))
     ends = np.array([0.4, 1.8]) * at
-    tangent = Series(f"A slope of {format_number(slope, 8)}", _pairs(ends, on_curve(at)[0][1] + slope * (ends - at)))
+    tangent = PlottedCurve(
+        f"A slope of {format_number(slope, 8)}", _pairs(ends, on_curve(at)[0][1] + slope * (ends - at))
+    )
     used = Marks("The two points used", on_curve(at - step, at + step))
     y = Axis.around("Value", [0, *(value for _, value in curve.line)])
     return _chart(Axis("x", 0, 2 * at), y, [curve, tangent], used, note="The other variables are held." * bool(others))
@@ -150,7 +152,7 @@ def _regression(case: Case) -> Any:
     fit = dr.regress(x, y)
     fitted = fit.intercept + np.asarray(x) @ fit.coefficients
     across, up = Axis.around("Fitted growth in consumption, %", fitted), Axis.around("Observed growth, %", y)
-    line = Series("A perfect fit", [(across.low, across.low), (across.high, across.high)])
+    line = PlottedCurve("A perfect fit", [(across.low, across.low), (across.high, across.high)])
     quarters = Marks("Quarters", _pairs(fitted, y), COLORS[1], size=22)
     return _chart(across, up, [line], quarters, note=f"The fit explains {fit.r_squared:.0%} of the variance.")
 
@@ -162,9 +164,9 @@ def _hazard(case: Case) -> Any:
     low, high = side(" 5%", "-2 SD"), side("95%", "+2 SD")
     curve = [(_number_in(label), value) for label, value in case.figures.items() if "," not in label]
     series = [
-        Series("Lower limit", low, low, high),
-        Series("Upper limit", high),
-        *[Series("Curve", curve)] * bool(curve),
+        PlottedCurve("Lower limit", low, low, high),
+        PlottedCurve("Upper limit", high),
+        *[PlottedCurve("Curve", curve)] * bool(curve),
     ]
     marks = _reference(*case.check.tables)._replace(size=26)
     x = Axis.around("Annual exceedance probability", [aep for aep, _ in low], "normal", reverse=True)
@@ -177,7 +179,7 @@ def _sampled(case: Case) -> Any:
     count = min(case.values.get("realizations", 10_000), 10_000)
     draws = dr.sample(case.model, "response" if tree else "consequence", [10], count).values[0]
     ranks = np.linspace(0.1, 99.9, 400)
-    line = Series(f"A sample of {count:,}, for drawing", _pairs(np.percentile(draws, ranks), ranks / 100))
+    line = PlottedCurve(f"A sample of {count:,}, for drawing", _pairs(np.percentile(draws, ranks), ranks / 100))
     rows = [row for row in published(*case.check.tables) if row.figure.endswith("percentile")]
     points = [(float(row.reference), _number_in(row.figure) / 100) for row in rows]
     x = Axis.around("Probability of breach" if tree else "Life loss", [value for value, _ in (*line.line, *points)])
@@ -207,7 +209,7 @@ def _risk(case: Case) -> Any:
             if len(curve)
             else []
         )
-        series.append(Series(kind.replace("_", "-").capitalize(), line))
+        series.append(PlottedCurve(kind.replace("_", "-").capitalize(), line))
         if case.years:
             counted, at = case.years.fn_curve(kind), [float(f"{n:.3g}") for n in np.geomspace(0.1, 1e4, 26)]
             rings = _pairs(at, np.append(counted.f, 0)[np.searchsorted(counted.n, at)])
@@ -222,7 +224,7 @@ def _inundation(case: Case) -> Any:
     marks = _reference(*case.check.tables)
     y = Axis.around("Annual probability of inundation", [p for _, p in (*line, *marks.points)], "log")
     note = "The 60 ft fragility is a reconstruction."
-    return _chart(Axis("Height of the levee, ft", 48, 72), y, [Series("Computed", line)], marks, note=note)
+    return _chart(Axis("Height of the levee, ft", 48, 72), y, [PlottedCurve("Computed", line)], marks, note=note)
 
 
 def _binned(case: Case) -> Any:
@@ -233,7 +235,9 @@ def _binned(case: Case) -> Any:
     counts, here = [5, 7, 10, 14, 20, 35, 50, 70, 100, 200, 400], case.model.load_ranges.bins
     counts = sorted({*counts, here})
     rows = np.array([errors(bins) for bins in counts])
-    series = [Series(name, _pairs(counts, row)) for name, row in zip(case.figures["Figure"], rows.T, strict=False)]
+    series = [
+        PlottedCurve(name, _pairs(counts, row)) for name, row in zip(case.figures["Figure"], rows.T, strict=False)
+    ]
     marks = Marks(f"{here} bins", [(here, error) for error in rows[counts.index(here)]])
     y = Axis("Error against the converged answer", 1e-4, 10, "log", percent=True)
     return _chart(Axis("Trapezoid bins", 4, 500, "log"), y, series, marks, note="An invented model.")
@@ -245,7 +249,7 @@ def _stopped(case: Case) -> Any:
     years, marks, series = np.geomspace(1e4, 1e7, 31), [], []
     for row, plan in enumerate(table["Plan"]):
         width = 1.96 * error[row] / rough[row] * np.sqrt(table["Years sampled"][row] / years)
-        series.append(Series(plan, _pairs(years, width)))
+        series.append(PlottedCurve(plan, _pairs(years, width)))
         stop = table["Years sampled"][row], 1.96 * error[row] / rough[row]
         marks.append(Marks("", [stop], COLORS[row % len(COLORS)], filled=True))
     y = Axis("Half the 95% interval, over the mean", 1e-3, 1, "log", percent=True)

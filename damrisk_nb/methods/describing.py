@@ -72,12 +72,14 @@ def describe(value: Any, digits: int = 6, most: int | None = 8) -> str:
         return comma.join(shown) + f"{comma}and {len(value) - len(shown):,} more" * (len(shown) < len(value)) or "none"
     if isinstance(value, LoadFunction):
         return _function(value, digits)
-    if isinstance(value, Model) and not getattr(value, "name", ""):
+    if name := getattr(value, "name", ""):
+        return f"“{name}”"
+    if isinstance(value, Model):
         return (
             "; ".join(f"{spoken(key)} {describe(x, digits, most)}" for key, x in value.stated_fields().items())
             or "none"
         )
-    return f"“{value.name}”" if isinstance(value, Model) else f"{len(value):,} change{'s' * (len(value) != 1)}"
+    return f"{len(value):,} change{'s' * (len(value) != 1)}"
 
 
 def _function(function: LoadFunction, digits: int) -> str:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from damrisk_nb.engine.probability.distributions import best, mean, quantile
 from damrisk_nb.model.addresses import item_address, join
 from damrisk_nb.model.components import Cascade, Component
-from damrisk_nb.model.functions import Composite, LoadFunction, Role
+from damrisk_nb.model.functions import Composite, FunctionOrValue, LoadFunction, Loads, Role
 from damrisk_nb.model.states import ByState, Hypothesis, State, TwoWay
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import REMAINDER, Branch, EventTree
@@ -47,7 +47,7 @@ class Listed(NamedTuple):
     address: str
     title: str
     role: Role
-    function: Any
+    function: FunctionOrValue | State | Hypothesis
     axis: str  # its own, or the one that it inherits
     settings: list[tuple[str, str]]
     estimates: list[Estimate]
@@ -55,7 +55,12 @@ class Listed(NamedTuple):
 
 
 def listed(
-    function: Any, role: Role, address: str, title: str, outcomes: Mapping[str, tuple[str, ...]], axis: str = ""
+    function: FunctionOrValue,
+    role: Role,
+    address: str,
+    title: str,
+    outcomes: Mapping[str, tuple[str, ...]],
+    axis: str = "",
 ) -> Iterator[Listed]:
     """A function, and then each function inside it. ``outcomes`` are those of the states and hypotheses, by name."""
     if not isinstance(function, LoadFunction):
@@ -87,7 +92,7 @@ def listed_state(state: State | Hypothesis, address: str, outcomes: Mapping[str,
     for at, name, p in rows:
         if isinstance(p, LoadFunction):
             yield from listed(p, "response", at, f"{title}: {name}", outcomes)
-    if isinstance(state, State) and state.continuous:
+    if isinstance(state, State) and state.exceedance is not None:
         at = join(address, "exceedance")
         yield from listed(state.exceedance, "hazard", at, f"{title}: exceedance", outcomes, state.name)
 
@@ -98,8 +103,8 @@ def outcomes_of(study: Study, component: Component | None = None) -> dict[str, t
 
 
 def estimate(address: str, name: str, value: Any, role: Role, load: float = math.nan) -> Estimate:
-    if value == REMAINDER or isinstance(value, LoadFunction):
-        words = "The remainder" if value == REMAINDER else f"{value.label}, below"
+    if isinstance(value, LoadFunction) or value == REMAINDER:
+        words = f"{value.label}, below" if isinstance(value, LoadFunction) else "The remainder"
         return Estimate(address, name, load, words, math.nan, math.nan, math.nan, math.nan)
     central, low, high = float(mean(value, *BOUNDS[role])), math.nan, math.nan
     given_as = f"“{value}”" if isinstance(value, str) else ""
@@ -125,24 +130,29 @@ def _settings(function: LoadFunction) -> list[tuple[str, str]]:
     ]
 
 
-def _estimates(function: Any, role: Role, address: str, branches: list[tuple[str, str, Branch]]) -> Iterator[Estimate]:
+def _estimates(
+    function: LoadFunction, role: Role, address: str, branches: list[tuple[str, str, Branch]]
+) -> Iterator[Estimate]:
+    loads = getattr(function, "x", ())
     for place, at, branch in branches:
         name = f"{place} {branch.name}"
         if isinstance(branch.p, tuple):
-            for row, (load, p) in enumerate(zip(function.x, branch.p, strict=True), 1):
+            for row, (load, p) in enumerate(zip(loads, branch.p, strict=True), 1):
                 yield estimate(join(at, "p", str(row)), name, p, "response", load)
         else:
             yield estimate(join(at, "p"), name, branch.p, "response")
     field = "y" if hasattr(function, "y") else "p"
-    for row, (x, y) in enumerate(zip(getattr(function, "x", ()), getattr(function, field, ()), strict=False)):
+    for row, (x, y) in enumerate(zip(loads, getattr(function, field, ()), strict=False)):
         at = join(address, field, str(row + 1))
         if isinstance(function, TwoWay):
             for column, (level, value) in enumerate(zip(function.levels, y, strict=True), 1):
                 yield estimate(join(at, str(column)), f"{function.state} {number(level, 10)}", value, role, x)
-        elif any(isinstance(load, Distribution) for load in function.x):
+        elif any(isinstance(load, Distribution) for load in loads):
             yield estimate(join(address, "x", str(row + 1)), f"Load at an AEP of {describe(y, 10)}", x, "transform")
         else:
-            yield estimate(at, function.names[row] if getattr(function, "names", ()) else "", y, role, x)
+            yield estimate(
+                at, function.names[row] if isinstance(function, Loads) and function.names else "", y, role, x
+            )
     for field, value in function.__dict__.items():
         if isinstance(value, Distribution) and field not in ("distribution", "breach", "no_breach"):
             yield estimate(join(address, field), spoken(field).capitalize(), value, "transform")
@@ -154,7 +164,7 @@ def _parts(
     address: str,
     outcomes: Mapping[str, tuple[str, ...]],
     branches: list[tuple[str, str, Branch]],
-) -> Iterator[tuple[str, str, Any, Role]]:
+) -> Iterator[tuple[str, str, FunctionOrValue, Role]]:
     """The address, name, value and role of each function directly inside one."""
     if isinstance(function, Composite):
         for row, (part, name) in enumerate(zip(function.functions, part_names(function, outcomes), strict=True)):

@@ -12,7 +12,7 @@ from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.study import Alternative, Study
 
-from .alternatives import Case, Progress, case_of, fall
+from .alternatives import Case, Progress, case_of, fall, given_cost
 from .economics import Appraisal, annual_cost, appraise, net_cost
 from .verdict import LABELS, counts_lives
 
@@ -23,7 +23,7 @@ Spending = Literal["capital_cost", "annual_cost"]
 
 _COLUMNS = (
     *("step", "dam", "alternative", "failure_probability", "conditional_mean", "incremental", "ratio", "exceeds"),
-    *("settled", "verdict", "lives_saved", "capital_cost", *Appraisal._fields, "spent", "remaining"),
+    *("settled", "verdict", "lives_saved", "capital_cost", "cost", *Appraisal._fields, "spent", "remaining"),
 )
 
 
@@ -203,6 +203,7 @@ class Staging:
         starts = {dam.label: dam.case([]).result for dam in self._dams}
         guidelines = {dam.guideline for dam in self._dams}
         table.attrs = {
+            "yearly_cost": float(table["cost"].sum()),
             "start": start,
             "spending": self.spending,
             "measure": counted[0].study.measures[0].name if counted else "Life loss",
@@ -227,7 +228,7 @@ class Staging:
 
 
 def _row(step: _Step) -> dict[str, Any]:
-    result, judged, capital = step.case.result, step.case.verdict, step.alternative.capital_cost
+    result, judged = step.case.result, step.case.verdict
     return {
         "alternative": step.alternative.name,
         "failure_probability": result.failure_probability,
@@ -238,7 +239,8 @@ def _row(step: _Step) -> dict[str, Any]:
         "settled": judged.settled,
         "verdict": LABELS[judged.status],
         "lives_saved": step.lives_saved,
-        "capital_cost": math.nan if capital is None else capital,
+        "capital_cost": given_cost(step.alternative, "capital_cost"),
+        "cost": given_cost(step.alternative, "cost"),
         **step.appraisal._asdict(),
     }
 

@@ -20,7 +20,7 @@ from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.study import Alternative, Study
 from damrisk_nb.model.trees import Branch, EventTree, descend
 
-from .blocks import Block, Bullets, Heading, Paragraph, Picture, Table, aside
+from .blocks import Block, Bullets, Heading, Paragraph, Picture, ReportTable, aside
 from .brief import Brief
 from .words import capital
 
@@ -36,7 +36,7 @@ _VALUES: dict[Role, str] = {
 }
 
 
-class Group(NamedTuple):
+class InputGroup(NamedTuple):
     """The inputs of the study, of a component or of one of its modes."""
 
     title: str
@@ -47,7 +47,7 @@ class Group(NamedTuple):
     functions: list[Listed]
 
 
-def groups(study: Study) -> Iterator[Group]:
+def groups(study: Study) -> Iterator[InputGroup]:
     """Every input, in the study's order. A dam upstream comes after the component that it loads."""
     settings = [
         ("measures of loss", "; ".join(f"{m.name} ({m.unit})" if m.unit else m.name for m in study.measures)),
@@ -62,12 +62,12 @@ def groups(study: Study) -> Iterator[Group]:
     settings += [("what-if input", address) for address in study.what_if]
     rows = [(each, item_address("", study, "hypotheses", row)) for row, each in enumerate(study.hypotheses)]
     found = [part for each, at in rows for part in listed_state(each, at, outcomes_of(study))]
-    yield Group("The study", None, None, settings, "", found)
+    yield InputGroup("The study", None, None, settings, "", found)
     for row, component in enumerate(study.components):
         yield from _component_groups(study, component, item_address("", study, "components", row), component.name)
 
 
-def _component_groups(study: Study, component: Component, address: str, title: str) -> Iterator[Group]:
+def _component_groups(study: Study, component: Component, address: str, title: str) -> Iterator[InputGroup]:
     outcomes = outcomes_of(study, component)
     each = partial(listed, outcomes=outcomes)
     found = list(each(component.hazard, "hazard", join(address, "hazard"), "Hazard"))
@@ -89,12 +89,12 @@ def _component_groups(study: Study, component: Component, address: str, title: s
     if len(component.modes) > 1:
         combination |= component.combination.stated_fields()
         settings += [(f"combining modes, {spoken(key)}", describe(x, 10, None)) for key, x in combination.items()]
-    yield Group(title, component, None, settings, component.notes, found)
+    yield InputGroup(title, component, None, settings, component.notes, found)
     for row, mode in enumerate(component.modes):
         at = item_address(address, component, "modes", row)
         found = [*each(mode.response, "response", join(at, "response"), "Response")]
         found += each(mode.consequence, "consequence", join(at, "consequence"), "Loss")
-        yield Group(mode.name, component, mode, _fields(mode, "fatality_rate"), mode.notes, found)
+        yield InputGroup(mode.name, component, mode, _fields(mode, "fatality_rate"), mode.notes, found)
     if isinstance(component.hazard, Cascade):
         upstream = component.hazard.upstream
         at = join(address, "hazard", "upstream")
@@ -128,7 +128,7 @@ def blocks(brief: Brief) -> Iterator[Block]:
             yield from _alternative(alternative, study)
 
 
-def _function(found: Listed, group: Group, study: Study) -> Iterator[Block]:
+def _function(found: Listed, group: InputGroup, study: Study) -> Iterator[Block]:
     function, load = found.function, load_title(group.component, found.axis)
     kind = f"{function.label}. " if isinstance(function, LoadFunction) else ""
     settings = "".join(f"{capital(name)}: {value}. " for name, value in found.settings)
@@ -151,13 +151,13 @@ def _function(found: Listed, group: Group, study: Study) -> Iterator[Block]:
         if not any(row[3] for row in rows):  # nothing is uncertain, and the mean would repeat the value
             rows, headings[4] = [[*row[:6], ""] for row in rows], "Value"
         words = caption if found.role in ("consequence", "transform") else f"{caption}: {quantity}"
-        yield Table(words, headings, rows, (1, 3, 4, 5, 6)).without_empty_columns()
+        yield ReportTable(words, headings, rows, (1, 3, 4, 5, 6)).without_empty_columns()
     if isinstance(function, EventTree):
         rows = [[f"{place} {branch.name}", *reasons(branch)] for place, _, branch in found.branches]
         if any(any(row[2:]) or row[1] not in ("", "Breach") for row in rows):
             headings = ["Branch", "Marked", "Reasons, and who gave them", "More likely", "Less likely"]
-            yield Table(f"{caption}: reasons", headings, rows).without_empty_columns()
-        yield from _tree(found, study, caption)
+            yield ReportTable(f"{caption}: reasons", headings, rows).without_empty_columns()
+        yield from _tree(found, function, study, caption)
 
 
 def reasons(branch: Branch) -> list[str]:
@@ -168,7 +168,7 @@ def reasons(branch: Branch) -> list[str]:
     return ["; ".join(marks), branch.notes, "\n".join(branch.more_likely), "\n".join(branch.less_likely)]
 
 
-def _tree(found: Listed, study: Study, caption: str) -> Iterator[Block]:
+def _tree(found: Listed, function: EventTree, study: Study, caption: str) -> Iterator[Block]:
     """The tree drawn, and for a response its means multiplied along each pathway to breach."""
     from damrisk_nb.charts.trees.mode_tree import ModeTree
     from damrisk_nb.charts.trees.svg import draw
@@ -187,10 +187,10 @@ def _tree(found: Listed, study: Study, caption: str) -> Iterator[Block]:
         yield aside(f"With {len(found.branches):,} branches, this tree is too large to draw on a page.")
     if found.role != "response":
         return
-    own = [x + found.function.shift for x in found.function.x]
+    own = [x + function.shift for x in function.x]
     loads = [x for x in loads if x in own] or loads
     where: Any = {**tree.placement.surroundings(tree.axis), "intervention": study.intervention}
-    function, at = found.function.replace(axis=tree.site.axis), loads or [0.0]
+    function, at = function.replace(axis=tree.site.axis), loads or [0.0]
     means, totals = Pathways(function, "response", where).at(at).p.T, evaluate(function, "response", at, **where)
     factor = f"\nall × {number(function.factor)}" * (function.factor != 1)
     rows = [
@@ -198,7 +198,7 @@ def _tree(found: Listed, study: Study, caption: str) -> Iterator[Block]:
         for x, p, total in zip(at, means, totals, strict=True)
     ]
     headings = [load_title(tree.site.component, tree.axis), "Means along each pathway", "Probability of breach"]
-    table = Table(f"{caption}: from the means to the probability of breach", headings, rows, (0, 2))
+    table = ReportTable(f"{caption}: from the means to the probability of breach", headings, rows, (0, 2))
     yield table.without_empty_columns()
 
 
@@ -218,8 +218,8 @@ def _charts(component: Component, study: Study) -> Iterator[Block]:
 
     if isinstance(component.hazard, Loads):
         return
-    load, where = load_title(component, ""), {"component": component, "hypotheses": study.hypotheses}
-    where = {key: value for key, value in where.items() if value}
+    load = load_title(component, "")
+    where: Any = {"component": component} | ({"hypotheses": study.hypotheses} if study.hypotheses else {})
     try:
         hazard = curve(component.hazard, "hazard", realizations=_CURVE_REALIZATIONS, **where)
     except InputError as error:
@@ -277,7 +277,7 @@ def _arithmetic(brief: Brief) -> Iterator[Block]:
         ]
         headings += ["Annual failure probability", "Incremental loss", "Incremental risk"]
         if rows:
-            yield Table(f"{component.name}: risk by mode and load", headings, rows, range(2, 8))
+            yield ReportTable(f"{component.name}: risk by mode and load", headings, rows, range(2, 8))
     overlap = " The components' figures add up to these, less what overlaps when several fail in one year."
     yield Paragraph(
         f"The annual failure probability is {_figure(result.failure_probability)}, and the incremental risk is "
@@ -294,7 +294,9 @@ def _alternative(alternative: Alternative, study: Study) -> Iterator[Block]:
     if text := f"{costs}{alternative.notes}".strip():
         yield Paragraph(text)
     if rows := list(changes_of(alternative, study)):
-        yield Table(f"{alternative.name}: what it changes", ["Input", "As it stands", "With the alternative"], rows)
+        yield ReportTable(
+            f"{alternative.name}: what it changes", ["Input", "As it stands", "With the alternative"], rows
+        )
 
 
 def changes_of(alternative: Alternative, study: Study) -> Iterator[list[str]]:

@@ -13,6 +13,7 @@ from damrisk_nb.methods.inventory import outcomes_of, part_names
 from damrisk_nb.methods.verdict import counts_lives
 from damrisk_nb.model import functions
 from damrisk_nb.model.components import Component, Mode
+from damrisk_nb.model.functions import FunctionOrValue
 from damrisk_nb.model.guidelines import Guideline
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.roles import Role, nested
@@ -129,7 +130,12 @@ def steps(component: Component, mode: Mode, study: Study) -> list[Step]:
 
 
 def _steps(
-    name: str, function: Any, units: dict[str, str], outcomes: dict[str, tuple[str, ...]], losses: bool, depth: int = 0
+    name: str,
+    function: FunctionOrValue,
+    units: dict[str, str],
+    outcomes: dict[str, tuple[str, ...]],
+    losses: bool,
+    depth: int = 0,
 ) -> Iterator[Step]:
     if isinstance(function, EventTree):
         yield from _branches(function, units, f"{name}, " if losses else "", depth)
@@ -142,7 +148,9 @@ def _steps(
         getattr(function, "notes", ""),
         depth=depth,
     )
-    for row, part in enumerate(getattr(function, "functions", ())):
+    if not isinstance(function, functions.Composite):
+        return
+    for row, part in enumerate(function.functions):
         label = capital(part_names(function, outcomes)[row])
         weights = getattr(function, "weights", ())
         label += f" (weight {format_exact(weights[row])})" if weights else ""
@@ -155,7 +163,7 @@ def _branches(tree: EventTree, units: dict[str, str], prefix: str, start: int) -
     for path, branch in descend(tree):
         depth = inner[path[:-2]]
         inner[path], forks[path] = depth + forks[path[:-2]], len(branch.branches) > 1
-        if isinstance(branch.p, tuple):
+        if isinstance(branch.p, Sequence) and not isinstance(branch.p, str):
             chance = _by_load(tree.x, branch.p, tree.axis, units)
         else:
             chance = "the rest" if branch.p == "remainder" else estimate(branch.p, units)
@@ -170,7 +178,7 @@ def _branches(tree: EventTree, units: dict[str, str], prefix: str, start: int) -
         yield Step(prefix + branch.name, capital(chance), notes, branch.more_likely, branch.less_likely, depth)
 
 
-def estimate(function: Any, units: dict[str, str], top: float = 1.0) -> str:
+def estimate(function: FunctionOrValue | str, units: dict[str, str], top: float = 1.0) -> str:
     """A value or a function in a few words. An uncertain value is given with the mean, which the figures rest on."""
     if isinstance(function, Triangular | Pert):
         given = f"most likely {number(function.mode)} (range {number(function.min)} to {number(function.max)})"
@@ -184,7 +192,7 @@ def estimate(function: Any, units: dict[str, str], top: float = 1.0) -> str:
     return describe(function) + (repeats + _moved(function) if isinstance(function, functions.LoadFunction) else "")
 
 
-def _hazard(hazard: Any, unit: str) -> str:
+def _hazard(hazard: FunctionOrValue, unit: str) -> str:
     if isinstance(hazard, functions.Loads) and len(hazard.x) <= 4:
         pairs = zip(hazard.x, hazard.p, strict=True)
         text = listed([f"{number(x)}{unit} (chance {odds(stated(p)[0])} a year)" for x, p in pairs])
@@ -220,7 +228,7 @@ def _moved(function: functions.LoadFunction) -> str:
     return factor + (f", moved by {number(function.shift)} along the load" if function.shift else "")
 
 
-def _notes(function: Any, role: Role) -> list[str]:
+def _notes(function: FunctionOrValue, role: Role) -> list[str]:
     return [getattr(part, "notes", "") for _, part, _ in nested(function, role)]
 
 

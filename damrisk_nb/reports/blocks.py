@@ -30,7 +30,7 @@ class Cell(NamedTuple):
     tone: str = ""
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     """``numbers`` lists the columns that are set to the right. A ``summary`` table is part of the briefing: its first
     column names the rows, and on a phone each row becomes a card."""
 
@@ -43,7 +43,7 @@ class Table(NamedTuple):
     def cells(self) -> list[list[Cell]]:
         return [[cell if isinstance(cell, Cell) else Cell(cell) for cell in row] for row in self.rows]
 
-    def without_empty_columns(self) -> "Table":
+    def without_empty_columns(self) -> "ReportTable":
         kept = [at for at in range(len(self.headings)) if any(row[at] for row in self.rows)]
         return self._replace(
             headings=[self.headings[at] for at in kept],
@@ -67,7 +67,7 @@ class Picture(NamedTuple):
         return vl_convert.vegalite_to_svg(drawing.to_dict(validate=False))
 
 
-Block = Heading | Paragraph | Bullets | Table | Picture
+Block = Heading | Paragraph | Bullets | ReportTable | Picture
 
 
 def cautions(texts: Sequence[str]) -> list[Block]:

@@ -9,7 +9,7 @@ from damrisk_nb.methods.alternatives import Cases
 from damrisk_nb.methods.verdict import LABELS, counts_lives
 from damrisk_nb.model.study import Economics
 
-from .blocks import Block, Cell, Paragraph, Table, aside, cautions
+from .blocks import Block, Cell, Heading, Paragraph, ReportTable, aside, cautions
 from .findings import Finding, deciding_subject, loss_words
 from .words import LossWords, about, beside, capital, listed, odds, percent, quoted, times, uncapital
 
@@ -98,7 +98,7 @@ def alternatives(cases: Cases, comparison: pd.DataFrame) -> list[Block]:
         "Cost per statistical life saved",
     ]
     priced = comparison["annual_cost"].notna().any()
-    table = Table(
+    table = ReportTable(
         "Alternatives", headings, rows if priced else [[*row[:5], "", ""] for row in rows], (1, 2, 4, 5, 6), True
     )
     ranged = any(isinstance(row[4], Cell) and row[4].note for row in rows)
@@ -197,7 +197,8 @@ def _economics(comparison: pd.DataFrame, economics: Economics) -> list[Block]:
         f"{about(economics.value_of_life or 0, 3)}: the higher it is, the weaker the case."
         * bool(economics.value_of_life),
     )
-    return [Table("Costs and benefits", headings, rows, (1, 2, 3, 4), True).without_empty_columns(), notes]
+    table = ReportTable("Costs and benefits", headings, rows, (1, 2, 3, 4), True)
+    return [Heading("Is it worth the cost?", 3), table.without_empty_columns(), notes]
 
 
 def _known(x: float, mark: float | None = None) -> str:
@@ -224,7 +225,7 @@ def order(steps: pd.DataFrame, cases: Cases) -> Finding:
     )
 
 
-def steps_table(steps: pd.DataFrame, words: LossWords, dams: bool = False) -> Table:
+def steps_table(steps: pd.DataFrame, words: LossWords, dams: bool = False) -> ReportTable:
     """A sequence. With ``dams``, each step names its dam, and the risk left is that of them all."""
     adjusted = steps["benefit"].notna().any()
     rows: list[list[str | Cell]] = [
@@ -243,4 +244,4 @@ def steps_table(steps: pd.DataFrame, words: LossWords, dams: bool = False) -> Ta
         f"{words.yearly}, {'all dams' if dams else 'after it'}",
         "That dam, after it" if dams else "Against the guideline",
     ]
-    return Table("Order of building", headings, rows, (1, 2, 3), True).without_empty_columns()
+    return ReportTable("Order of building", headings, rows, (1, 2, 3), True).without_empty_columns()

@@ -42,7 +42,7 @@ class Finding(NamedTuple):
         return f"{self.lead} {self.detail}".strip()
 
 
-class Figure(NamedTuple):
+class KeyFigure(NamedTuple):
     label: str
     value: str
     note: str
@@ -127,7 +127,7 @@ def curve_against_line(judged: Verdict) -> str:
     return f"At its worst, {_LINE_SUBJECT} is {against(ratio)} {line}."
 
 
-def figures(result: Result, guideline: Guideline) -> list[Figure]:
+def figures(result: Result, guideline: Guideline) -> list[KeyFigure]:
     """The numbers of a risk: how likely, how bad, their product, and the risk to one person if the study has it."""
     words, of_lives = loss_words(result.measure), counts_lives(result.measure)
     risk, limit = result.risk.incremental, guideline.annualized_life_loss if of_lives else None
@@ -135,10 +135,10 @@ def figures(result: Result, guideline: Guideline) -> list[Figure]:
     note = f"Guideline: {beside(limit, risk)}" if limit else f"Chance times {'lives lost' if of_lives else words.loss}"
     found = [
         _chance("Chance of failure each year", result.failure_probability, guideline.failure_probability),
-        Figure(words.if_it_fails, loss, "On average")
+        KeyFigure(words.if_it_fails, loss, "On average")
         if result.failure_probability
-        else Figure(words.if_it_fails, "n/a", ""),
-        Figure(words.yearly, beside(risk, limit), note, bool(limit and risk > limit * ABOVE)),
+        else KeyFigure(words.if_it_fails, "n/a", ""),
+        KeyFigure(words.yearly, beside(risk, limit), note, bool(limit and risk > limit * ABOVE)),
     ]
     if getattr(result, "individual_risk", None) is not None:
         found.append(
@@ -147,12 +147,12 @@ def figures(result: Result, guideline: Guideline) -> list[Figure]:
     return found
 
 
-def _chance(label: str, p: float, limit: float | None) -> Figure:
+def _chance(label: str, p: float, limit: float | None) -> KeyFigure:
     note = f"Guideline: {odds(limit, p)}" if limit else "From all causes studied"
-    return Figure(label, odds(p, limit), note, bool(limit and p > limit * ABOVE))
+    return KeyFigure(label, odds(p, limit), note, bool(limit and p > limit * ABOVE))
 
 
-def moved_figures(result: Result, base: Result) -> list[Figure]:
+def moved_figures(result: Result, base: Result) -> list[KeyFigure]:
     """The same numbers after a slider has moved, each with what it was."""
     judged, before = verdict(result), verdict(base)
     now = [*figures(result, judged.guideline), _ratio_figure(judged)]
@@ -161,9 +161,9 @@ def moved_figures(result: Result, base: Result) -> list[Figure]:
     return [figure._replace(note=note) for figure, note in zip(now, notes, strict=True)]
 
 
-def _ratio_figure(judged: Verdict) -> Figure:
+def _ratio_figure(judged: Verdict) -> KeyFigure:
     value = f"{beside(judged.ratio, 1)} ×" if judged.settled else "Not settled"
-    return Figure("Against the guideline", value, "", judged.status == "above")
+    return KeyFigure("Against the guideline", value, "", judged.status == "above")
 
 
 def sureness(sure: Sureness, trials: int, result: Result, judged: Verdict) -> tuple[Finding, float | None]:

@@ -52,6 +52,8 @@ def budget_finding(steps: pd.DataFrame, budget: float | None, words: LossWords) 
     count = f"{len(steps):,} step{'s' * (len(steps) > 1)} at {dams:,} dam{'s' * (dams > 1)}"
     cost = "" if math.isnan(last["spent"]) else f"For {about(last['spent'], 3)}{yearly}, "
     detail = capital(f"{cost}the {words.risk} goes from {about(start)} to {words.a_year(last['remaining'])}.")
+    if not yearly and steps.attrs["yearly_cost"]:
+        detail += f" These steps also cost {about(steps.attrs['yearly_cost'], 3)} a year, which is not counted here."
     lead = f"{buys} {count}." if buys else f"{count} would lower the risk."
     return Finding(lead, f"{detail} The step with the least cost for each life saved comes first.")
 

@@ -6,7 +6,7 @@ from damrisk_nb.methods.drivers import deciding_output
 from damrisk_nb.model.numbers import format_number
 
 from . import choices, findings
-from .blocks import Block, Cell, Paragraph, Picture, Table, aside, cautions
+from .blocks import Block, Cell, Paragraph, Picture, ReportTable, aside, cautions
 from .brief import Brief
 from .turning import more_study
 from .words import about, odds, quoted
@@ -59,6 +59,8 @@ def information(brief: Brief) -> list[Block]:
 
 
 def what_if(brief: Brief) -> list[Block]:
+    if not brief.study.what_if:
+        return []
     swings, faults = brief.what_if
     if not len(swings):
         return cautions(faults)
@@ -75,7 +77,7 @@ def what_if(brief: Brief) -> list[Block]:
     ]
     headings = ["Input", "Now", "From low to high", "Chance of failure each year" if by_chance else brief.words.yearly]
     words = "The analyst picked these inputs. Each is moved alone, from a low value to a high one."
-    return [Paragraph(words), Table("What if", headings, rows, (1, 2, 3), True), *cautions(faults)]
+    return [Paragraph(words), ReportTable("What if", headings, rows, (1, 2, 3), True), *cautions(faults)]
 
 
 def turning(brief: Brief) -> list[Block]:
@@ -90,7 +92,7 @@ def turning(brief: Brief) -> list[Block]:
     ]
     return [
         Paragraph(found.detail, found.lead),
-        Table("Tipping points", ["Input", "Now", "Would have to be", "Within its range?"], rows, (1,), True),
+        ReportTable("Tipping points", ["Input", "Now", "Would have to be", "Within its range?"], rows, (1,), True),
         aside(
             "“Now” is the input's mean, and its range holds nine in ten of its values.",
             "A figure with × multiplies the study's estimate." * any(t.kind == "factor" for t in turns[:TURNS_SHOWN]),
@@ -108,7 +110,7 @@ def losses(brief: Brief) -> list[Block]:
     by_lines = findings.line_verdict(brief.result, brief.guideline)
     return [
         Paragraph("The curve (an F-N chart) gives the chance each year of losing a given number of lives or more."),
-        Table("Chance of a loss", ["Lives lost", "Chance each year"], rows, (1,), True),
+        ReportTable("Chance of a loss", ["Lives lost", "Chance each year"], rows, (1,), True),
         *([Paragraph(findings.curve_against_line(by_lines))] if by_lines else ()),
         aside(
             "The table averages over the ranges given for the inputs." * brief.uncertain,
@@ -130,7 +132,7 @@ def modes(brief: Brief) -> list[Block]:
     yearly = "Annualized life loss" if brief.of_lives else brief.words.yearly
     headings = ["Failure mode", "Part of the study", "Annual failure probability", brief.words.if_it_fails, yearly]
     return [
-        Table("Risk by failure mode", headings, rows, (2, 3, 4), True),
+        ReportTable("Risk by failure mode", headings, rows, (2, 3, 4), True),
         aside(
             "Annualized life loss is the engineers' name for expected lives lost a year." * brief.of_lives,
             "Modes under one load are adjusted here so that a failure counts once; the first chart shows each before "

@@ -16,7 +16,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Emu, Mm, Pt, RGBColor
 
-from .blocks import Block, Bullets, Cell, Heading, Paragraph, Picture, Table
+from .blocks import Block, Bullets, Cell, Heading, Paragraph, Picture, ReportTable
 from .brief import Brief
 from .contents import contents_of
 from .words import percent
@@ -42,7 +42,7 @@ def word_report(brief: Brief) -> bytes:
     document.add([Heading("Summary")])
     document.paragraph(brief.standing.lead, "Answer")
     document.add([Paragraph(brief.standing.detail), Bullets(brief.verdict.doubts)])
-    document.table(Table("", [each.label for each in brief.figures], [figures]))
+    document.table(ReportTable("", [each.label for each in brief.figures], [figures]))
     document.add([Heading("How sure is that?", 3), Paragraph(sure.detail, sure.lead), Heading("What drives it?", 3)])
     document.add([Paragraph(brief.drivers.detail + f" The rest: {bars}." * bool(others), brief.drivers.lead)])
     document.picture(contents.chart, _SUMMARY_CHART)
@@ -51,7 +51,10 @@ def word_report(brief: Brief) -> bytes:
     for title, blocks in contents.sections.items():
         document.add([Heading(title), *blocks])
     document.add(
-        [Heading("Record"), Table("How to get these numbers again", ["Item", "Value"], list(brief.record.items()))]
+        [
+            Heading("Record"),
+            ReportTable("How to get these numbers again", ["Item", "Value"], list(brief.record.items())),
+        ]
     )
     document.turn_page()
     document.add(contents.appendix)
@@ -90,7 +93,7 @@ class WordDocument:
                 elif isinstance(block, Bullets):
                     for text in block.items:
                         self.paragraph(text, "List Bullet")
-                elif isinstance(block, Table):
+                elif isinstance(block, ReportTable):
                     self.table(block)
 
     def _pictures(self, pictures: Sequence[Picture]) -> None:
@@ -118,7 +121,7 @@ class WordDocument:
             paragraph.paragraph_format.page_break_before, self.break_before_next = True, False
         return paragraph
 
-    def table(self, table: Table) -> None:
+    def table(self, table: ReportTable) -> None:
         """Written as XML in one piece: python-docx takes seconds to fill thousands of cells one by one."""
         if table.caption:
             self._caption("Table", table.caption).paragraph_format.keep_with_next = True

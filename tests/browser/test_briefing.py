@@ -51,6 +51,11 @@ def test_a_published_folder_answers_on_its_first_screen_and_cannot_be_changed(pa
     expect(page.get_by_role("table", name="Alternatives")).to_contain_text("Filter the conduit")
     expect(page.locator("input[type=file]")).to_have_count(0)
 
+    page.set_viewport_size({"width": 390, "height": 800})
+    for table in page.get_by_role("table", name="Alternatives").all():
+        assert table.evaluate("table => table.scrollWidth") <= 390
+    page.set_viewport_size({"width": 1280, "height": 720})
+
     answer, sliders = group(page, "The answer").inner_text(), page.locator(".brief-part", has_text="Move a slider")
     figures = sliders.locator(".brief-moved")
     expect(figures).to_contain_text("Expected lives lost a year")
@@ -72,6 +77,8 @@ def test_an_uploaded_study_with_hostile_names_is_shown_as_text(page, voila):
     saved = download(page, "Download report")
     assert "1 in 5,000" in saved.path().read_text("utf-8") and "<" not in saved.suggested_filename
     assert page.evaluate("window.broken") is None
+    page.reload()
+    expect(group(page, "Chance of failure each year")).to_contain_text("1 in 5,000")
 
 
 @pytest.mark.parametrize("study", [dr.example(), hostile_dam()], ids=["example", "hostile"])
@@ -105,6 +112,8 @@ def test_a_portfolio_ranks_uploads_and_reports_the_bad_one(page, voila):
         first = openpyxl.load_workbook(saved)["Dams"]["B2"]
     assert (first.value, first.data_type) == (HOSTILE, "s") and page.evaluate("window.broken") is None
     assert "'=1+1" in download(page, "CSV").path().read_text("utf-8")
+    page.reload()
+    expect(table.locator("tbody b")).to_have_text([HOSTILE, "Low"])
 
 
 def test_the_apps_work_with_voila_as_a_jupyter_server_extension(page, start_server, tmp_path):

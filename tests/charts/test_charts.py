@@ -228,3 +228,10 @@ def test_names_stay_text_and_a_chart_saves(tmp_path):
 def test_bad_input_is_named(result, call, text):
     with pytest.raises(InputError, match=text):
         call(result)
+
+
+def test_a_hazard_is_drawn_from_its_own_function():
+    hazard = dr.Table(x=[10, 20], y=[0.5, 1e-4])
+    assert charts.hazard(hazard).to_dict() == charts.hazard(dr.hazard_curve(hazard)).to_dict()
+    with pytest.raises(dr.InputError, match="needs its role"):
+        charts.curves(hazard)

@@ -1,15 +1,20 @@
 import hashlib
+import math
 import re
 from html.parser import HTMLParser
 from importlib.metadata import version
 from pathlib import Path
 
+import docx
 import openpyxl
 import pytest
+from building import chain, close, tri
 from reports.dams import HOSTILE, dam, hostile_dam, uniform
 
 import damrisk_nb as dr
 from damrisk_nb.cli import main
+from damrisk_nb.model.addresses import walk
+from damrisk_nb.model.values import Distribution
 from damrisk_nb.verification import risk_test
 
 TWO_PARTS = dam(system={"dependence": "positive", "consequences": "maximum"}).with_changes(
@@ -38,7 +43,7 @@ def report(tmp_path, monkeypatch):
     def write(study, name, *options):
         dr.save(study, "dam.json")
         assert main(["report", "dam.json", "-o", name, "--realizations", "200", *options]) == 0
-        return Page(name) if name.endswith(".html") else openpyxl.load_workbook(name)
+        return {"html": Page, "docx": docx.Document, "xlsx": openpyxl.load_workbook}[name[-4:]](name)
 
     return write
 
@@ -78,6 +83,59 @@ def test_the_workbook_holds_the_numbers_in_full_and_the_record(report):
     assert [name for sheet in book for name in next(sheet.values) if "_" in name] == []
 
 
+def audited_dam():
+    flaw = {
+        "p": [tri(0.01, 0.02, 0.09), tri(0.1, 0.2, 0.6)],
+        "notes": "Estimated by: Ann, Bo.",
+        "more_likely": ["Sand"],
+    }
+    tree = chain(flaw, "unlikely", dr.LnNormal(mean=0.05, sd=0.02), x=[100, 110], factor=2)
+    study = dam(tree, tri(10, 20, 60), author="R. Lee", revision="B")
+    return study.with_changes({"Pool/hazard": dr.Loads(x=[100, 110], p=[0.1, 0.01])})
+
+
+def test_the_printed_nodes_of_a_word_report_multiply_into_its_result(report):
+    document = report(audited_dam(), "dam.docx")
+    tables = [[[cell.text for cell in row.cells] for row in table.rows] for table in document.tables]
+    by_heading = {tuple(rows[0]): rows[1:] for rows in tables}
+    nodes = by_heading["Branch", "Load", "Given as", "Low", "Likely", "High", "Mean"]
+    assert nodes[0] == ["1 A", "100", "Triangular", "0.01", "0.02", "0.09", "0.04"]
+    loss = float(by_heading["Given as", "Low", "Likely", "High", "Mean"][0][-1])
+    risk = sum(
+        float(p) * 2 * math.prod(float(row[-1]) for row in nodes if row[1] in (load, "")) * loss
+        for load, p in by_heading["Load", "Value"]
+    )
+    total = next(paragraph.text for paragraph in document.paragraphs if paragraph.text.startswith("Total."))
+    assert float(re.search(r"risk is (\S+) lives", total)[1]) == close(risk, rel=1e-3)
+    assert risk == close((0.1 * 0.04 + 0.01 * 0.3) * 0.1 * 0.05 * 2 * 30)
+    assert ["1 A", "", "Estimated by: Ann, Bo.", "Sand"] in [row for rows in tables for row in rows]
+
+
+def test_a_word_report_has_real_headings_and_captions_and_its_summary_first(tmp_path):
+    document = docx.Document(dr.report(audited_dam(), tmp_path / "dam.docx", realizations=200))
+    styled = [(paragraph.style.name, paragraph.text) for paragraph in document.paragraphs]
+    assert next(text for style, text in styled if style == "Heading 1") == "Summary"
+    assert ("Heading 3", "Piping") in styled and "Revision B, R. Lee" in styled[1][1]
+    xml = document.element.xml
+    assert xml.count("SEQ Table") == len(document.tables) - 1  # all but the summary's figures
+    assert xml.count("SEQ Figure") == len(document.inline_shapes) == 3
+    assert document.core_properties.author == "R. Lee"
+
+
+def test_the_workbook_holds_every_uncertain_input_of_the_study(report):
+    study = dr.example()
+    heading, *rows = report(study, "dam.xlsx")["Inputs"].values
+    listed = {row[-1]: dict(zip(heading, row, strict=True)) for row in rows}
+    uncertain = {address: value for address, value in walk(study) if isinstance(value, Distribution)}
+    assert len(uncertain) > 50 and uncertain.keys() <= listed.keys()
+    for address, value in uncertain.items():
+        if isinstance(value, dr.Triangular):
+            points = [value.min, value.mode, value.max]
+            assert [listed[address][key] for key in ("Low", "Likely", "High", "Mean")] == close(
+                [*points, sum(points) / 3]
+            )
+
+
 def test_a_terminal_is_shown_progress(report, monkeypatch, capsys):
     monkeypatch.setattr("damrisk_nb.commands.progress.QUIET_SECONDS", 0)
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
@@ -89,6 +147,7 @@ def test_hostile_text_stays_text(report):
     page = report(hostile_dam(), "dam.html")
     assert page.text.count(HOSTILE) > 10 and not {"script", "img"} & set(page.tags)
     assert "onerror" not in dict(page.attributes)
+    assert any(HOSTILE in paragraph.text for paragraph in report(hostile_dam(), "dam.docx").paragraphs)
     cells = [cell for sheet in report(hostile_dam(), "dam.xlsx") for row in sheet.rows for cell in row]
     assert HOSTILE in [cell.value for cell in cells] and "f" not in {cell.data_type for cell in cells}
 

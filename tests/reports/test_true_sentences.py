@@ -9,7 +9,7 @@ from reports.dams import uniform
 
 import damrisk_nb as dr
 from damrisk_nb.reports import choices, sections
-from damrisk_nb.reports.blocks import Table
+from damrisk_nb.reports.blocks import ReportTable
 from damrisk_nb.reports.brief import Brief
 
 NUMBER = r"(-?[\d,.]*\d(?:E-?\d+)?(?: [mbt]r?illion)?)"
@@ -142,7 +142,7 @@ def test_the_alternatives(case):
 
 def test_a_change_in_risk_has_its_own_sign_and_range(case):
     study, brief, _ = case
-    table = next(block for block in sections.alternatives(brief) if isinstance(block, Table))
+    table = next(block for block in sections.alternatives(brief) if isinstance(block, ReportTable))
     before = dr.simulate(study, TRIALS, warn=False).risk.incremental
     for name, *_, cell in (row[:5] for row in table.cells()[1:]):
         changed = study.alternative(name.text)

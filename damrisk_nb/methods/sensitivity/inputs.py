@@ -92,7 +92,7 @@ class Moved:
         if "mean_log" in given or isinstance(self.distribution, LnNormal):  # these are scaled, to stay above 0
             if not (ratio := value / self.centre) > 0:
                 raise InputError(f"{shown(value)} cannot be the centre of a lognormal. Give a number above 0.")
-            moved = {name: given[name] * ratio for name in ("mean", "sd") if name in given}
+            moved: dict[str, Any] = {name: given[name] * ratio for name in ("mean", "sd") if name in given}
             moved = moved or {"mean_log": given["mean_log"] + math.log10(ratio)}
         else:
             moved = {name: np.add(given[name], value - self.centre).tolist() for name in _LOCATIONS if name in given}

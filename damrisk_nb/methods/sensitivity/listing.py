@@ -14,7 +14,6 @@ from damrisk_nb.methods.input_names import distinct
 from damrisk_nb.methods.inventory import BOUNDS, part_names
 from damrisk_nb.model import Component, Study
 from damrisk_nb.model.addresses import get, item_address, join, path_of, split
-from damrisk_nb.model.base import Model
 from damrisk_nb.model.components import Cascade
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.formulas import Arithmetic, LimitState
@@ -59,7 +58,7 @@ class _Reading(NamedTuple):
 class Listing:
     """``inputs`` by address, in the model's order, and for those that are set together, their ``groups`` and key."""
 
-    def __init__(self, model: Model, estimate: str) -> None:
+    def __init__(self, model: Study | Component | LoadFunction, estimate: str) -> None:
         self.model, self._estimate = model, estimate
         self.inputs: dict[str, Input] = {}
         self.groups: dict[str, tuple[Group, Any]] = {}
@@ -147,7 +146,7 @@ class Listing:
         ]
         given = [row for row in rows if row[2] != REMAINDER and not isinstance(row[2], LoadFunction)]
         if given and len(rows) > 1:
-            addresses, labels, values = ([row[column] for row in given] for column in range(3))
+            addresses, labels, values = [row[0] for row in given], [row[1] for row in given], [row[2] for row in given]
             self._share(addresses, labels, place, "probability", values, exhaustive=len(given) == len(rows))
         for at, label, p in rows:
             if isinstance(p, LoadFunction):

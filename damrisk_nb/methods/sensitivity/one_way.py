@@ -239,8 +239,10 @@ class Sensitivity:
         result = self._result if model is self.model else reanalyze(model, self._result)
         output = getattr(result if self.output == "failure_probability" else result.risk, self.output)
         ratios: tuple[float, ...] = ()
-        if judged:
-            ratios = (output / limit,) if isinstance(limit, float) else tuple(c.ratio for c in checks_of(result, limit))
+        if judged and isinstance(limit, Guideline):
+            ratios = tuple(check.ratio for check in checks_of(result, limit))
+        elif judged and limit:
+            ratios = (output / limit,)
         return _Totals(output, result.failure_probability, result.risk.incremental, ratios)
 
     @cached_property

@@ -146,7 +146,7 @@ class Portfolio(Panel):
             still = " The earlier file of that name is still ranked." * bool(earlier)
             self._unread[name] = Problem(name, f"{error}{still}")
             return self._rank()
-        source = next((source for source, each in earlier.items() if each.name == study.name), None)
+        source = next((source for source, each in earlier.items() if each.name == study.name), "")
         if source and earlier[source] != study:
             say(f"“{study.name}” has replaced its earlier version.")
         source = source or next(each for each in _numbered(name) if each not in earlier)
