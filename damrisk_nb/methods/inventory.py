@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from damrisk_nb.engine.probability.distributions import best, mean, quantile
 from damrisk_nb.model.addresses import item_address, join
