@@ -30,3 +30,22 @@ def foreground_work():
     from damrisk_nb.widgets.base import computation
 
     computation.FOREGROUND_SECONDS = float("inf")
+
+
+@pytest.fixture(params=["foreground", "threaded"])
+def either_path(request, monkeypatch):
+    """Runs a widget's test twice: as on a quick study, and with the engine's work in a thread, as on a slow one.
+
+    There the answer is shown as a late one is, but before the test looks.
+    """
+    from damrisk_nb.widgets.base import computation
+
+    if request.param == "threaded":
+        ask = computation.Computation.ask
+
+        def ask_and_wait(self, *arguments, **options):
+            ask(self, *arguments, **options)
+            self.wait()
+
+        monkeypatch.setattr(computation, "FOREGROUND_SECONDS", 0)
+        monkeypatch.setattr(computation.Computation, "ask", ask_and_wait)

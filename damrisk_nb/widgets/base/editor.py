@@ -12,7 +12,6 @@ from damrisk_nb.model.study import Study
 
 from .buttons import Button, Download, Upload
 from .callbacks import caught_warnings
-from .history import HISTORY as HISTORY
 from .history import History
 from .html import Markup, code_block
 from .keeper import Keeper
@@ -88,6 +87,10 @@ class Editor(Panel):
     def download(self, save: Callable[[str], None]) -> None:
         """Hand ``save`` the text of the file, now or after a question."""
         save(self._file())
+
+    def holds_own_work(self) -> bool:
+        """Whether the value has anything of the user's that the host's study does not, and so must be saved too."""
+        return True
 
     def edited_study(self) -> Study | None:
         return self.value if isinstance(self.value, Study) else None
@@ -239,11 +242,3 @@ class Editor(Panel):
         self._keeper.draft = "" if kept_elsewhere else self.draft(self.value)
         if self._code_box.children:
             self._code.show(code_block(self.python()))
-
-    # Earlier names
-
-    _revert_entries, _mark_saved = revert_entries, mark_saved
-    _toolbar = property(lambda self: self.toolbar)
-    _travelling = property(lambda self: self.travelling)
-    _past = property(lambda self: self.history.past)
-    _future = property(lambda self: self.history.future)

@@ -3,7 +3,7 @@
 import re
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from damrisk_nb.files.grid import split_block
 from damrisk_nb.model.errors import InputError
 
 from .callbacks import explain
+from .columns import Cell, CellError, Column
 from .control import script
 from .entries import entry_text, read_number, settle_decimals
 from .html import Markup, join, markup
@@ -24,70 +25,12 @@ _WORD = re.compile(r"[^\W\d_](?![./,]|$)|[^\W\d_Ool]$")  # a heading, and not a 
 HEADING = -1  # the row number of the column names
 
 
-class CellError(InputError):
-    """Raised by a table's ``on_change`` to mark one cell. Both numbers count from 0; row -1 is the heading."""
-
-    def __init__(self, message: str, row: int, column: int) -> None:
-        super().__init__(message)
-        self.row, self.column = row, column
-
-
-class Fixed(str):
-    """The value of a cell that cannot be edited. A row that starts with one cannot be removed."""
-
-
-@dataclass(frozen=True)
-class Column:
-    """``kind`` is ``number``, ``probability`` or ``text``. A removable column can be renamed too."""
-
-    name: str
-    kind: str = "number"
-    optional: bool = False
-    minimum: float | None = None
-    maximum: float | None = None
-    parse: Callable[[str], Any] | None = None
-    choices: Sequence[str] = ()
-    removable: bool = False
-    width: str = ""
-
-    def read(self, text: str) -> Any:
-        if self.kind != "text":
-            limits: dict[str, Any] = {"minimum": self.minimum, "maximum": self.maximum, "optional": self.optional}
-            return read_number(text, probability=self.kind == "probability", parse=self.parse, **limits)
-        text = text.strip()
-        if not text:
-            if self.optional:
-                return ""
-            raise InputError("This cannot be left empty.")
-        if self.choices:
-            text = next((choice for choice in self.choices if choice.casefold() == text.casefold()), text)
-            if text not in self.choices and not self.parse:
-                raise InputError(f"{text} is not one of: {', '.join(self.choices)}.")
-        return self.parse(text) if self.parse else text
-
-
-@dataclass
-class _Cell:
-    """Text, and the value that it stands for until it is edited, so that showing a number never rounds it."""
-
-    text: str = ""
-    value: Any = None
-
-    @classmethod
-    def of(cls, value: Any) -> "_Cell":
-        return cls(entry_text(value), None if isinstance(value, str) and not isinstance(value, Fixed) else value)
-
-    @property
-    def fixed(self) -> bool:
-        return isinstance(self.value, Fixed)
-
-
 class _Waiting(NamedTuple):
     """A refused grid, and the text of the good one that it was typed ``over``."""
 
     over: list[list[str]]
     columns: list[Column]
-    cells: list[list[_Cell]]
+    cells: list[list[Cell]]
     errors: dict[tuple[int, int] | None, str]
 
 
@@ -139,7 +82,7 @@ class Table(Entry):
     def revert(self) -> None:
         """Drop refused entries and show the last good rows."""
         self.columns = list(self._good_columns)
-        self._cells = [[_Cell.of(value) for value in row] for row in self.rows]
+        self._cells = [[Cell.of(value) for value in row] for row in self.rows]
         self.errors: dict[tuple[int, int] | None, str] = {}
         self._sync()
 
@@ -194,7 +137,7 @@ class Table(Entry):
         heads = list(columns or self.columns)
         self._check_size(len(rows), len(heads))
         self.columns, self._filled = heads, True
-        self._cells = [[_Cell.of(value) for value in (*row, *[None] * (len(heads) - len(row)))] for row in rows]
+        self._cells = [[Cell.of(value) for value in (*row, *[None] * (len(heads) - len(row)))] for row in rows]
         self._commit()
 
     def enter(self, row: int, column: int, text: str) -> None:
@@ -245,7 +188,7 @@ class Table(Entry):
             if self.columns[column].removable:
                 self.columns[column] = replace(self.columns[column], name=text.strip())
         elif not self._cells[row][column].fixed and text != self._cells[row][column].text:
-            self._cells[row][column] = _Cell(text)
+            self._cells[row][column] = Cell(text)
 
     def _removable(self) -> list[int]:
         return [i for i, column in enumerate(self.columns) if column.removable]
@@ -255,7 +198,7 @@ class Table(Entry):
 
     def _append_row(self) -> None:
         values = self._new_row(len(self._cells) + 1) if self._new_row else [None] * len(self.columns)
-        self._cells.append([_Cell.of(value) for value in values])
+        self._cells.append([Cell.of(value) for value in values])
 
     def _delete_column(self, column: int) -> None:
         del self.columns[column]
@@ -269,7 +212,7 @@ class Table(Entry):
             at = removable[-1] + 1 if removable else len(self.columns)
             self.columns.insert(at, column)
             for cells in self._cells:
-                cells.insert(at, _Cell.of(value))
+                cells.insert(at, Cell.of(value))
 
     def _lay(self, row: int, column: int, block: list[list[str]]) -> None:
         if row != HEADING and len(block) > 1 and self._is_heading(block[0], column):

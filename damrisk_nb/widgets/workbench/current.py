@@ -13,6 +13,7 @@ from .badges import badges
 from .my_studies import MyStudies
 from .records import Work
 from .saving import Save
+from .steps import STEPS
 
 
 class CurrentStudy(Panel):
@@ -61,7 +62,10 @@ class CurrentStudy(Panel):
             raise InputError(f"The current study must be a Study, not {shown(study)}.")
         if self._ready and not self._showing:
             self._tell(self.page.show_study, study)
-            self._studies.keep(self._studies.work._replace(study=study))
+            if study != self.value:
+                sheets = self._studies.work.sheets.items()
+                lasting = {name: text for name, text in sheets if name not in STEPS or STEPS[name].sheet_lasts}
+                self._studies.keep(Work(study, lasting))
             self._show_name()
         return study
 

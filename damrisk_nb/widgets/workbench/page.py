@@ -173,7 +173,7 @@ class Workbench(Editor):
             self.edit(study, merge)
         else:
             self.history.record(self._state(self.value), merge)
-            view.note_edit()
+            view.note_edit(page)
             self._show_state()
 
     # What My studies asks

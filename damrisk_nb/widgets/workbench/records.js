@@ -4,7 +4,7 @@ const VERSIONS_KEPT = 40; // of those that were not kept by name
 const DRAFTS = "damrisk:draft:";
 
 const versionsOf = (id) => IDBKeyRange.bound([id, 0], [id, Infinity]);
-const sameSheets = (a, b) => JSON.stringify(a.sheets) === JSON.stringify(b.sheets);
+const lastingSheets = ({ sheets }) => JSON.stringify({ ...sheets, Sliders: undefined }); // a slider's move is only a look
 const readStudy = (id) => transact("readonly", ({ studies }) => outcome(studies.get(id)));
 const readStudies = async () => (await transact("readonly", ({ studies }) => outcome(studies.getAll()))).sort((a, b) => b.saved - a.saved);
 const readVersions = async (id) => (await transact("readonly", ({ versions }) => outcome(versions.getAll(versionsOf(id))))).reverse();
@@ -22,7 +22,7 @@ function writeStudy({ base, milestone, ...work }) {
     }
     if (record.text !== old?.text) record.risk = null;
     const isDue = old && (milestone || old.writer !== work.writer || now - old.versioned > VERSION_EVERY_MS);
-    if (isDue && (old.text !== record.text || !sameSheets(old, record))) {
+    if (isDue && (old.text !== record.text || lastingSheets(old) !== lastingSheets(record))) {
       record.versioned = now;
       const earlier = await outcome(versions.getAll(versionsOf(old.id)));
       if (earlier.at(-1)?.revision !== old.revision) versions.put(old);

@@ -130,9 +130,9 @@ class StepView(Stack):
         while self._paused:
             self._paused.pop().resume()
 
-    def note_edit(self) -> None:
+    def note_edit(self, page: Editor) -> None:
         """The user has changed what the page holds beside the study."""
-        self.sheet = self._held = Sheet(self._text(), self._host.value, edited=True)
+        self.sheet = self._held = Sheet(self._text(), self._host.value, edited=page.holds_own_work())
 
     def discard(self) -> None:
         """Drop the page, with all that it remembers of its study."""
