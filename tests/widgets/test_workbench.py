@@ -18,6 +18,8 @@ RECORD = json.loads((FIXTURES / "my_studies_1.json").read_text("utf-8"))["studie
 WEIR = dr.Study.from_json(RECORD["text"])
 RESPONSE = "Dam/Piping/response"
 
+pytestmark = pytest.mark.usefixtures("either_path")
+
 
 class Browser:
     """Holds the records that a page sends, by id."""

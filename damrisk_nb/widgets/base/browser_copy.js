@@ -17,7 +17,7 @@ export default {
     model.on("change:text", save);
     if (model.get("text")) return void save();
     transact("readonly", ({ copies }) => outcome(copies.get(key)))
-      .then((copy) => copy?.format === RECORD_FORMAT && model.send({ type: "restore", text: copy.text }))
+      .then((copy) => copy?.format === RECORD_FORMAT && sendTo(model, { type: "restore", text: copy.text }))
       .catch(() => {}); // saving says what is wrong
   },
 };

@@ -15,7 +15,7 @@ async function loadVega(model) {
   const request = () => {
     if (shared.loading || performance.now() - shared.asked < ASK_AGAIN_MS) return;
     shared.asked = performance.now();
-    model.send({ type: "bundle" });
+    sendTo(model, { type: "bundle" });
   };
   request();
   const timer = setInterval(request, 1000);
@@ -113,7 +113,7 @@ export default {
     const resizer = new ResizeObserver(() => {
       if (model.get("_fits") && canvas.clientWidth && canvas.clientWidth !== told) {
         told = canvas.clientWidth;
-        model.send({ type: "room", pixels: told });
+        sendTo(model, { type: "room", pixels: told });
       }
       if (result && embedded?.width === "container" && canvas.clientWidth) result.view.width(canvas.clientWidth).runAsync();
     });

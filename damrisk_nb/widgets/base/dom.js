@@ -39,6 +39,13 @@ function whenAttached(el, signal, action) {
 // A view that has been removed hears no answer, as when its own entry replaces it. late_start.js aborts its signal.
 const lifetimes = new WeakMap();
 
+// Sending fails once the page is being left or its kernel has gone. The page says so; a control need not.
+function sendTo(model, message, buffers) {
+  try {
+    model.send(message, undefined, buffers);
+  } catch {}
+}
+
 // Gives `ask(message, buffers)`, which sends to the kernel and resolves when the kernel has dealt with it.
 function asker(model) {
   const waiting = new Map();
@@ -56,7 +63,7 @@ function asker(model) {
         answered?.();
         resolve();
       });
-      model.send({ ...message, ticket }, undefined, buffers);
+      sendTo(model, { ...message, ticket }, buffers);
       if (signal?.aborted) waiting.get(ticket)();
     });
 }

@@ -25,12 +25,12 @@ export default {
   initialize({ model }) {
     model.on("msg:custom", (message) => {
       if (message.type === "message") showMessage(message.text, message.kind);
-      if (message.type === "question") showQuestion(message, (choice) => model.send({ type: "answer", id: message.id, choice }));
+      if (message.type === "question") showQuestion(message, (choice) => sendTo(model, { type: "answer", id: message.id, choice }));
       if (message.type === "settled") document.getElementById(`dr-question-${message.id}`)?.remove();
     });
   },
   render({ model, el }) {
     el.style.display = "none";
-    model.send({ type: "seen" });
+    sendTo(model, { type: "seen" });
   },
 };

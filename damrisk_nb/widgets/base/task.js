@@ -4,7 +4,7 @@ export default {
     const bar = h("progress", { max: 1 });
     // One button, so that the focus stays on it. The second click of a double click is no change of mind.
     const button = h("button", { className: "dr-button" });
-    button.onclick = ({ detail }) => detail > 1 || model.send({ type: model.get("paused") ? "resume" : "cancel" });
+    button.onclick = ({ detail }) => detail > 1 || sendTo(model, { type: model.get("paused") ? "resume" : "cancel" });
     const line = h("div", { className: "dr-line dr-task" }, label, bar, button);
     const failure = h("div", { className: "dr-notice dr-error", role: "alert" });
     el.append(line, failure);
@@ -21,7 +21,7 @@ export default {
       failure.hidden = !model.get("error");
       el.hidden = line.hidden && failure.hidden;
     });
-    model.send({ type: "seen" });
-    return () => model.send({ type: "gone" });
+    sendTo(model, { type: "seen" });
+    return () => sendTo(model, { type: "gone" });
   },
 };

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.engine.numerics.cancellation import watched_by
 from damrisk_nb.files.study import example
+from damrisk_nb.methods.drivers import deciding_output
 from damrisk_nb.methods.sensitivity import Input, Sensitivity
+from damrisk_nb.methods.verdict import verdict
 from damrisk_nb.model import Alternative, Component, Study
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import LoadFunction
@@ -272,7 +274,7 @@ class SensitivitySliders(Editor):
         views: dict[str, Callable[[], Any]] = {"f-N chart": lambda: self.chart}
         if sensitivity.inputs:
             views |= {
-                "Tornado": lambda: Tornado(base.study, sensitivity),
+                "Tornado": lambda: Tornado(base.study, sensitivity, self._deciding()),
                 "One-way sweep": lambda: Sweep(sensitivity, self._ranked, lambda: (self.settings, self._last_moved)),
                 "Tipping points": lambda: TippingPoints(sensitivity),
             }
@@ -284,6 +286,10 @@ class SensitivitySliders(Editor):
         for widget in old:
             close_tree(widget)
 
+    def _deciding(self) -> str:
+        outcome = self.chart.outcome
+        return deciding_output(outcome.base, verdict(outcome.base)) if outcome else "incremental"
+
     def _rank(self) -> None:
         """Rank the inputs now if that is quick. Otherwise offer those reached first, and go on behind the page."""
         sensitivity, swung = self.bank.sensitivity, list[Input]()
@@ -292,7 +298,8 @@ class SensitivitySliders(Editor):
             for found in () if self.computation.running else inputs:
                 swung += sensitivity.ranked(found.address)
         done = len(swung) == len(inputs)
-        self._order([*sensitivity.ranked(found.address for found in swung), *inputs[len(swung) :]], done)
+        first = sensitivity.ranked(found.address for found in swung) if swung else ()  # ranking needs the base case
+        self._order([*first, *inputs[len(swung) :]], done)
         if not done:
             self.ranking.do(sensitivity.ranked, partial(self._order, done=True), inputs, sensitivity.ranked)
 

@@ -62,20 +62,22 @@ class _TableChart(Fitted):
 
 
 class Tornado(Stack):
-    def __init__(self, study: Study, sensitivity: Sensitivity) -> None:
+    """Opens on the total ``first``, which is that of the limit that decides."""
+
+    def __init__(self, study: Study, sensitivity: Sensitivity, first: str) -> None:
         others = Sensitivity(study, output="failure_probability")
         self._by_output = {"incremental": sensitivity, "failure_probability": others}
         outputs = {
             annualized(study.measures[0].name): "incremental",
             "Annual failure probability": "failure_probability",
         }
-        self.output = Choice("Effect on", outputs, "incremental", self._draw, buttons=True, hide_label=True)
+        self.output = Choice("Effect on", outputs, first, self._draw, buttons=True, hide_label=True)
         self.task = Job("Swinging each input")
         self.chart = _TableChart(
             "Tornado", lambda swings, room: charts.tornado(swings, width=max(room - 270, 150), height=300)
         )
         super().__init__(self.output, self.task, self.chart)
-        self._draw("incremental")
+        self._draw(first)
 
     def _draw(self, output: str) -> None:
         chosen = self._by_output[output]

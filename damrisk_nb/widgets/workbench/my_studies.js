@@ -29,7 +29,7 @@ export default {
       new Promise((resolve) => {
         const token = uniqueId();
         replies.set(token, resolve);
-        model.send({ ...message, token });
+        sendTo(model, { ...message, token });
       });
 
     const riskOf = (record) =>
@@ -52,7 +52,7 @@ export default {
       const record = await writeStudy({ ...work, id: forks.get(from) ?? work.id });
       if (record.id !== work.id && !forks.has(from)) {
         forks.set(from, record.id);
-        model.send({ type: "forked", old: work.id, new: record.id });
+        sendTo(model, { type: "forked", old: work.id, new: record.id });
       }
       stored(record);
       channel.postMessage(record.id);
@@ -102,7 +102,7 @@ export default {
       inTurn(async () => {
         const record = await readStudy(model.get("id"));
         if (!record || record.writer === model.get("writer") || record.revision === model.get("base")) return;
-        model.send({ type: "follow", record, edition: last.edition ?? 0 });
+        sendTo(model, { type: "follow", record, edition: last.edition ?? 0 });
       });
     }
 

@@ -3,6 +3,8 @@ import threading
 from pathlib import Path
 
 import pytest
+from markupsafe import escape
+from widgets.study.driving import text
 
 import damrisk_nb as dr
 from damrisk_nb import widgets
@@ -54,6 +56,7 @@ def points(chart):
     return {row["label"]: (row["n"], row["f"]) for row in chart.spec["datasets"]["points"]}
 
 
+@pytest.mark.usefixtures("either_path")
 def test_the_point_the_totals_and_the_verdict_follow_a_slider(page):
     embedded, heard = page.chart._embedded, []
     page.observe(heard.append, "value")
@@ -108,15 +111,17 @@ def test_the_download_and_the_python_are_the_study_on_the_screen(page):
     assert dr.Study.from_json(page.dump(page.value)) == page.value == names["study"]
 
 
+@pytest.mark.usefixtures("either_path")
 def test_a_stored_draft_brings_back_the_base_case_and_the_sliders(page):
     page.move({FLAW: 0.005})
-    for text in (page._keeper.draft, DRAFT.read_text(encoding="utf-8")):
+    for draft in (page._keeper.draft, DRAFT.read_text(encoding="utf-8")):
         other = widgets.SensitivitySliders(tree())
-        other.edit(other.parse(text))
+        other.edit(other.parse(draft))
         assert other.base == study() and other.settings == {FLAW: 0.005}
         assert other.bank.sliders[FLAW].value == 0.005
 
 
+@pytest.mark.usefixtures("either_path")
 def test_a_new_value_is_a_new_base_case(page):
     page.move({LOSS: 5})
     page.value = study().with_changes({LOSS: 7})
@@ -243,3 +248,21 @@ def test_a_chart_is_laid_out_again_for_a_narrow_column(page):
     page.move({LOSS: 5})
     page.chart._on_room(400)
     assert page.chart.spec["width"] == 300 and points(page.chart)["Total"] == close((5, 8e-5))
+
+
+def test_a_verdict_that_is_not_settled_is_never_shown_as_below():
+    """The response is given at loads that the hazard never reaches, so the risk of 0 means nothing."""
+    hazard = dr.Table(x=[1650, 1690], y=[0.5, 1e-6])
+    mode = dr.Mode(name="Piping", response=dr.Table(x=[5000, 8000], y=[0, 0.5]), consequence=50)
+    page = widgets.SensitivitySliders(dr.Component(name="Dam", hazard=hazard, modes=[mode]))
+    assert "Not settled" in page.totals.value and "Below" not in page.totals.value
+    assert all(str(escape(doubt)) in text(page) for doubt in dr.verdict(page.result).doubts)
+
+
+def test_the_sliders_are_ranked_by_the_limit_that_decides():
+    """A frequent failure that kills few is over the limit on failure probability, which no loss can change."""
+    loss = dr.Triangular(min=0, mode=0.001, max=0.1)
+    mode = dr.Mode(name="Piping", response=dr.Triangular(min=0.09, mode=0.1, max=0.11), consequence=loss)
+    page = widgets.SensitivitySliders(dr.Component(name="Dam", hazard=dr.Loads(x=[1], p=[0.01]), modes=[mode]))
+    order = list(page.bank.sliders)
+    assert order.index("Dam/Piping/response") < order.index("Dam/Piping/consequence")
