@@ -1,6 +1,8 @@
-"""Slider to repainted chart on the example dam, against a trivial widget in the same browser.
+"""Slider to repainted chart on a study, against a trivial widget in the same browser.
 
-    python tests/benchmarks/slider_latency.py
+    python tests/benchmarks/slider_latency.py [STUDY.json]
+
+The study is the example dam, unless a file is named. The sliders are those of the app, under the current study's bar.
 
 The trivial widget is a plain ipywidgets slider whose callback writes its value into a label. Each is timed in the
 page, from the slider's input event to the frame after its result is in the document. The two take turns, so that a
@@ -18,7 +20,7 @@ from playwright.sync_api import sync_playwright
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from browser.harness import Server, Visitor, expect, find_chromium, write_notebook
 
-LIMIT, AIM = 2.5, 1.5
+LIMIT, AIM = 2.0, 1.5
 ROUNDS, MOVES = 5, 12
 
 TRIVIAL = """
@@ -27,7 +29,7 @@ slider, label = w.IntSlider(max=200), w.HTML("0").add_class("answer")
 slider.observe(lambda change: setattr(label, "value", str(change.new)), "value")
 w.VBox([slider, label])
 """
-SLIDERS = "from damrisk_nb import widgets\nwidgets.SensitivitySliders()"
+SLIDERS = "from damrisk_nb import widgets\nwidgets.CurrentStudy(widgets.SensitivitySliders(widgets.served_study()))"
 
 TIMER = """async ([trivial, moves]) => {
   const target = document.querySelector(trivial ? ".answer" : ".dr-canvas");
@@ -68,6 +70,7 @@ def measure(server: Server) -> dict[str, list[float]]:
             page.goto(server.url(f"{name}.ipynb"))
         expect(pages["trivial"].locator(".noUi-handle")).to_be_visible()
         expect(pages["sliders"].locator(".dr-canvas[data-paints]")).to_be_visible()
+        expect(pages["sliders"].get_by_text("the most influential first")).to_be_visible()
         expect(pages["sliders"].get_by_text(re.compile("the guideline|the verdict"))).to_have_count(5)  # all is quiet
         times: dict[str, list[float]] = {name: [] for name in pages}
         for _ in range(ROUNDS):
@@ -80,7 +83,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         write_notebook(Path(folder, "trivial.ipynb"), TRIVIAL)
         write_notebook(Path(folder, "sliders.ipynb"), SLIDERS)
-        server = Server("app", folder)
+        server = Server("app", folder, *(part for file in sys.argv[1:] for part in ("--study", Path(file).resolve())))
         try:
             times = measure(server)
         finally:

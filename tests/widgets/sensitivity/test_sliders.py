@@ -251,10 +251,12 @@ def test_a_chart_is_laid_out_again_for_a_narrow_column(page):
 
 
 def test_a_verdict_that_is_not_settled_is_never_shown_as_below():
-    """The response is given at loads that the hazard never reaches, so the risk of 0 means nothing."""
-    hazard = dr.Table(x=[1650, 1690], y=[0.5, 1e-6])
-    mode = dr.Mode(name="Piping", response=dr.Table(x=[5000, 8000], y=[0, 0.5]), consequence=50)
-    page = widgets.SensitivitySliders(dr.Component(name="Dam", hazard=hazard, modes=[mode]))
+    """A guideline on lives cannot be met by a small loss in dollars."""
+    mode = dr.Mode(name="Piping", response=1e-4, consequence=1)
+    dam = dr.Component(name="Dam", hazard=dr.Loads(x=[1], p=[0.01]), modes=[mode])
+    page = widgets.SensitivitySliders(
+        dr.Study(name="Invented", components=[dam], measures=[dr.Measure(name="Damage", unit="$")])
+    )
     assert "Not settled" in page.totals.value and "Below" not in page.totals.value
     assert all(str(escape(doubt)) in text(page) for doubt in dr.verdict(page.result).doubts)
 
