@@ -1,5 +1,6 @@
 """Makes an edit, and carries the study's references, alternatives and what-if sliders along with it."""
 
+from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
@@ -16,6 +17,8 @@ from .names import Tracer, by_outcome, corrections, destination, matrices, old_r
 from .paths import address_of, components_in, exists, lies_in, models_in, replaced
 from .tracing import Change, Trace, trace, tree_of
 from .tree_edits import own_table
+
+_REMEMBERED = 20
 
 
 class Followed(NamedTuple):
@@ -50,18 +53,20 @@ class WayBack:
     """Gives alternatives and sliders back as they were, when the user takes back the edits that they had to follow."""
 
     def __init__(self) -> None:
-        self._start: Study | None = None  # before the first edit that they followed
+        self._earlier: deque[Study] = deque(maxlen=_REMEMBERED)  # the study before each edit that they followed
         self._last: Study | None = None
 
     def settle(self, before: Any, after: Followed) -> Followed:
-        if not isinstance(before, Study) or not isinstance(after.model, Study):
+        """The outcome of an edit, or the earlier study that differs from it only in what had to follow."""
+        if not isinstance(before, Study) or not isinstance(after.model, Study) or after.model == before:
             return after
-        if before != self._last or _bare(before) == _bare(after.model):
-            self._start = None
-        if self._start is not None and _bare(self._start) == _bare(after.model):
-            after, self._start = Followed(self._start), None
-        elif self._start is None and after.notes:
-            self._start = before
+        bare = _bare(after.model)
+        if before != self._last or _bare(before) == bare:  # they may have been edited themselves
+            self._earlier.clear()
+        earlier = next((study for study in reversed(self._earlier) if _bare(study) == bare), None)
+        after = after if earlier is None else Followed(earlier)
+        if (before.alternatives, before.what_if) != (after.model.alternatives, after.model.what_if):
+            self._earlier.append(before)
         self._last = after.model
         return after
 

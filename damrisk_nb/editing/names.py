@@ -195,8 +195,9 @@ def matrices(study: Model) -> Iterator[tuple[Path, Path]]:
 
 def old_rows(old: Model, draft: Model, items: Path, tracer: Tracer) -> list[int | None] | None:
     """The row that each item of a list had before the edit, or None if the list is as it was."""
-    if (here := destination(tracer, items)) is None:
+    if (owner := destination(tracer, items[:-1])) is None:
         return None
+    here = (*owner, items[-1])
     sources = {destination(tracer, (*items, row)): row for row in range(len(at(old, items)))}
     rows = [sources.get((*here, row)) for row in range(len(at(draft, here)))]
     return None if rows == list(range(len(at(old, items)))) else rows

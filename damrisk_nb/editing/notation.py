@@ -3,7 +3,9 @@
 import re
 from typing import Any
 
+from damrisk_nb.model import ByState, SharedLoss, TwoWay
 from damrisk_nb.model.errors import InputError, shown, suggest
+from damrisk_nb.model.formulas import Arithmetic
 from damrisk_nb.model.functions import Composite, LoadFunction, Loads, Nonparametric, Parametric, Reference, Table
 from damrisk_nb.model.numbers import format_exact, parse_number
 from damrisk_nb.model.trees import EventTree, descend
@@ -89,6 +91,12 @@ def describe(function: Any, figures: int = 6) -> str:
         return f"Event tree of {counted(sum(1 for _ in descend(function)), 'branch', 'branches')}"
     if isinstance(function, Reference):
         return f"Same as {' in '.join(filter(None, (function.branch, function.mode)))}"
+    if isinstance(function, Arithmetic):
+        return f"{function.label}: {function.expression}"
+    if isinstance(function, ByState | TwoWay):
+        return f"By {function.state}"
+    if isinstance(function, SharedLoss):
+        return f"Shared: {function.loss}"
     name = function.label
     return f"{name} ({len(function.functions)})" if isinstance(function, Composite) else name
 

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from damrisk_nb.methods.recasting import shares_of
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import ByMeasure, Composite, Mixture, Table
 from damrisk_nb.model.roles import Role
 from damrisk_nb.model.trees import Branch, EventTree
 
+from .paths import free_name
 from .placeholders import estimated
 from .placement import Placement
 from .starters import starter, with_curve
@@ -19,6 +21,8 @@ def with_part(composite: Any, role: Role, placement: Placement) -> Any:
     fields: dict[str, Any] = {"functions": [*composite.functions, new]}
     if hasattr(composite, "weights"):
         fields["weights"] = [*composite.weights, 0]
+    if centres := getattr(composite, "centres", ()):
+        fields["centres"] = [*centres, free_name("New centre", centres)]
     if isinstance(composite, ByMeasure):
         unused = [measure.name for measure in placement.measures if measure.name not in composite.measures]
         if not unused:
@@ -29,10 +33,10 @@ def with_part(composite: Any, role: Role, placement: Placement) -> Any:
 
 def without_part(composite: Any, row: int) -> Any:
     """One part fewer. The other weights keep their proportions."""
-    lists = (field for field in ("functions", "weights", "measures") if hasattr(composite, field))
+    lists = (field for field in ("functions", "weights", "measures", "centres") if hasattr(composite, field))
     fields = {field: [item for r, item in enumerate(getattr(composite, field)) if r != row] for field in lists}
     if weights := fields.get("weights"):
-        fields["weights"] = [weight / sum(weights) if sum(weights) else 1 / len(weights) for weight in weights]
+        fields["weights"] = shares_of(weights)
     return composite.replace(**fields)
 
 
@@ -70,6 +74,6 @@ def _name(curve: Any) -> str:
     return curve.name.casefold()
 
 
-def _with_loss(branch: Branch, curve: Table) -> Branch:
+def _with_loss(branch: Branch, curve: Table | Composite) -> Branch:
     loss = with_curve(branch.consequence, curve.replace(name=""))
     return branch.replace(consequence=loss, notes=estimated(branch, branch.p, loss))

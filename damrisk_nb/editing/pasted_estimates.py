@@ -133,11 +133,11 @@ def _records(block: Block) -> list[tuple[str, float | None, int, Any]]:
         if "%" in heading:
             raise InputError(f"Nothing was pasted: {shown(heading)} is in percent. Paste probabilities, or write 5%.")
         if two_rows:
-            load = _load_in(heading, required=True) if heading else load
+            load = number_in(heading, required=True) if heading else load
             columns[column] = load, estimate_named(block[1][column])
         elif (estimate := estimate_named(heading)) is not None or heading == EVERY_LOAD:
             columns[column] = None, estimate
-        elif (load := _load_in(heading)) is not None:
+        elif (load := number_in(heading)) is not None:
             columns[column] = load, None
         elif load_column is None and all(is_number(row[column]) for row in body):
             load_column = column
@@ -181,7 +181,8 @@ def _gathered(records: Sequence[tuple[str, float | None, int, Any]]) -> Estimate
     return Estimates(loads, nodes)
 
 
-def _load_in(heading: str, required: bool = False) -> float | None:
+def number_in(heading: str, required: bool = False) -> float | None:
+    """The one number in a heading such as "El. 1650" or "0.4 g"."""
     if (found := _LOAD.fullmatch(heading)) and is_number(found[1]) and not re.search(r"\d(th|st|nd|rd)\b", heading):
         return parse_number(found[1])
     if required:

@@ -32,7 +32,7 @@ def lies_in(path: Path, part: Path) -> bool:
     return path[: len(part)] == part
 
 
-def models_in(value: Any, path: Path = ()) -> Iterator[tuple[Path, Model]]:
+def models_in(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
     """Every model within a value, to any depth, with its path. Parents come first."""
     if isinstance(value, Model):
         yield path, value

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 from damrisk_nb.model.addresses import walk
 from damrisk_nb.model.base import Model
 from damrisk_nb.model.components import is_placeholder
+from damrisk_nb.model.formulas import Arithmetic
 from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, descend
 from damrisk_nb.model.values import stated
@@ -62,6 +63,9 @@ def keeps_numbers(invented: Any, new: Any) -> bool:
         return not set(rows).isdisjoint(zip(invented.x, invented.y, strict=True))
     if isinstance(new, float):
         return new not in _NOT_ESTIMATES and new in _numbers(invented).values()
+    variables = invented.variables if isinstance(invented, Arithmetic) and isinstance(new, Arithmetic) else {}
+    if any(value == 1 == new.variables.get(name) for name, value in variables.items()):  # as a new variable starts
+        return True
     numbers = _numbers(new)
     return any(numbers.get(address) == number for address, number in _numbers(invented).items())
 

@@ -35,6 +35,8 @@ class Placement:
     transform: str = ""  # the transform that the function defines, which can read only those before it
     hypotheses: Sequence[Hypothesis] = ()
     level: str = ""  # the continuous state whose exceedance the function gives
+    variable: str = ""  # the formula's variable that the function gives
+    subject: str = ""  # where all this is, in the words of the page
 
     @classmethod
     def of(cls, study: Study, path: Path) -> "Placement":
@@ -58,7 +60,8 @@ class Placement:
     def outcomes(self) -> dict[str, Sequence[str]]:
         """The outcomes of each discrete state and each hypothesis, by its name."""
         states = self.component.states if self.component else ()
-        return {each.name: each.outcomes for each in (*states, *self.hypotheses) if each.outcomes}
+        owners: list[State | Hypothesis] = [*states, *self.hypotheses]
+        return {owner.name: owner.outcomes for owner in owners if owner.outcomes}
 
     def axis_title(self, axis: str = "") -> str:
         """The name and unit of an axis, or without one of the load."""

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from damrisk_nb.engine.analysis.evaluation import evaluate
 from damrisk_nb.methods.recasting import rounded
 from damrisk_nb.methods.tree_figures import left_over
-from damrisk_nb.model import AtLeast, ByState, Formula, Hypothesis, LimitState, SharedLoss, State, TwoWay
+from damrisk_nb.model import ByState, Formula, Hypothesis, LimitState, SharedLoss, State, TwoWay
 from damrisk_nb.model.components import Cascade, Component, Mode, is_placeholder
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import (
@@ -27,11 +27,13 @@ from damrisk_nb.model.functions import (
     Reference,
     Table,
 )
+from damrisk_nb.model.gates import Gate, Series
 from damrisk_nb.model.roles import Role, nested
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, EventTree
 from damrisk_nb.model.values import Normal, stated
 
+from .gate_edits import as_gate
 from .names import for_outcomes
 from .paths import free_name, models_in
 from .placeholders import marked, unmarked
@@ -123,8 +125,11 @@ def new_component() -> Component:
 
 def new_mode(component: Component) -> Mode:
     """A mode that adds no risk until it is given numbers."""
-    blank = starter(Table.kind, "response", Placement(component))
-    return Mode(name="New mode", response=blank, consequence=blank)
+    return Mode(name="New mode", response=blank_table(component), consequence=blank_table(component))
+
+
+def blank_table(component: Component) -> Table:
+    return starter(Table.kind, "response", Placement(component))
 
 
 def new_state() -> State:
@@ -135,12 +140,12 @@ def new_hypothesis() -> Hypothesis:
     return Hypothesis(name="New hypothesis", outcomes=["True", "False"], p=[0.5, REMAINDER], notes=PLACEHOLDER)
 
 
-def with_curve(old: Any, curve: Table | Mixture) -> Any:
+def with_curve(old: Any, curve: Table | Composite) -> Any:
     """A curve that was read from a table, in the place of a function whose name, axis and notes it keeps."""
     if not isinstance(old, LoadFunction):
         return curve
     old = unmarked(old)
-    if isinstance(curve, Mixture):
+    if not isinstance(curve, Table):
         return curve.replace(**{field: getattr(old, field) for field in SHARED})
     if isinstance(old, Nonparametric) and all(isinstance(value, float) for value in (*curve.x, *curve.y)):
         return old.replace(x=curve.x, y=curve.y)
@@ -172,7 +177,7 @@ def _tabulated(start: Start) -> Table:
         return Table(**kept, x=loads_of(old), y=[rounded(aep, 6) for aep in evaluate(old, role, loads_of(old))])
     if not isinstance(old, LoadFunction):
         return Table(x=start.loads, y=start.loads if role == "transform" else [start.level] * len(start.loads))
-    parts = [part for _, part, _ in nested(old, role) if getattr(part, "axis", "") in ("", start.axis)]
+    parts = [p for _, p, _ in nested(old, role) if isinstance(p, LoadFunction) and p.axis in ("", start.axis)]
     loads = sorted({stated(load)[0] + part.shift for part in parts for load in getattr(part, "x", ())}) or start.loads
     with suppress(InputError):  # as where a part is read on another axis
         means = evaluate(old, role, loads, **start.placement.surroundings(start.axis))
@@ -189,6 +194,7 @@ def _with_record_length(start: Start) -> LoadFunction:
         if 0 < aep < 1 and (not points or (load > points[-1][0] and aep < points[-1][1])):
             points.append((load, aep))
     loads: Any
+    aeps: Any
     loads, aeps = zip(*points, strict=True) if len(points) > 1 else (HAZARD.x, HAZARD.y)
     new = Nonparametric(**start.kept, x=loads, y=aeps, record_length=100, x_scale="log" if loads[0] > 0 else "linear")
     return new if len(points) > 1 else marked(new)
@@ -263,9 +269,13 @@ def _composite(start: Start) -> LoadFunction:
         fields = {"functions": [start.as_part()]}
     if "weights" in own:
         fields.setdefault("weights", [1 / len(fields["functions"])] * len(fields["functions"]))
-    if start.cls is AtLeast:
-        fields |= {"k": 1, "count": max(round(fields.get("count", 1)), 1)}
     return start.cls(**fields)
+
+
+@_starts(Gate)
+def _gate(start: Start) -> LoadFunction:
+    cls: Any = start.cls
+    return as_gate(cls, start.old if isinstance(start.old, Gate) else Series(functions=[start.as_part()]))
 
 
 @_starts(ByState)
@@ -326,7 +336,7 @@ def _as_mixture(tree: EventTree) -> Mixture | None:
     fixed = [p for p in given if isinstance(p, float)]
     if len(fixed) < len(given) or any(branch.branches or is_placeholder(branch) for branch in tree.branches):
         return None
-    weights = [rounded(left_over(fixed), 12) if branch.p == REMAINDER else branch.p for branch in tree.branches]
-    losses = [(branch.name, branch.consequence) for branch in tree.branches]
+    weights: Any = [rounded(left_over(fixed), 12) if branch.p == REMAINDER else branch.p for branch in tree.branches]
+    losses: Any = [(branch.name, branch.consequence) for branch in tree.branches]
     parts = [loss.replace(name=name) if isinstance(loss, LoadFunction) else loss for name, loss in losses]
     return Mixture(**{field: getattr(tree, field) for field in SHARED}, functions=parts, weights=weights)

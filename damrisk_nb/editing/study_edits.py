@@ -13,7 +13,7 @@ from .following import Followed, follow, misfit
 from .paths import free_name as free_name
 from .placeholders import marked
 from .placement import Placement
-from .starters import HAZARD, new_component, new_mode
+from .starters import HAZARD, blank_table, new_component
 from .tracing import Change
 from .tree_edits import leads_to_breach
 
@@ -59,10 +59,9 @@ def with_tree_as_mode(study: Study, tree: EventTree, component: str | None) -> S
     owner = study.components[row]
     if tree.axis not in ("", *Placement(owner).axes()):
         raise InputError(f"The tree's loads are on {shown(tree.axis)}. Give {shown(owner.name)} that transform first.")
-    blank = new_mode(owner)
-    name = free_name(tree.name.strip() or blank.name, owner.modes)
+    name = free_name(tree.name.strip() or "New mode", owner.modes)
     return add(
-        study, ("components", row, "modes"), Mode(name=name, response=tree, consequence=marked(blank.consequence))
+        study, ("components", row, "modes"), Mode(name=name, response=tree, consequence=marked(blank_table(owner)))
     )
 
 

@@ -1,14 +1,17 @@
 """Where each part of a model is after an edit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from damrisk_nb.model.addresses import Named, Path, at
+from damrisk_nb.model.addresses import Path, at
 from damrisk_nb.model.base import Model
+from damrisk_nb.model.formulas import Arithmetic
 from damrisk_nb.model.functions import Composite, LoadFunction
 from damrisk_nb.model.states import Hypothesis, State
 from damrisk_nb.model.trees import Branch, EventTree
 from damrisk_nb.model.values import stated
+
+_ARITHMETIC = ("expression", "variables")
 
 
 class Change(NamedTuple):
@@ -39,8 +42,8 @@ def trace(old: Model, new: Model, moved: Mapping[Path, Path | None], path: Path)
     while depth < len(path):
         if before is after:
             return Trace(path, here + path[depth:])
-        if isinstance(before, Named) and isinstance(after, Named):
-            steps: Path = path[depth : depth + 1] if path[depth] in after else ()
+        if isinstance(before, Arithmetic) and isinstance(after, Arithmetic) and path[depth] in _ARITHMETIC:
+            steps = _into_arithmetic(before, after, path[depth : depth + 2])
         elif isinstance(before, State | Hypothesis) and path[depth] in ("outcomes", "p") and before.outcomes:
             rows = [_row_after(before.outcomes, after.outcomes, row) for row in range(len(before.outcomes))]
             if path[depth + 1 :]:
@@ -75,12 +78,27 @@ def tree_of(model: Model, path: Path) -> EventTree:
     return at(model, path)
 
 
+def sources(before: Sequence[Any], after: Sequence[Any]) -> list[int | None]:
+    """For each item of a list after an edit, its row before the edit, if it had one."""
+    rows = {_row_after(before, after, row): row for row in range(len(before))}
+    return [rows.get(row) for row in range(len(after))]
+
+
 def _has_field(before: Model, after: Any, field: str) -> bool:
     if isinstance(before, LoadFunction) and field in LoadFunction.model_fields:
         return isinstance(after, LoadFunction)
     if isinstance(before, Composite) and isinstance(after, Composite):
         return hasattr(after, field)
     return type(before) is type(after)
+
+
+def _into_arithmetic(before: Arithmetic, after: Arithmetic, steps: Path) -> Path:
+    """A variable goes with its new name. The expression, or all the variables, hold only while the names stay."""
+    names, new_names = list(before.variables), list(after.variables)
+    if not steps[1:]:
+        return steps if names == new_names else ()
+    row = _row_after(names, new_names, names.index(str(steps[1])))
+    return () if row is None else (steps[0], new_names[row])
 
 
 def _loads(model: Model, path: Path, field: str) -> list[float] | None:
@@ -110,7 +128,7 @@ def _into_field(before: Model, after: Model, steps: Path, loads: Any, new_loads:
     return (field,)
 
 
-def _row_after(before: tuple[Any, ...], after: tuple[Any, ...], row: int) -> int | None:
+def _row_after(before: Sequence[Any], after: Sequence[Any], row: int) -> int | None:
     """An item is known by its name, or else by its place among those that have not changed."""
     name, names = _name(before[row]), [_name(item) for item in after]
     if name and names.count(name) == 1:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from damrisk_nb.methods.table_rows import values_at
-from damrisk_nb.methods.tree_figures import Rows as Rows
 from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.functions import Table, check_loads
 from damrisk_nb.model.roles import Path, Role, check_role
@@ -13,6 +12,8 @@ from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, EventTree, de
 from damrisk_nb.model.values import VERBAL
 
 from .paths import free_name
+
+Rows = tuple[int, ...]  # a branch, by its row at each node from the root; () is the root
 
 
 class Edit(NamedTuple):

@@ -67,6 +67,11 @@ def nearest_descriptor(p: float) -> str:
     return min(VERBAL, key=lambda words: abs(log_odds(VERBAL[words]) - log_odds(p)))
 
 
+def shares_of(weights: Sequence[float]) -> list[float]:
+    """Weights in the same proportions that sum to 1."""
+    return [weight / sum(weights) if sum(weights) else 1 / len(weights) for weight in weights]
+
+
 def rounded(number: float, digits: int = 4) -> float:
     return float(f"{number:.{digits}g}")
 

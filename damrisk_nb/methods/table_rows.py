@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
-from damrisk_nb.engine.analysis.evaluation import evaluate
 from damrisk_nb.model.functions import Table
 from damrisk_nb.model.roles import Role
 from damrisk_nb.model.values import Distribution, Triangular, stated
@@ -16,6 +15,8 @@ def values_at(table: Table, loads: Sequence[float], entries: Sequence[Any], role
     Between two rows, the lowest, most likely and highest values are each interpolated. A row with any other
     distribution cannot be, so the nearer row is taken.
     """
+    from damrisk_nb.engine.analysis.evaluation import evaluate  # which pages that only edit do without
+
     x = [stated(load)[0] for load in table.x]
     likely, low, high = (
         evaluate(

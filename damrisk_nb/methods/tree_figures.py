@@ -86,7 +86,8 @@ class TreeFigures:
         stated = {rows: BranchFigures(*row) for rows, *row in zip(self.branches, *columns, strict=True)}
         stated[()] = BranchFigures("", 1.0, 1.0, math.nan)
         implied = {}
-        for rows, node in {(): self.tree, **self.branches}.items() if self.role == "response" else ():
+        nodes: dict[Rows, EventTree | Branch] = {(): self.tree, **self.branches}
+        for rows, node in nodes.items() if self.role == "response" else ():
             if node.branches and not _exhaustive(node.branches):
                 left = left_over([stated[*rows, row].p for row in range(len(node.branches))])
                 name = f"Not: {node.branches[0].name}" if len(node.branches) == 1 else "None of these"

@@ -135,7 +135,7 @@ def test_while_the_risk_is_slow_to_come_an_edge_is_dragged_and_nudged(show, tmp_
     page = show(f"""
         import os, time
         from damrisk_nb import analyze, widgets
-        from damrisk_nb.engine.stopping import checkpoint
+        from damrisk_nb.engine.numerics.cancellation import checkpoint
         from damrisk_nb.widgets.base import computation
         from damrisk_nb.widgets.study import calculation
 
@@ -173,7 +173,7 @@ def test_in_jupyterlab_the_results_stay_in_view_and_a_mode_moves_by_keyboard(lab
     outline = page.get_by_role("navigation", name="Parts of the study")
     outline.get_by_role("button", name="Spillway erosion").click()
     expect(outline.get_by_role("button", name="Move up")).to_be_visible()
-    for key in ("Home", "ArrowDown", "Enter"):
+    for key in ("Home", "ArrowDown", "ArrowDown", "Enter"):
         page.keyboard.press(key)
     expect(outline).to_contain_text(re.compile("Spillway erosion.*Overtopping"))
 

@@ -21,10 +21,11 @@ class End(NamedTuple):
     probability: float
     breach: bool
     loss: float  # NaN where it has none of its own
+    release: bool = False
 
     @property
     def outcome(self) -> str:
-        return "Breach" if self.breach else "No breach"
+        return "Breach" if self.breach else "Release" if self.release else "No breach"
 
 
 class Columns(NamedTuple):
@@ -69,17 +70,17 @@ def grown(
         flags.setdefault(finding.rows, []).append((finding.kind, finding.text))
     ends: list[End] = []
 
-    def end_at(figures: BranchFigures, breach: bool) -> tuple[str, ...]:
-        ends.append(End(figures.pathway, figures.probability, breach, figures.loss))
+    def end_at(figures: BranchFigures, breach: bool, release: bool = False) -> tuple[str, ...]:
+        ends.append(End(figures.pathway, figures.probability, breach, figures.loss, release))
         return columns.of_end(ends[-1])
 
-    def grow(rows: Rows, node: Node, branches: Sequence[Branch]) -> Node:
+    def grow(rows: Rows, node: Node, branches: Sequence[Branch], release: bool = False) -> Node:
         start = len(ends)
         for row, branch in enumerate(branches):
             at = (*rows, row)
             child = Node(key_of(at), branch.name, format_number(stated[at].p), given_as(branch.p))
             child.breach, child.intervention = branch.breach, branch.intervention
-            node.children.append(grow(at, child, branch.branches))
+            node.children.append(grow(at, child, branch.branches, branch.release))
         if rest := implied.get(rows):
             name, cells = "No" if len(branches) == 1 else "None of these", end_at(rest, False)
             node.children.append(Node(f"{node.key}.no", name, format_number(rest.p), cells=cells, implied=True))
@@ -87,7 +88,7 @@ def grown(
             node.breach = any(child.breach for child in node.children)
             node.cells = columns.of_fold(ends[start:])
         elif rows:
-            node.cells = end_at(stated[rows], node.breach)
+            node.cells = end_at(stated[rows], node.breach, release)
         node.flags = tuple(flags.get(rows, ()))
         return node
 

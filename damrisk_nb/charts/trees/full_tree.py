@@ -1,4 +1,4 @@
-"""The full event tree of a study: load ranges, adjusted modes, exposure and consequences."""
+"""The full event tree of a study: load ranges, states, adjusted modes, exposure and consequences."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+from damrisk_nb.engine.analysis.result import Result
+from damrisk_nb.methods.tree_figures import left_over
 from damrisk_nb.model.numbers import format_number
 
 from .layout import Diagram, Node
@@ -14,13 +16,14 @@ from .layout import Diagram, Node
 if TYPE_CHECKING:
     import pandas as pd
 
-    from damrisk_nb import Result
 
 _HEADINGS = {
     "component": "Component",
     "range": "Load range",
     "index": "Index load",
     "load_probability": "Probability of the range",
+    "state": "States",
+    "state_probability": "Probability of the states",
     "mode": "Failure mode",
     "response": "Unadjusted probability",
     "adjusted": "Adjusted probability",
@@ -44,7 +47,7 @@ class FullTree:
         root = Node("study", self.result.study.name, exclusive=False)
         for key, name, rows in _groups(root.key, ends, "component"):
             ranges = [_range(*group, units.get(name, "")) for group in _groups(key, rows, "range")]
-            if (left := 1 - math.fsum(group[0].load_probability for *_, group in _groups(key, rows, "range"))) > 1e-9:
+            if (left := left_over([group[0].load_probability for *_, group in _groups(key, rows, "range")])) > 1e-9:
                 ranges.append(Node(f"{key}.no", "No load", format_number(left), implied=True))
             root.children.append(_summed(Node(key, name, children=ranges), rows))
         if len(root.children) == 1:
@@ -67,7 +70,18 @@ def _groups(key: str, ends: list[Any], column: str) -> Iterator[tuple[str, str, 
 def _range(key: str, name: str, ends: list[Any], unit: str) -> Node:
     index = f"at {format_number(ends[0].load, 5)} {unit}".strip()
     node = _summed(Node(key, name, format_number(ends[0].load_probability), index), ends)
-    node.dormant, left = not node.breach, 1.0
+    node.dormant = not node.breach
+    if not getattr(ends[0], "state", ""):
+        return _with_modes(node, ends)
+    for state_key, outcomes, rows in _groups(key, ends, "state"):
+        state = _summed(Node(state_key, outcomes, format_number(rows[0].state_probability), "state"), rows)
+        state.dormant = not state.breach
+        node.children.append(_with_modes(state, rows))
+    return node
+
+
+def _with_modes(node: Node, ends: list[Any]) -> Node:
+    key, shares = node.key, []
     for mode_key, mode, rows in _groups(key, ends, "mode"):
         adjusted, response = (format_number(p) for p in (rows[0].adjusted, rows[0].response))
         branch = _summed(Node(mode_key, mode, adjusted, f"unadjusted {response}" * (adjusted != response)), rows)
@@ -76,8 +90,8 @@ def _range(key: str, name: str, ends: list[Any], unit: str) -> Node:
             branch.children.append(_summed(exposure, [end]))
         branch.dormant = not branch.breach
         node.children.append(branch)
-        left -= rows[0].adjusted
-    node.children.append(Node(f"{key}.no", "No breach", format_number(left if left > 1e-15 else 0), implied=True))
+        shares.append(rows[0].adjusted)
+    node.children.append(Node(f"{key}.no", "No breach", format_number(left_over(shares)), implied=True))
     return node
 
 

@@ -30,7 +30,9 @@ class ModeTree:
     def __init__(self, site: Site) -> None:
         self.site, self.tree, self.is_response = site, site.tree, site.role == "response"
         in_study = isinstance(site.model, Study)
-        self.placement = replace(Placement.of(site.model, site.path) if in_study else Placement(), axis=site.axis)
+        self.placement = replace(
+            Placement.of(site.model, site.path) if isinstance(site.model, Study) else Placement(), axis=site.axis
+        )
         function = self.tree if self.tree.axis == site.axis else self.tree.replace(axis=site.axis)
         self.axis = site.axis  # that the loads are on
         try:
@@ -115,7 +117,7 @@ class ModeTree:
         import pandas as pd
 
         loads = sorted({*self.loads, *([] if load is None else [load])}) if self.loads else [0.0]
-        ends = [(at, *end) for at in loads for end in self.ends(at)]
+        ends = [(at, *end[:4]) for at in loads for end in self.ends(at)]
         pathways = pd.DataFrame(ends, columns=["Load", "Pathway", "Probability", "Breach", "Loss"])
         unused = {"Load": not self.loads, "Breach": not self.is_response, "Loss": not self.has_losses}
         means = zip(loads, self.figures.pathways.at(loads).p.T, strict=True)

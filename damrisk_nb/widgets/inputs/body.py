@@ -1,19 +1,22 @@
 """The part of a function's editor that depends on its kind."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Protocol, get_args
 
 from damrisk_nb.editing.notation import parameter_name
 from damrisk_nb.editing.placement import Placement
+from damrisk_nb.model.addresses import at
 from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.model.roles import Path, Role
 from damrisk_nb.model.values import Distribution
 
-from ..base import Button
+from ..base import Button, Html, about
 from ..base.layout import Widget
-from .form import Form, OnChange
+from .form import Form, OnChange, Slot
 from .value import ValueEditor
+from .words import LOAD_SCALES, SCALES
 
 
 class Owner(Protocol):
@@ -34,12 +37,21 @@ class Owner(Protocol):
     def read_table(self, name: str, data: bytes) -> None: ...
 
     def part_editor(
-        self, label: str, path: Path, take: OnChange, placement: Placement, role: Role, barred: Sequence[type] = ()
+        self,
+        label: str,
+        path: Path,
+        function: Any,
+        take: OnChange,
+        placement: Placement,
+        role: Role,
+        barred: Sequence[type] = (),
     ) -> Form: ...
 
 
 class Body(Form):
     """As it stands, it has a control for each of the kind's own fields. A kind that needs more has a subclass."""
+
+    wide = False  # whether it needs the whole width, with its curve beneath it
 
     def __init__(self, editor: Owner) -> None:
         self.editor, self.role = editor, editor.role
@@ -53,6 +65,12 @@ class Body(Form):
     def load_title(self) -> str:
         return self.placement.axis_title(self.value.axis or self.placement.axis)
 
+    def value_scales(self) -> dict[str, Any]:
+        """The scales on which values are interpolated. The role's usual one is left unstated, unless it was stated."""
+        usual = "normal" if self.role == "hazard" else "linear"
+        fitting = SCALES if self.role in ("hazard", "response") or self.value.y_scale == "normal" else LOAD_SCALES
+        return {name: None if scale == usual != self.value.y_scale else scale for name, scale in fitting.items()}
+
     def uncertain_number(self, field: str, label: str, **options: Any) -> ValueEditor:
         editor = ValueEditor(label, getattr(self.value, field), self.setter(field), **options)
         self.follow(lambda: editor.show(getattr(self.value, field)))
@@ -60,7 +78,9 @@ class Body(Form):
 
     def function(self, field: str, label: str, role: Role, placement: Callable[[], Placement]) -> Widget:
         """The editor of a function that this one holds in a field."""
-        editor = self.editor.part_editor(label, (field,), self.setter(field), placement(), role)
+        editor = self.editor.part_editor(
+            label, (field,), getattr(self.value, field), self.setter(field), placement(), role
+        )
         self.follow(lambda: editor.show(getattr(self.value, field), placement()))
         return editor.add_class("dr-part")
 
@@ -84,3 +104,31 @@ class Body(Form):
                 else self.text(field, label)
             )
         return self.number(field, label, optional=type(None) in kinds, width="8em")
+
+
+class PartSlot(Slot):
+    """Holds the editor of one of a function's parts at a time. A refused entry waits with its own part."""
+
+    def __init__(self, body: Body) -> None:
+        super().__init__()
+        self._body = body
+
+    def show(
+        self,
+        label: str,
+        path: Path,
+        take: OnChange,
+        placement: Placement,
+        role: Role | None = None,
+        barred: Sequence[type] = (),
+    ) -> None:
+        editor, function = self._body.editor, at(self._body.value, path)
+        placement = replace(placement, subject=" › ".join(filter(None, (placement.subject, editor.label, label))))
+        key = label, path, placement.measures
+        build = partial(editor.part_editor, label, path, function, take, placement, role or editor.role, barred)
+        with about(self, placement.subject, renamed=key == self.key):
+            self.fill(key, build).show(function, placement)
+
+    def clear(self) -> None:
+        with about(self, ""):
+            self.fill(None, Html)

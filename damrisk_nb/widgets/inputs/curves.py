@@ -172,14 +172,8 @@ class TableForm(_Grid):
             self.follow(lambda: setattr(side, "value", self.uncertain))
             controls.insert(1, self.shown_if(lambda: self.spread.kind != "number", side))
         x_scale = self.choice("x_scale", "Load scale", LOAD_SCALES)
-        y_scale = self.choice("y_scale", f"{self.editor.ordinate_name()} scale", self._scales)
+        y_scale = self.choice("y_scale", f"{self.editor.ordinate_name()} scale", self.value_scales)
         return fields(*controls), grid, fields(x_scale, y_scale)
-
-    def _scales(self) -> dict[str, Any]:
-        """The role's usual scale is left unstated, unless the file states it."""
-        usual = "normal" if self.role == "hazard" else "linear"
-        fitting = SCALES if self.role in ("hazard", "response") or self.value.y_scale == "normal" else LOAD_SCALES
-        return {name: None if scale == usual != self.value.y_scale else scale for name, scale in fitting.items()}
 
     def _move_uncertainty(self, side: str) -> None:
         if self._uncertain_side(side) != side:

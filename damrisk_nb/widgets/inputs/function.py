@@ -9,20 +9,33 @@ from damrisk_nb.editing.part_edits import with_scenarios
 from damrisk_nb.editing.placeholders import keeps_numbers, own_notes, unmarked, with_rationale
 from damrisk_nb.editing.placement import Placement, with_unit
 from damrisk_nb.editing.starters import CONSTANT, kind_of, starter, with_curve
-from damrisk_nb.model.addresses import at
 from damrisk_nb.model.components import is_placeholder
+from damrisk_nb.model.formulas import Arithmetic
 from damrisk_nb.model.functions import Composite, LoadFunction, Mixture, Table
+from damrisk_nb.model.gates import Gate
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.roles import Path, Role, check_role, kinds_for
 
 from ..base import Button, Choice, Columns, Disclosure, Html, Row, TextField, Upload, markup, notice
 from ..base.layout import Widget
 from .body import Body
+from .by_state import ByStateForm, TwoWayForm
 from .curves import LoadsForm, NonparametricForm, TableForm
 from .drawing import Drawing
 from .form import Form, KindChoice, OnChange, Slot
+from .formulas import FormulaForm
+from .gates import FaultTreeForm
 from .importer import ACCEPTED, Importer
-from .kinds import CascadeForm, ConstantForm, LinearForm, ParametricForm, PowerForm, ReferenceForm, TreeForm
+from .kinds import (
+    CascadeForm,
+    ConstantForm,
+    LinearForm,
+    ParametricForm,
+    PowerForm,
+    ReferenceForm,
+    SharedLossForm,
+    TreeForm,
+)
 from .parts import PartsForm
 from .preview import has_curve, preview
 from .value import KindEditor, fields
@@ -42,6 +55,11 @@ _FORMS: dict[type, type[Body]] = {
     model.Reference: ReferenceForm,
     model.EventTree: TreeForm,
     model.Cascade: CascadeForm,
+    model.SharedLoss: SharedLossForm,
+    model.ByState: ByStateForm,
+    model.TwoWay: TwoWayForm,
+    Gate: FaultTreeForm,
+    Arithmetic: FormulaForm,
 }
 BOTH_REPLACED = "The day and night curves were both replaced, and each keeps its share of the time."
 
@@ -96,6 +114,7 @@ class FunctionEditor(KindEditor):
     def commit(self, value: Any) -> None:
         check_role(value, self.role)
         edited = is_placeholder(value) and type(value) is type(self._invented)
+        edited = edited and getattr(value, "variables", {}).keys() <= getattr(self._invented, "variables", {}).keys()
         if edited and keeps_numbers(self._invented, self._invented) and not keeps_numbers(self._invented, value):
             value = unmarked(value)
         super().commit(value)
@@ -104,13 +123,20 @@ class FunctionEditor(KindEditor):
         self.importer.read(name, data)
 
     def part_editor(
-        self, label: str, path: Path, take: OnChange, placement: Placement, role: Role, barred: Sequence[type] = ()
+        self,
+        label: str,
+        path: Path,
+        function: Any,
+        take: OnChange,
+        placement: Placement,
+        role: Role,
+        barred: Sequence[type] = (),
     ) -> "FunctionEditor":
         """The editor of the function at a path within this one."""
         opens = self.open_tree
         return FunctionEditor(
             label,
-            at(self.value, path),
+            function,
             role,
             take,
             placement=placement,
@@ -121,10 +147,12 @@ class FunctionEditor(KindEditor):
         )
 
     def ordinate_name(self) -> str:
-        return ORDINATES[self.role]
+        return "Exceedance" if self.placement.level else ORDINATES[self.role]
 
     def ordinate_title(self) -> str:
         """What the function gives, with its unit."""
+        if self.placement.variable:
+            return self.placement.variable
         if self.placement.transform:
             return self.placement.axis_title(self.placement.transform)
         if self.role == "consequence" and self.placement.measures:
@@ -134,7 +162,8 @@ class FunctionEditor(KindEditor):
     def _show_kind(self) -> None:
         kind = kind_of(self.value)
         self.kind.set_options(self._kinds(), kind)
-        if not is_placeholder(self.value) or type(self.value) is not type(self._invented):
+        added = getattr(self.value, "variables", {}).keys() - getattr(self._invented, "variables", {}).keys()
+        if not is_placeholder(self.value) or type(self.value) is not type(self._invented) or added:
             self._invented = self.value if is_placeholder(self.value) else None
         if self._has_axes():
             usual = self.placement.axis_title(self.placement.axis)
@@ -142,10 +171,11 @@ class FunctionEditor(KindEditor):
         if self.value != self._before:
             self._before = self.value
             self.importer.clear()
-        key = (kind, self.ordinate_title()) if kind == CONSTANT else kind
+        key = (kind, self.ordinate_title()) if kind == CONSTANT else Gate if isinstance(self.value, Gate) else kind
         form = next(_FORMS[cls] for cls in type(self.value).__mro__ if cls in _FORMS)
         self._body.fill(key, lambda: form(self)).show(self.value, self.placement)
         (self._beside.remove_class if has_curve(self.value) else self._beside.add_class)("dr-undrawn")
+        (self._beside.add_class if form.wide else self._beside.remove_class)("dr-stacked")
         self._show_details(kind)
         if self.preview:
             self.preview.draw(partial(preview, self.value, self.role, self.placement, self.ordinate_title()))
@@ -156,15 +186,15 @@ class FunctionEditor(KindEditor):
         return constant | {c.label: c.kind for c in classes if c not in self._barred or isinstance(self.value, c)}
 
     def _takes_tables(self) -> bool:
-        scenarios = self.role == "consequence" and isinstance(self.value, Mixture | model.EventTree)
+        scenarios = self.role == "consequence" and isinstance(self.value, Mixture | model.Additive | model.EventTree)
         return scenarios or isinstance(self.value, Table | model.Nonparametric)
 
     def _axes(self, usual: str) -> dict[str, str]:
         titles = ((self.placement.axis_title(name), name) for name in self.placement.axes())
-        return {f"{title}, the transform" if title == usual else title: name for title, name in titles}
+        return {f"{title}, not the load" if title == usual else title: name for title, name in titles}
 
     def _has_axes(self) -> bool:
-        return self.role != "hazard" and kind_of(self.value) not in (CONSTANT, "reference") and bool(self._axes(""))
+        return self.role != "hazard" and _has_own_axis(self.value) and bool(self._axes(""))
 
     def _show_details(self, kind: str) -> None:
         def fold() -> Disclosure:
@@ -186,7 +216,7 @@ class FunctionEditor(KindEditor):
         words = " ".join(text for field, text in stated.items() if field in self.value.stated_fields())
         return markup("<p>{}</p>", words) if words else ""
 
-    def _take_curve(self, curve: Table | Mixture) -> str | None:
+    def _take_curve(self, curve: Table | Composite) -> str | None:
         if isinstance(curve, Mixture) and self._take_scenarios(curve):
             return BOTH_REPLACED
         self.commit(with_curve(self.value, curve))
@@ -199,6 +229,11 @@ class FunctionEditor(KindEditor):
         return bool(self._on_scenarios and self._on_scenarios(curves))
 
 
+def _has_own_axis(function: Any) -> bool:
+    """A reference and a shared loss take their axis and link from what they name."""
+    return isinstance(function, LoadFunction) and not isinstance(function, model.Reference | model.SharedLoss)
+
+
 class _Details(Form):
     def build(self) -> Iterable[Widget]:
         notes = TextField("Notes on the function", "", self._take_notes, lines=3)
@@ -209,7 +244,7 @@ class _Details(Form):
                 self.number("factor", "Factor", width="7em"),
                 self.number("shift", "Shift in load", width="7em"),
                 self.text("name", "Name of the function", width="13em"),
-                self.shown_if(lambda: self.value.kind != "reference", link),
+                self.shown_if(lambda: _has_own_axis(self.value), link),
             ),
             notes,
         )

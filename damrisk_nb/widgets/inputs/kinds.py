@@ -74,6 +74,15 @@ class ReferenceForm(Body):
             self.change(mode=source[0], branch=source[1])
 
 
+class SharedLossForm(Body):
+    def build(self) -> Iterable[Widget]:
+        def losses() -> dict[str, str]:
+            shared = self.placement.component.shared_losses if self.placement.component else ()
+            return {name: name for name in (*(each.name for each in shared), self.value.loss)}
+
+        return (self.choice("loss", "Shared loss", losses, width="18em"),)
+
+
 class TreeForm(Body):
     def build(self) -> Iterable[Widget]:
         return *self.opener("Open in the tree builder"), self.html(self._branches)

@@ -7,35 +7,35 @@ from typing import Any
 from damrisk_nb.editing.notation import describe
 from damrisk_nb.editing.part_edits import with_part, without_part
 from damrisk_nb.editing.placement import Placement
-from damrisk_nb.model import ByMeasure, Loads, Series
+from damrisk_nb.model import Additive, ByMeasure, Loads
 from damrisk_nb.model.components import Cascade
 from damrisk_nb.model.errors import InputError
 
 from ..base import Button, Choice, Column, Fixed, Row, Stack, Table
 from ..base.layout import Widget
-from .body import Body
-from .form import Slot, reason_alone, within
+from .body import Body, PartSlot
+from .form import reason_alone, within
 
 
 class PartsForm(Body):
     """Lists the parts, and edits the chosen one."""
 
     def build(self) -> Iterable[Widget]:
-        self._row, self._held = 0, Slot()
+        self._row, self._held = 0, PartSlot(self)
         self.part = Choice("Part to edit", [], None, self._pick, width="22em")
         self._remove = Button("Remove part", self._remove_part)
         self._measure = Choice("Measure", [], None, self._set_measure, width="18em")
         self.follow(self._show_part)
         if hasattr(self.value, "weights"):
             yield self._weights()
-        if isinstance(self.value, Series):
-            hint = "Above 1, the length effect: how many independent reaches are like these parts"
-            yield self.number("count", "Repeats", hint=hint, width="22em")
+        if isinstance(self.value, Additive) and self.role == "consequence":
+            yield self._centres()
         yield Row(self.part, Button("Add part", self._add_part), self._remove)
         yield Stack(*[self._measure] * isinstance(self.value, ByMeasure), self._held).add_class("dr-part")
 
     def _names(self) -> list[str]:
-        measures = getattr(self.value, "measures", None) or [""] * len(self.value.functions)
+        given = getattr(self.value, "measures", None) or getattr(self.value, "centres", None)
+        measures = given or [""] * len(self.value.functions)
         return [
             f"Part {row}: {measure or getattr(part, 'name', '') or describe(part)}"
             for row, (measure, part) in enumerate(zip(measures, self.value.functions, strict=True), 1)
@@ -54,6 +54,21 @@ class PartsForm(Body):
         self.follow(lambda: table.show(rows()))
         return table.add_class("dr-few-cells")
 
+    def _centres(self) -> Table:
+        def rows() -> list[list[Any]]:
+            return [[Fixed(f"Part {row + 1}"), self.value.centre(row)] for row in range(len(self.value.functions))]
+
+        def take(entries: list[list[Any]]) -> None:
+            """Once one part has a centre, every part has."""
+            centres = [centre or part for part, centre in entries] if any(centre for _, centre in entries) else []
+            with reason_alone():
+                self.change(centres=list(map(str, centres)))
+
+        columns = [Column("Part", "text"), Column("Consequence centre", "text", optional=True)]
+        table = Table(f"{self.editor.label}: centres", columns, rows(), take, add_rows=False)
+        self.follow(lambda: table.show(rows()))
+        return table.add_class("dr-few-cells")
+
     def _pick(self, row: int) -> None:
         self._row = row
         self._show_part()
@@ -65,9 +80,13 @@ class PartsForm(Body):
         if isinstance(self.value, ByMeasure):
             names = [*(measure.name for measure in self.placement.measures), *self.value.measures]
             self._measure.set_options(names, self.value.measures[row])
-        self._held.fill((row, self._part_placement().measures), self._editor).show(
-            self.value.functions[row], self._part_placement()
-        )
+
+        def take(part: Any) -> None:
+            with within("functions", row):
+                self.change(functions=[part if r == row else old for r, old in enumerate(self.value.functions)])
+
+        barred = (Loads, Cascade, *[ByMeasure] * isinstance(self.value, ByMeasure))
+        self._held.show(f"Part {row + 1}", ("functions", row), take, self._part_placement(), barred=barred)
 
     def _part_placement(self) -> Placement:
         placement = replace(self.placement, axis=self.value.axis or self.placement.axis)
@@ -75,18 +94,6 @@ class PartsForm(Body):
             chosen = self.value.measures[self._row]
             return replace(placement, measures=tuple(m for m in placement.measures if m.name == chosen))
         return placement
-
-    def _editor(self) -> Widget:
-        row = self._row
-
-        def take(part: Any) -> None:
-            with within("functions", row):
-                self.change(functions=[part if r == row else old for r, old in enumerate(self.value.functions)])
-
-        barred = (Loads, Cascade, *[ByMeasure] * isinstance(self.value, ByMeasure))
-        return self.editor.part_editor(
-            f"Part {row + 1}", ("functions", row), take, self._part_placement(), self.role, barred
-        )
 
     def _add_part(self) -> None:
         self.commit(with_part(self.value, self.role, replace(self._part_placement(), measures=self.placement.measures)))

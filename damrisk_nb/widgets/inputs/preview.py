@@ -1,5 +1,6 @@
 """A function drawn on the axes that suit its role, with its band."""
 
+from dataclasses import replace
 from typing import Any
 
 from numpy import linspace
@@ -8,12 +9,14 @@ from damrisk_nb.editing.placement import Placement
 from damrisk_nb.engine.analysis.evaluation import curve, hazard_curve
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.functions import LoadFunction, Loads, Parametric, Reference, Table
-from damrisk_nb.model.numbers import format_number
+from damrisk_nb.model.numbers import format_exact, format_number
 from damrisk_nb.model.roles import Role, nested
+from damrisk_nb.model.states import ByState, TwoWay
 
 from ..base import Tile, tiles
 from .drawing import Drawn
 
+_MOST_CURVES = 6
 _SIZE: dict[str, Any] = {"width": 250, "height": 230}
 
 
@@ -29,7 +32,13 @@ def hazard_chart(hazard: Any, placement: Placement, **options: Any) -> Any:
     if not has_curve(hazard):
         return None
     scale = getattr(hazard, "x_scale", "linear")
-    return charts.hazard(hazard_curve(hazard), load_title=placement.axis_title(), load_scale=scale, **_SIZE | options)
+    outcomes = placement.outcomes().get(hazard.state, ()) if isinstance(hazard, ByState) else ()
+    frames = (
+        {name: hazard_curve(part) for name, part in zip(outcomes, hazard.functions, strict=True)}
+        if outcomes
+        else hazard_curve(hazard)
+    )
+    return charts.hazard(frames, load_title=placement.axis_title(), load_scale=scale, **_SIZE | options)
 
 
 def preview(function: Any, role: Role, placement: Placement, title: str) -> Drawn:
@@ -38,6 +47,9 @@ def preview(function: Any, role: Role, placement: Placement, title: str) -> Draw
 
     if not has_curve(function):
         return Drawn()
+    if role == "hazard" and placement.level:
+        frame = curve(function, role, **replace(placement, component=None).surroundings(""))
+        return Drawn(charts.curves(frame, x_title=placement.axis_title(), y_title="Probability of exceedance", **_SIZE))
     if role == "hazard":
         return Drawn(hazard_chart(function, placement))
     axis = function.axis or placement.axis
@@ -45,12 +57,31 @@ def preview(function: Any, role: Role, placement: Placement, title: str) -> Draw
         frame = _curve(function, role, placement, axis)
     except InputError:  # a part of it may be read on another axis
         frame, axis = _curve(function, role, placement, ""), ""
+    scales: Any = {scale: getattr(function, scale, None) or "linear" for scale in ("x_scale", "y_scale")}
+    options: dict[str, Any] = {"x_title": placement.axis_title(axis), "y_title": title, **scales, **_SIZE}
+    if family := _family(function, role, placement, axis, frame["load"]):
+        options["width"] = 440 if isinstance(function, TwoWay) else options["width"]
+        return Drawn(charts.curves(family, **options))
     if not isinstance(function, Table) and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
         mean, low, high = (format_number(frame[column].iloc[0]) for column in ("mean", "low", "high"))
         note = f"mean; 5th to 95th percentile {low} to {high}" if low != high else ""
         return Drawn(None, tiles(Tile(f"{title} at every load", mean, note)))
-    scales: Any = {scale: getattr(function, scale, None) or "linear" for scale in ("x_scale", "y_scale")}
-    return Drawn(charts.curves(frame, x_title=placement.axis_title(axis), y_title=title, **scales, **_SIZE))
+    return Drawn(charts.curves(frame, **options))
+
+
+def _family(function: Any, role: Role, placement: Placement, axis: str, loads: Any) -> dict[str, Any]:
+    """A curve for each outcome of a state, or for each of a few levels of a two-way table."""
+    where: Any = placement.surroundings(axis)
+    if isinstance(function, ByState) and any(isinstance(part, LoadFunction) for part in function.functions):
+        outcomes = placement.outcomes().get(function.state, ())[:_MOST_CURVES]
+        return {name: curve(function, role, loads, **where, given={function.state: name}) for name in outcomes}
+    if not isinstance(function, TwoWay):
+        return {}
+    count, unit = len(function.levels), placement.axes().get(function.state, "")
+    columns = sorted({round(step * (count - 1) / (_MOST_CURVES - 1)) for step in range(_MOST_CURVES)})
+    shared = {field: getattr(function, field) for field in ("x", "x_scale", "y_scale", "factor", "shift")}
+    tables = {function.levels[c]: Table(**shared, y=[row[c] for row in function.y]) for c in columns}
+    return {f"{function.state} {format_exact(level)} {unit}".strip(): curve(t, role) for level, t in tables.items()}
 
 
 def _curve(function: Any, role: Role, placement: Placement, axis: str) -> Any:

@@ -17,6 +17,8 @@ from damrisk_nb.model.values import Distribution
 
 from ..base import Button, Choice, Computation, Html, Markup, Results, Row, TextField, frame_html, markup, notice
 from ..base.layout import Widget
+from ..inputs.value import fields
+from .economics import EconomicsPage
 from .page import Listing, Page, heading, muted
 from .places import readable
 
@@ -24,7 +26,9 @@ _COMPARED = {
     "alternative": "Mean risk",
     "failure_probability": "Annual failure probability",
     "incremental": "Annualized life loss",
+    "verdict": "Against the guideline",
     "cost_per_life_saved": "Cost per life saved",
+    "benefit_cost_ratio": "Benefit-cost ratio",
 }
 OFFERED = 200  # inputs in the list at once; the search finds the rest
 
@@ -34,7 +38,7 @@ class AlternativesPage(Page):
         note = "An alternative is a named set of changes, such as a repair. All else follows the study as you edit it."
         new = partial(Alternative, name="New alternative", changes={})
         chosen = self.chooser("alternatives", "alternative", _AlternativePage, new, self.session.alternative_row)
-        return heading("Alternatives", note), self.page(_Comparison), *chosen
+        return heading("Alternatives", note), self.page(_Comparison), *chosen, self.page(EconomicsPage)
 
 
 class _Comparison(Page):
@@ -60,20 +64,22 @@ def _comparison(study: Study) -> Markup:
     if not study.alternatives:
         return Markup()
     fitting = [alternative for alternative in study.alternatives if not misfit(study, alternative.changes)]
-    frame = compare(study.replace(alternatives=fitting), warn=False)[list(_COMPARED)].rename(columns=_COMPARED)
+    frame = compare(study.replace(alternatives=fitting), warn=False).filter(_COMPARED).dropna(axis=1, how="all")
     formats = {"Cost per life saved": lambda cost: format_number(rounded(cost, 3))}
-    return frame_html(frame, label="Alternatives", formats=formats)
+    return frame_html(frame.rename(columns=_COMPARED), label="Alternatives", formats=formats)
 
 
 class _AlternativePage(Page):
     def build(self) -> Iterable[Widget]:
-        cost = self.number("cost", "Annualized cost", optional=True, width="9em")
+        capital = self.number("capital_cost", "Capital cost", optional=True, hint="Spent once, in year 0", width="12em")
+        cost = self.number("cost", "Yearly cost", optional=True, hint="Spent every year", width="12em")
         remove = Button("Remove alternative", partial(self.session.remove, self.path))
         edit = Button("Make changes", lambda: self.session.edit_alternative(self.value.name), primary=True)
         changes = Listing()
         self.follow(lambda: changes.show(self._lines(), self._take_back, "It changes nothing yet."))
         return (
-            self.head("Name of the alternative", cost, remove),
+            self.head("Name of the alternative", remove),
+            fields(capital, cost),
             self.text("notes", "Notes on the alternative", lines=2),
             Row(heading("What it changes").add_class("dr-grow"), edit).add_class("dr-level"),
             self.html(self._problem),

@@ -20,11 +20,13 @@ from .places import HOME, Place, readable
 from .results import ResultsPage
 from .session import Session
 from .settings import GuidelinePage, StudyPage
+from .states import HypothesesPage
 from .summary import Summary
 from .wide import TreePage, WorksheetPage
 
 _PAGES: dict[str, Any] = {
     "study": StudyPage,
+    "hypotheses": HypothesesPage,
     "component": ComponentPage,
     "mode": ModePage,
     "system": lambda session, _: SystemPage(session, ("system",)),
@@ -67,7 +69,7 @@ class StudyBuilder(Editor):
         self._titled = toolbar
         self.session = Session(self.value, self.edit, self._show_move, self._show_results)
         self._outline, self._page, self._wide, self._banner = Outline(self.session.go), Slot(), Slot(), Slot()
-        self._summary = Summary(self.session.calculation)
+        self._summary = Summary(self.session.calculation, self.session.make_state)
         self._banner.add_class("dr-banner")
         self._desk = Stack(self._outline, self._page, self._summary).add_class("dr-desk")
         tools = self.toolbar.children
@@ -99,6 +101,7 @@ class StudyBuilder(Editor):
         self._banner.fill((session.alternative, *session.misfits()) if session.alternative else None, self._make_banner)
         wide = session.wide_place != HOME
         set_visible(self._desk, not wide)
+        set_visible(self.toolbar, session.wide_place.page != "worksheet")  # which has its own
         self._progress.children = (session.calculation.analysis,) if wide else ()
         for computation in computations_in(self._page) if wide else ():
             computation.pause()
@@ -120,7 +123,7 @@ class StudyBuilder(Editor):
             return self._show_page(self._wide, session.wide_place)
         self._show_page(self._page, session.place)
         others = [*reminders.off_the_hazard(session.shown), *reminders.broken(self.value)]
-        self._summary.show(list(reminders.unfinished(session.shown)), others)
+        self._summary.show(list(reminders.unfinished(session.shown)), others, list(reminders.traps(session.shown)))
 
     def _show_page(self, slot: Slot, place: Place) -> None:
         """A page that keeps its place, in a list of the same length, is about the same part under any name."""

@@ -4,17 +4,24 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from damrisk_nb.model.components import Transform
+from damrisk_nb.editing import study_edits
+from damrisk_nb.editing.paths import models_in
+from damrisk_nb.editing.placeholders import marked
+from damrisk_nb.editing.starters import blank_table
+from damrisk_nb.model import Mode, NamedLoss, SharedLoss, Transform
+from damrisk_nb.model.addresses import at
 from damrisk_nb.model.functions import Linear
 
 from ..base import Button, Html, Tabs
 from ..base.layout import Widget
+from ..inputs import Slot
 from ..inputs.form import within
 from ..inputs.value import fields
 from .dependence import CombinationPage
-from .page import Page, muted
+from .page import Page, heading, muted
 from .places import Place
 from .ranges import RangesPage
+from .states import StatesPage
 
 
 class _Part(Page):
@@ -35,8 +42,9 @@ class ComponentPage(_Part):
     def build(self) -> Iterable[Widget]:
         views = {
             "Hazard": _Hazard,
+            "States": StatesPage,
             "Transforms": _Transforms,
-            "Loss without failure": _NonFailure,
+            "Losses": _Losses,
             "Combination": lambda session, path: CombinationPage(session, (*path, "combination")),
             "Load ranges": RangesPage,
             "Details": _Details,
@@ -75,22 +83,45 @@ class _Hazard(Page):
             self._taken = named
 
 
-class _NonFailure(Page):
+class _Losses(Page):
     def build(self) -> Iterable[Widget]:
         note = "What the load would cost even if nothing failed. Incremental risk leaves it out."
-        return Html(muted(note)), self.function("non_failure", "Loss without failure", "consequence")
+        shared = "A loss that is given once, for several modes to use, so that copies of it cannot drift apart."
+        return (
+            heading("Loss without failure", note),
+            self.function("non_failure", "Loss without failure", "consequence"),
+            heading("Shared losses", shared),
+            *self.chooser("shared_losses", "shared loss", _SharedLoss, self._new_loss),
+        )
+
+    def _new_loss(self) -> NamedLoss:
+        return NamedLoss(name="New loss", function=marked(blank_table(self.value)))
+
+
+class _SharedLoss(Page):
+    def build(self) -> Iterable[Widget]:
+        remove = Button("Remove shared loss", partial(self.session.remove, self.path))
+        editor = self.function("function", "Loss for several modes", "consequence", barred=(SharedLoss,))
+        return self.head("Name of the shared loss", remove), self.html(self._users), editor
+
+    def _users(self) -> str:
+        def uses(mode: Mode) -> bool:
+            return any(isinstance(part, SharedLoss) and part.loss == self.value.name for _, part in models_in(mode))
+
+        modes = [mode.name for mode in at(self.session.shown, self.path[:-2]).modes if uses(mode)]
+        return muted(f"A change here holds for: {', '.join(modes)}." if modes else "No mode uses it yet.")
 
 
 class _Details(Page):
     def build(self) -> Iterable[Widget]:
         def axes() -> dict[str, str]:
-            return {"The load itself": "", **{self.placement.axis_title(t.name): t.name for t in self.value.transforms}}
+            return {"The load itself": "", **{self.placement.axis_title(axis): axis for axis in self.placement.axes()}}
 
         top = self.number("top", "Top of the structure", optional=True, hint="From it up, land floods with no breach")
         top.layout.width = "18em"
         return (
             self.text("segment", "Segment", hint="Components with one segment share a subtotal", width="24em"),
-            fields(top, self.shown_if(lambda: self.value.transforms, self.choice("top_axis", "Measured on", axes))),
+            fields(top, self.shown_if(lambda: self.placement.axes(), self.choice("top_axis", "Measured on", axes))),
             self.text("notes", "Notes on the component", lines=6),
         )
 
@@ -118,7 +149,31 @@ class _Response(Page):
 class _Consequence(Page):
     def build(self) -> Iterable[Widget]:
         note = "The whole loss if this mode breaches, at each load. An event tree here is an exposure tree."
-        return Html(muted(note)), self.function("consequence", "Consequence", "consequence")
+        hint = "Optional. The chance that the most exposed person dies if it breaches, for individual risk"
+        rate = self.number("fatality_rate", "Fatality rate", probability=True, optional=True, hint=hint, width="22em")
+        share = Button("Share this loss with other modes", self._share).add_class("dr-beside-fields")
+        self._shared = Slot()
+        self.follow(self._show_shared)
+        return (
+            Html(muted(note)),
+            self.function("consequence", "Consequence", "consequence"),
+            self._shared,
+            fields(rate, self.shown_if(lambda: not isinstance(self.value.consequence, SharedLoss), share)),
+        )
+
+    def _show_shared(self) -> None:
+        """A shared loss is edited here as well as under the component's losses."""
+        loss, names = (
+            self.value.consequence,
+            [each.name for each in at(self.session.shown, self.path[:-2]).shared_losses],
+        )
+        path = (*self.path[:-2], "shared_losses", names.index(loss.loss)) if isinstance(loss, SharedLoss) else None
+        if page := self._shared.fill(path, lambda: _SharedLoss(self.session, path or ()).add_class("dr-part")):
+            page.refresh()
+
+    def _share(self) -> None:
+        news = "Modes with the same loss now share it. In any other, choose the kind A shared loss."
+        self.session.apply(study_edits.share_loss(self.session.shown, self.path), news=news)
 
 
 class _Notes(Page):

@@ -44,7 +44,7 @@ class Outline(Control):
 
     def show(self, study: Study, place: Place, shares: Mapping[tuple[str, str], float]) -> None:
         """List a study. ``shares`` holds each mode's part of the risk, by the names of its component and itself."""
-        entries = [_Entry(Place("study"), "Study"), _heading("Components")]
+        entries = [_Entry(Place("study"), "Study"), _Entry(Place("hypotheses"), "Hypotheses"), _heading("Components")]
         if place.in_list and len(at(study, place.path[:-1])) > 1:
             entries += [
                 _Entry(Place(page), arrow, page.replace(" ", "-"), name=page.capitalize())

@@ -1,10 +1,9 @@
 """What the builder's pages have in common."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from damrisk_nb.editing.placement import Placement
 from damrisk_nb.model.addresses import at
 from damrisk_nb.model.roles import Path, Role
 
@@ -20,15 +19,17 @@ class Page(Form):
 
     def __init__(self, session: Session, path: Path = ()) -> None:
         self.session, self.path = session, path
-        super().__init__(at(session.shown, path), partial(session.put, path), Placement.of(session.shown, path))
+        super().__init__(at(session.shown, path), partial(session.put, path), session.placement(path))
 
     def refresh(self) -> None:
         """Show the session's study. A page may rest on more than its own part, so it is never skipped."""
         self._showings += 1
-        self.value, self.placement = at(self.session.shown, self.path), Placement.of(self.session.shown, self.path)
+        self.value, self.placement = at(self.session.shown, self.path), self.session.placement(self.path)
         self.update()
 
-    def function(self, field: str, label: str, role: Role, on_change: OnChange | None = None) -> FunctionEditor:
+    def function(
+        self, field: str, label: str, role: Role, on_change: OnChange | None = None, barred: Sequence[type] = ()
+    ) -> FunctionEditor:
         """The editor of a function that this part holds."""
         path = (*self.path, field)
         editor = FunctionEditor(
@@ -37,6 +38,7 @@ class Page(Form):
             role,
             on_change or partial(self.session.put, path),
             placement=self.placement,
+            barred=barred,
             open_tree=lambda within: self.session.open_part((*path, *within)),
         )
         self.follow(lambda: editor.show(getattr(self.value, field), self.placement))

@@ -7,9 +7,11 @@ from damrisk_nb.editing.following import misfit
 from damrisk_nb.editing.paths import components_in
 from damrisk_nb.editing.placeholders import unmarked
 from damrisk_nb.editing.starters import HAZARD
+from damrisk_nb.model.addresses import Path
 from damrisk_nb.model.components import is_placeholder, placeholders_in
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import Composite, Table
+from damrisk_nb.model.lookalikes import Lookalike, lookalikes
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import Branch, EventTree
@@ -46,6 +48,11 @@ def off_the_hazard(study: Study) -> Iterator[str]:
                         f"The {field} of {shown(mode.name)} is given at loads from {own}, but its hazard runs from "
                         f"{theirs}. Check the unit and the datum."
                     )
+
+
+def traps(study: Study) -> Iterator[tuple[Path, Lookalike]]:
+    """What looks like one event that was entered in several places, with the path of its component."""
+    return ((path, found) for path, component in components_in(study) for found in lookalikes(component))
 
 
 def broken(study: Study) -> Iterator[str]:

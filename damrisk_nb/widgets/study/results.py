@@ -20,6 +20,7 @@ from ..base import (
     Row,
     Stack,
     Tabs,
+    frame_html,
     table_html,
     warning_notices,
 )
@@ -29,7 +30,16 @@ from .calculation import Calculation
 from .page import Page, heading, muted
 from .summary import fn_chart
 
-_GROUPS = {"Mode": "mode", "Component": "component", "Loading": "loading", "Segment": "segment", "Load range": "range"}
+_GROUPS = {
+    "Mode": "mode",
+    "Component": "component",
+    "Loading": "loading",
+    "Segment": "segment",
+    "Load range": "range",
+    "Outcome of a state": "state",
+    "Consequence centre": "centre",
+}
+_TABLED = ("state", "centre")  # whose sums are a table of their own
 _ADJUSTED = "Each mode is shown as it stands after it is combined with the others."
 _SIZE: dict[str, Any] = {"width": 480, "height": 380}
 
@@ -106,7 +116,7 @@ class _Contributions(_View):
         estimates = {"Mean": "mean", "Best estimate (most likely values)": "best"}
         self._measures = Choice("Measure", [], None, self.setting("measure"))
         estimate = Choice("Estimate", estimates, self.estimate, self.setting("estimate"))
-        by = Choice("Chart by", _GROUPS, self.by, self.setting("by"))
+        by = Choice("Sum by", _GROUPS, self.by, self.setting("by"))
         super().__init__(calculation, "Contributions to the risk", estimate, self._measures, by)
 
     def plan(self, result: Result) -> partial[Drawn]:
@@ -129,6 +139,9 @@ def _contributions(usual: Result, estimate: Any, measure: str, by: Any) -> Drawn
     heads = ["Component", "Mode", "Annual failure probability", f"Incremental risk{unit}"]
     risks = table_html(list(RISKS.values()), [[getattr(result.risk, risk) for risk in RISKS]], label="Five risks")
     table = table_html(heads, rows, label="Risk by mode", total_row=True)
+    if by in _TABLED:
+        sums = result.subtotals(by).rename(columns=_words)
+        return Drawn(None, notes + frame_html(sums, label="Subtotals", formats={"Share": "{:.0%}".format}) + risks)
     chart = charts.contributions(result, by) if result.risk.incremental > 0 else None
     return Drawn(chart, notes + table + muted(_ADJUSTED) + risks)
 

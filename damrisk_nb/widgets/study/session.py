@@ -1,15 +1,20 @@
 """What the builder's pages work on: the study or one of its alternatives, the place in it, and its risk."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 from damrisk_nb.editing import starters, study_edits
 from damrisk_nb.editing.differences import differences
 from damrisk_nb.editing.following import Followed, WayBack
+from damrisk_nb.editing.names import by_outcome
 from damrisk_nb.editing.paths import address_of, exists, free_name
+from damrisk_nb.editing.placement import Placement
+from damrisk_nb.editing.state_edits import as_one_state
 from damrisk_nb.model.addresses import Path, at
 from damrisk_nb.model.components import Component, Mode
 from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.lookalikes import Lookalike
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import EventTree
 
@@ -56,6 +61,13 @@ class Session:
         """What an entry on a page is typed for, in words that tell it from all else."""
         words = (self.alternative, readable(address_of(self.shown, path)), page)
         return " › ".join(filter(None, words)) or "Study"
+
+    def placement(self, path: Path) -> Placement:
+        return replace(Placement.of(self.shown, path), subject=self.subject(path))
+
+    def is_read(self, path: Path) -> bool:
+        """Whether any function is given by the outcomes of the state or hypothesis at a path."""
+        return any(outcomes[:-1] == path for outcomes, _ in by_outcome(self.shown))
 
     # Moving about
 
@@ -134,6 +146,12 @@ class Session:
             self.place = self.place.parent
         self.apply(edit, news=f"Removed {shown(name)}.")
         self._on_move()
+
+    def make_state(self, path: Path, found: Lookalike) -> None:
+        """Turn a look-alike in the component at a path into a state."""
+        edit = as_one_state(self.shown, path, found)
+        name, component = at(edit.model, path).states[-1].name, at(edit.model, path).name
+        self.apply(edit, news=f"{shown(name)} is now a state, under the States of {shown(component)}.")
 
     def _move(self, step: int) -> None:
         page, path = self.place

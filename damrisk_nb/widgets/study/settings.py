@@ -37,6 +37,12 @@ _METHODS = {
     "Trapezoids over the load ranges": "trapezoid",
     "Adaptive Simpson's rule": "simpson",
 }
+_INTERVENTION = {
+    "Both phases": True,
+    "First phase only: routine": "first_phase",
+    "Second phase only: emergency": "second_phase",
+    "None": False,
+}
 _FIRST_STEPS = (
     "Add a component for each structure or segment under each loading. Give it a hazard curve, and then add its "
     "failure modes, each with a response and a consequence."
@@ -53,11 +59,16 @@ class StudyPage(Page):
         return (
             self.head("Name of the study"),
             self.shown_if(lambda: not self.value.components, Stack(Html(notice(_FIRST_STEPS)), add)),
+            fields(
+                self.text("author", "Author", width="16em"),
+                self.text("date", "Date", width="10em"),
+                self.text("revision", "Revision", width="7em"),
+            ),
             self.text("notes", "Notes on the study", lines=4),
             heading("Measures of loss", "The first is life loss, to which the guideline applies."),
             measures,
             heading("Calculation"),
-            self.switch("intervention", "Take credit for intervention"),
+            self.choice("intervention", "Credit for intervention", _INTERVENTION, width="22em"),
             self.choice("method", "Integration over the load", _METHODS, width="22em"),
         )
 
@@ -112,6 +123,7 @@ class GuidelinePage(Page):
         limits = {
             "Annualized life loss": preset.annualized_life_loss,
             "Annual failure probability": preset.failure_probability,
+            "Individual risk, where modes have fatality rates": preset.individual_risk,
         }
         lines = [f"{name}: at most {format_exact(limit)}" for name, limit in limits.items() if limit]
         lines += [f"On the F-N chart: {line.name}" for line in preset.lines]
@@ -139,6 +151,7 @@ class _OwnGuideline(Page):
                 self.number(
                     "failure_probability", "Failure probability limit", optional=True, probability=True, width="14em"
                 ),
+                self.number("individual_risk", "Individual risk limit", optional=True, probability=True, width="14em"),
             ),
             heading("Lines on the F-N chart", "Points with one name make a line, which is straight on log scales."),
             lines,

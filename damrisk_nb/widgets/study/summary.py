@@ -1,36 +1,64 @@
 """The results that stay in view: two figures, the verdict, the f-N chart and the warnings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import starmap
 from typing import Any
 
 from damrisk_nb.charts.points import FnPlot
 from damrisk_nb.methods.verdict import Verdict, wording
+from damrisk_nb.model.addresses import Path
+from damrisk_nb.model.lookalikes import Lookalike
 from damrisk_nb.model.numbers import format_number, format_one_in
 
-from ..base import Button, ChartView, Html, Markup, Results, Stack, Tile, join, markup, notice, tiles, warning_notices
+from ..base import (
+    Button,
+    ChartView,
+    Html,
+    Markup,
+    Results,
+    Row,
+    Stack,
+    Tile,
+    join,
+    markup,
+    notice,
+    tiles,
+    warning_notices,
+)
 from ..base.callbacks import explain
 from ..base.layout import set_visible
+from ..inputs import Slot
 from .calculation import Calculation
 from .page import muted
 
 WARNINGS_SHOWN = 6
+TRAPS_SHOWN = 2
+_CREDITS: dict[Any, str] = {
+    True: "",
+    False: "Without intervention.",
+    "first_phase": "With the first phase of intervention only.",
+    "second_phase": "With the second phase of intervention only.",
+}
 BASE = "As it stands"
 
 
 class Summary(Stack):
     _classes = ("dr-summary",)
 
-    def __init__(self, calculation: Calculation) -> None:
-        self._calculation = calculation
+    def __init__(self, calculation: Calculation, make_state: Callable[[Path, Lookalike], Any]) -> None:
+        self._calculation, self._make_state, self._traps = calculation, make_state, Slot()
         self._problem, self._figures, self._warnings, self._verdict = Html(), Html(), Html(), Html()
         self._chart = ChartView(name="f-N chart")
         self._drawn: Any = None
         self._run = Button("Run uncertainty", calculation.simulate)
-        self._results = Results(self._figures, self._verdict, self._warnings, self._chart)
+        self._results = Results(self._figures, self._verdict, Stack(self._traps, self._warnings), self._chart)
         super().__init__(self._problem, calculation.analysis, calculation.simulation, self._results, self._run)
         calculation.simulation.observe(lambda change: setattr(self._run, "disabled", change.new), "running")
 
-    def show(self, unfinished: Sequence[str], reminders: Sequence[str]) -> None:
+    def show(
+        self, unfinished: Sequence[str], reminders: Sequence[str], traps: Sequence[tuple[Path, Lookalike]]
+    ) -> None:
         calculation = self._calculation
         result, runs, problem = calculation.result, calculation.runs, calculation.problem
         waiting = result is None and not problem and not (calculation.analysis.running or calculation.analysis.paused)
@@ -38,12 +66,17 @@ class Summary(Stack):
         self._problem.show(notice(f"The risk cannot be worked out. {problem}", "error") if problem else words)
         self._results.stale = result is not None and calculation.current is None
         set_visible(self._run, calculation.current is not None and runs is None)
-        doubts = calculation.verdict.doubts if calculation.verdict else ()
+        self._traps.fill(tuple(traps[:TRAPS_SHOWN]) or None, lambda: Stack(*starmap(self._offer, traps[:TRAPS_SHOWN])))
+        said = [*(calculation.verdict.doubts if calculation.verdict else ()), *(f.text for _, f in traps[:TRAPS_SHOWN])]
         texts = [*unfinished, *reminders, *(result.warnings if result else ()), *(runs.warnings if runs else ())]
-        self._warnings.show(_warnings([text for text in dict.fromkeys(texts) if text not in doubts]))
+        self._warnings.show(_warnings([text for text in dict.fromkeys(texts) if text not in said]))
         if (drawn := (calculation.edition, bool(unfinished))) != self._drawn and not self._results.stale:
             self._drawn = drawn
             self._draw(bool(unfinished))
+
+    def _offer(self, path: Path, found: Lookalike) -> Stack:
+        button = Button("Make it a state", partial(self._make_state, path, found), primary=True)
+        return Stack(Html(notice(found.text, "warning")), Row(button))
 
     def _draw(self, unfinished: bool) -> None:
         calculation, words, chart = self._calculation, Markup(), None
@@ -77,8 +110,12 @@ def figures(calculation: Calculation) -> Markup:
     notes = [f"mean; {format_one_in(afp)}" if afp else "mean", "mean; lives a year"]
     if base is not None:
         notes = [f"mean; was {format_number(x)}" for x in (base.failure_probability, base.annualized_life_loss)]
-    unusual = ["Without intervention."] * (not result.intervention)
+    unusual = [_CREDITS[result.intervention]] * (result.intervention is not True)
     unusual += ["From the load ranges, not converged."] * (result.method in ("ranges", "trapezoid"))
+    if (individual := getattr(result, "individual_risk", None)) is not None:
+        unusual.append(f"Individual risk: {format_number(individual)} a year.")
+    if release := getattr(result, "release_risk", 0):
+        unusual.append(f"Releases without a breach add {format_number(release)} lives a year.")
     return tiles(
         Tile("Annual failure probability", format_number(afp), notes[0]),
         Tile("Annualized life loss", format_number(loss), notes[1]),

@@ -55,6 +55,7 @@ class WorksheetPage(_Wide):
         from ..hill import HillWorksheet  # which loads the charts
 
         self.worksheet = HillWorksheet(self.session.shown, self.value.name)
+        self._followers.append(lambda: self.worksheet.show_study(self.session.shown))
         note = (
             "<b>This is a copy of {}.</b> Nothing that you change here goes back into the study. To keep it, press "
             "Download before you go back."

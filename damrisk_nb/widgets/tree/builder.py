@@ -16,6 +16,7 @@ from damrisk_nb.files.study import is_study
 from damrisk_nb.methods.tree_figures import round_loads
 from damrisk_nb.model import EventTree, InputError, Study
 from damrisk_nb.model.addresses import Path, at
+from damrisk_nb.model.errors import shown
 from damrisk_nb.model.trees import descend
 
 from ..base import Choice, Columns, Editor, Html, Menu, Row, Stack, about, markup, say, set_visible
@@ -32,6 +33,7 @@ from .results import TreeResults
 FULL_TREE = "The full tree of the study"
 
 _CHOOSE, _BACK = "Choose…", "Back to the study"
+_ADD = "Add this tree to the study as a mode"
 _LAYOUTS = {"Drawing": False, "Grid": True}
 _UNSAVED = "What you were editing is not downloaded. Undo brings it back while this page is open."
 
@@ -111,6 +113,17 @@ class EventTreeBuilder(Editor):
             self.value = model
         elif elsewhere:
             self.render()
+
+    def show_study(self, study: Study) -> None:
+        """A lone tree stays in view while the study changes, and can then be added to it."""
+        if isinstance(self.value, EventTree) and self._study is not None:
+            self._study = study
+        else:
+            super().show_study(study)
+
+    def turn_to_study(self, study: Study) -> None:
+        self._study = None
+        super().turn_to_study(study)
 
     # Files
 
@@ -205,8 +218,9 @@ class EventTreeBuilder(Editor):
     def _show_selection(self) -> None:
         self._canvas.unavailable = list(commands.unavailable(self._tree.site, self._rows, bool(self._clip)))
         before, self._inspected = self._inspected, (self._path, self._rows, len(self._tree.branches))
-        with about(self._inspector, self._subject(self._rows), renamed=self._renaming and before == self._inspected):
-            self._inspector.show(Selection(self._tree, self._rows, self._load), self._tree.findings)
+        subject = self._subject(self._rows)
+        with about(self._inspector, subject, renamed=self._renaming and before == self._inspected):
+            self._inspector.show(Selection(self._tree, self._rows, self._load, subject), self._tree.findings)
 
     @property
     def _renaming(self) -> bool:
@@ -215,14 +229,14 @@ class EventTreeBuilder(Editor):
 
     def _offer_templates(self) -> None:
         heading = "Use a template…" if self._scope else "New mode…" if self._adds_modes else "New tree…"
-        back = [_BACK] if self._study and isinstance(self.value, EventTree) else []
+        back = [_ADD, _BACK] if self._study and isinstance(self.value, EventTree) else []
         names = templates_for(self._tree.site.role if self._scope else "response" if self._adds_modes else None)
         self._templates.set_options({heading: _CHOOSE} | {name: name for name in [*names, *back]}, _CHOOSE)
 
     @property
     def _adds_modes(self) -> bool:
-        """A study that other pages share is never set aside for a lone tree."""
-        return self.host is not None and isinstance(self.value, Study)
+        """In the workbench, the study is never set aside for a lone tree."""
+        return self.in_workbench and isinstance(self.value, Study)
 
     def join(self, host: Host) -> None:
         super().join(host)
@@ -247,8 +261,10 @@ class EventTreeBuilder(Editor):
         try:
             if self._scope:
                 self._commit(self._tree.site.start_again(self._tree.fitted(templates_for(self._tree.site.role)[name])))
+            elif name == _ADD and self._study:
+                self._add_mode(self._study, self.value)
             elif self._adds_modes:
-                self._add_mode(name)
+                self._add_mode(self.value, self._fitted(templates_for("response")[name]))
             else:
                 unsaved = self.changed and self.value not in templates_for(None).values()
                 self._remember()
@@ -258,18 +274,25 @@ class EventTreeBuilder(Editor):
         finally:
             self._afresh = False
 
-    def _add_mode(self, template: str) -> None:
-        """The mode joins the component whose tree is shown."""
-        study, row = self.value, int(self._path[1]) if self._path else 0
-        component = study.components[row] if study.components else None
-        tree = templates_for("response")[template]
-        if component and tree.x:
-            low, _, high = Placement(component).typical_loads()
-            tree = tree.replace(x=round_loads(low, high, len(tree.x)), notes="")
-        new = with_tree_as_mode(study, tree, component and component.name)
+    def _fitted(self, template: EventTree) -> EventTree:
+        """A template spread over the loads of the component that it is to join."""
+        if not (template.x and self.value.components):
+            return template
+        low, _, high = Placement(self.value.components[self._component_row]).typical_loads()
+        return template.replace(x=round_loads(low, high, len(template.x)), notes="")
+
+    @property
+    def _component_row(self) -> int:
+        return int(self._path[1]) if self._path[:1] == ("components",) else 0
+
+    def _add_mode(self, study: Study, tree: EventTree) -> None:
+        """The mode joins the component whose tree is shown, or else the first."""
+        row = self._component_row
+        new = with_tree_as_mode(study, tree, study.components[row].name if study.components else None)
         self._whole, self._path = False, ("components", row, "modes", len(new.components[row].modes) - 1, "response")
         self._change(new)
-        say("The mode has no consequence yet. Give it one in the study builder.", "warning")
+        owner = shown(new.components[row].name)
+        say(f"It is now a mode of {owner}, with no consequence yet. Give it one in the study builder.", "warning")
 
     def _commit_grid(self, edit: Edit) -> None:
         self._commit(edit._replace(selected=self._rows))

@@ -12,7 +12,7 @@ from damrisk_nb.editing.tree_edits import Edit, set_by_load, update
 from damrisk_nb.editing.tree_grid import from_cells, three_cells
 from damrisk_nb.files.grid import split_block
 from damrisk_nb.model.errors import FieldError, InputError
-from damrisk_nb.model.functions import Mixture
+from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.model.functions import Table as TableFunction
 from damrisk_nb.model.values import Triangular, stated
 
@@ -133,7 +133,7 @@ class ByLoad(Stack):
             raise InputError(f"Nothing was pasted. At the load {entry_text(load)}: {error}") from None
         return value
 
-    def _take_curve(self, curve: TableFunction | Mixture) -> None:
+    def _take_curve(self, curve: LoadFunction) -> None:
         if not isinstance(curve, TableFunction):
             raise InputError("It holds more than one curve. Paste one.")
         self._set(curve.x, curve.y, own_notes(self._at.branch.notes))

@@ -21,7 +21,7 @@ from ..base.table import HEADING
 _FIRST_LOAD = 2  # its column
 _NOTE = (
     "The columns are loads{}. Paste a sheet with its headings into any cell. An empty Likely cell is interpolated, and "
-    "a value without a low and a high is certain.{}"
+    "a value without a low and a high is certain."
 )
 
 
@@ -42,13 +42,13 @@ class GridView(Stack):
         invented = {node.label for node in self._grid.nodes if is_placeholder(view.branches[node.rows])}
         rows = []
         for label, estimate, *cells in self._grid.block()[1:]:
-            name = label + " ?" * (label in invented) if estimate not in ("Likely", "High") else "\u200b"
+            name = label + " (invented)" * (label in invented) if estimate not in ("Likely", "High") else ""
             given = estimate in ("Low", "Likely", "High")
             rows.append([Fixed(name), Fixed(estimate), *(cells if given else [Fixed()] * len(cells))])
         loads = [_load_column(name) for name in [*map(format_exact, self._grid.loads)] or [EVERY_LOAD]]
-        self.table.show(rows, [Column("Node", "text"), Column("Estimate", "text"), *loads])
+        self.table.show(rows, [Column("Node", "text", width="24em"), Column("Estimate", "text", width="6em"), *loads])
         unit = f", in {view.unit}" if view.unit else ""
-        note = _NOTE.format(unit, " A ? marks a node with invented numbers." * bool(invented))
+        note = _NOTE.format(unit)
         self._note.show(markup('<p class="dr-muted">{}</p>', note))
 
     def _workbook(self) -> bytes:

@@ -24,6 +24,7 @@ from ..base import (
     Stack,
     TextField,
     join,
+    markup,
     notice,
     set_visible,
 )
@@ -34,6 +35,7 @@ from .kinds import Selection
 from .probability import ProbabilityEditor
 
 _GIVEN = 3  # of the branches before this one, those that are named
+_INVENTED = '<span class="dr-badge dr-warning">Invented numbers</span>'
 _PHASES = {"First: routine, such as drawdown or repair": None, "Second: emergency action": 2}
 _FACTORS = {"more_likely": "More likely because", "less_likely": "Less likely because"}
 
@@ -53,7 +55,7 @@ class Inspector(Stack):
         self.release = Check("Releases water without a breach", False, self._switch_release)
         self.phase = Choice("Phase of the intervention", _PHASES, None, self._setter("phase"))
         keep = Button("Keep them as ours", lambda: self._change(notes=own_notes(self._node.notes)))
-        self.invented = Row(Html(notice("It still has invented numbers.")).add_class("dr-grow"), keep)
+        self.invented = Row(Html(markup(_INVENTED)).add_class("dr-grow"), keep)
         self.intervention = Check(
             "Unsuccessful intervention", False, lambda on: self._change(intervention=on, phase=None)
         )
@@ -84,7 +86,7 @@ class Inspector(Stack):
         self._link.observe(lambda _: self._show_link(), "selected")
 
     def show(self, selection: Selection, findings: Sequence[Finding]) -> None:
-        self._at = view, rows, _ = selection
+        self._at, view, rows = selection, selection.view, selection.rows
         self._node = node = branch_at(view.tree, rows)
         self.name.label, self.name.value = "Name" if rows else "Name of the tree", node.name
         self.notes.label, self.notes.value = "Rationale" if rows else "Notes", own_notes(node.notes)

@@ -1,6 +1,7 @@
 """The ways to give a branch's probability, and what each starts from when it is chosen."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -38,6 +39,7 @@ class Selection(NamedTuple):
     view: ModeTree
     rows: Rows
     load: float
+    subject: str  # the branch, in the words of the page
 
     @property
     def branch(self) -> Branch:
@@ -45,7 +47,7 @@ class Selection(NamedTuple):
 
     @property
     def placement(self) -> Placement:
-        return self.view.placement
+        return replace(self.view.placement, subject=self.subject)
 
     @property
     def key(self) -> tuple[Any, ...]:

@@ -148,14 +148,34 @@ def test_every_kind_of_input_can_be_made(monkeypatch):
         go(builder, "Add component")
     go(builder, "New component", "Transforms")
     find(builder, "Add transform").click()
+    go(builder, "New component", "Losses")
+    find(builder, "Add shared loss").click()
+    find(builder, "Add shared loss").click()
+    go(builder, "New component", "States")
+    for continuous in (False, False, True, True):
+        find(builder, "Add state").click()
+        enter(builder, "The state is", continuous)
     for _ in range(3):
         go(builder, "Add mode to New component")
     start = builder.value
 
-    for page in ("New mode", "New component", "Study", "System", "Guideline", "What-if sliders", "Alternatives"):
+    for page in (
+        "New mode",
+        "New component",
+        "Study",
+        "Hypotheses",
+        "System",
+        "Guideline",
+        "What-if sliders",
+        "Alternatives",
+    ):
         builder.value = start
         go(builder, page)
         crawler.crawl()
+    find(builder, "Discount rate").enter("3%")
+    enter(builder, "Period", "50")
+    crawler.worked.clear()
+    crawler.crawl()
     find(builder, "Make changes").click()
     enter(builder, "Unit of the load", "m")
     find(builder, "Done").click()
@@ -180,9 +200,13 @@ def test_every_kind_of_input_can_be_made(monkeypatch):
         tree._select(key_of(rows))
         crawler.crawl()
     tree._select(key_of((0,)))
+    tree._command("add_outcome")
+    enter(tree, "Releases water without a breach", True)
+    tree._select(key_of((0,)))
     tree._command("insert_after")
 
     fields = {name_of(cls, field) for cls in CLASSES for field in cls.model_fields}
+    fields.remove(("Study", "draws_from"))  # which is worked out, and never entered
     words = {
         (*name_of(cls, field), word)
         for cls in CLASSES

@@ -11,6 +11,8 @@ from damrisk_nb.widgets.study import reminders
 
 HAZARD = dr.Table(x=[200, 220], y=[0.5, 1e-4])
 
+pytestmark = pytest.mark.usefixtures("either_path")
+
 
 def dam(response=1e-6, consequence=1, names=("Piping",)):
     modes = [dr.Mode(name=name, response=response, consequence=consequence) for name in names]
