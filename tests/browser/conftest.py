@@ -4,7 +4,7 @@ import textwrap
 from uuid import uuid4
 
 import pytest
-from browser.harness import Server, Visitor, expect, find_chromium, write_notebook
+from browser.harness import Server, Visitor, expect, find_chromium, launch_browser, write_notebook
 from playwright.sync_api import sync_playwright
 
 
@@ -20,7 +20,7 @@ def chromium_path():
 def chromium(chromium_path):
     # Not for the whole session: Playwright holds an event loop, which other tests must not find running.
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path)
+        browser = launch_browser(playwright)
         yield browser
         browser.close()
 

@@ -28,6 +28,13 @@ def find_chromium():
     return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
+def launch_browser(playwright):
+    """Chromium, or the Firefox program that DAMRISK_TEST_FIREFOX names (see .ci/firefox)."""
+    if firefox := os.environ.get("DAMRISK_TEST_FIREFOX"):
+        return playwright.firefox.launch(channel="moz-firefox", executable_path=firefox)
+    return playwright.chromium.launch(executable_path=find_chromium())
+
+
 class Server:
     """A `damrisk` command that serves pages, on a free loopback port unless one is named."""
 
