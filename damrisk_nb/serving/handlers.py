@@ -46,7 +46,7 @@ def with_login(handler: type[tornado.web.RequestHandler]) -> type[tornado.web.Re
     bases = (handler,) if issubclass(handler, JupyterHandler) else (handler, JupyterHandler)
 
     async def prepare(self: JupyterHandler) -> None:
-        await JupyterHandler.prepare(self)  # type: ignore[misc]
+        await JupyterHandler.prepare(self)
         if self.current_user is None and not self._finished:
             tornado.web.authenticated(lambda _: None)(self)  # leads to the login page
 

@@ -39,7 +39,7 @@ class PageKernels(AsyncMappingKernelManager):
     _starting_spare: asyncio.Task[None] | None = None
     _pages_loading = 0
 
-    async def start_kernel(self, *, path: str | None = None, **options: Any) -> str:  # type: ignore[override]
+    async def start_kernel(self, *, path: Any = None, **options: Any) -> str:  # type: ignore[override]
         page = page_request.get()
         options["env"] = options["env"] | page.environment
         if page.has_code and options.get("kernel_name") == self.default_kernel_name:
@@ -104,7 +104,7 @@ class PageKernels(AsyncMappingKernelManager):
 
     async def _start_spare(self) -> None:
         environment = {**os.environ, "VOILA_BASE_URL": self.base_url}
-        kernel_id = await super().start_kernel(kernel_name=self.default_kernel_name, path="", env=environment)
+        kernel_id = await super().start_kernel(kernel_name=self.default_kernel_name, env=environment)
         self._spare = SpareKernel(kernel_id, self.get_kernel(kernel_id))
         self.add_restart_callback(kernel_id, lambda: self._drop_spare(kernel_id))
 

@@ -11,7 +11,6 @@ from damrisk_nb.model.errors import InputError
 from damrisk_nb.quick_jsonschema import import_jsonschema
 
 from .addresses import Address, check_port
-from .addresses import is_loopback as is_loopback
 
 SHARE = Path(__file__).with_name("share")  # a Jupyter data folder that holds the template
 OPEN_FILES = 8192  # a page holds about 13, and macOS starts a process with a limit of 256

@@ -4,7 +4,8 @@ import textwrap
 from uuid import uuid4
 
 import pytest
-from browser.harness import Server, Visitor, expect, find_chromium, launch_browser, write_notebook
+from browser import firefox
+from browser.harness import Server, Visitor, expect, find_chromium, write_notebook
 from playwright.sync_api import sync_playwright
 
 
@@ -17,10 +18,14 @@ def chromium_path():
 
 
 @pytest.fixture(scope="module")
-def chromium(chromium_path):
+def chromium(chromium_path, tmp_path_factory):
+    """The browser, which is Firefox instead under .ci/firefox."""
     # Not for the whole session: Playwright holds an event loop, which other tests must not find running.
     with sync_playwright() as playwright:
-        browser = launch_browser(playwright)
+        if firefox.PROGRAM:
+            browser = firefox.launch(playwright, tmp_path_factory.mktemp("downloads"))
+        else:
+            browser = playwright.chromium.launch(executable_path=chromium_path)
         yield browser
         browser.close()
 

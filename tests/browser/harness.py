@@ -28,13 +28,6 @@ def find_chromium():
     return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
-def launch_browser(playwright):
-    """Chromium, or the Firefox program that DAMRISK_TEST_FIREFOX names (see .ci/firefox)."""
-    if firefox := os.environ.get("DAMRISK_TEST_FIREFOX"):
-        return playwright.firefox.launch(channel="moz-firefox", executable_path=firefox)
-    return playwright.chromium.launch(executable_path=find_chromium())
-
-
 class Server:
     """A `damrisk` command that serves pages, on a free loopback port unless one is named."""
 
@@ -135,7 +128,9 @@ def paste(locator, text):
         """(input, text) => {
             const clipboardData = new DataTransfer();
             clipboardData.setData("text/plain", text);
-            input.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+            const event = new ClipboardEvent("paste", {bubbles: true, cancelable: true});
+            Object.defineProperty(event, "clipboardData", {value: clipboardData});  // Firefox drops it as an option
+            input.dispatchEvent(event);
         }""",
         text,
     )
