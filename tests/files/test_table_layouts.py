@@ -60,7 +60,7 @@ def test_a_second_heading_row_may_hold_only_numbers(row):
     "heading", ["Stage,Loss,,,Night loss,\n,Min,Mode,Max,Min,Max", "Stage,Loss,,,,\n,5%,25%,50%,75%,95%"]
 )
 def test_a_first_row_with_an_empty_cell_is_not_taken_for_a_heading(heading):
-    with pytest.raises(dr.InputError, match='Row 3, "Loss .*" is empty'):
+    with pytest.raises(dr.InputError, match=r'Row 3, "Loss .*" is empty'):
         read(f"{heading}\n100,,2,3,4,5\n110,2,3,4,5,6\n120,3,4,5,6,7", "consequence", value="Loss")
     with pytest.raises(dr.InputError, match='Row 3, "Stage" is empty'):
         read(f"{heading}\n,1,2,3,4,5\n110,2,3,4,5,6\n120,3,4,5,6,7", "consequence", value="Loss")
