@@ -5,7 +5,7 @@ const KEPT = "What you type is kept in this browser, but the results no longer f
 const TROUBLES = {
   stopped: `The server has stopped, or cannot be reached. ${KEPT} Start it again, then reload.`,
   ended: `The server has ended this page's session. ${KEPT} Reload to go on.`,
-  silent: "The server has not answered, so the results do not include your last entry. It is kept in this browser.",
+  silent: "The server has not answered, so the results do not include your last entry.",
 };
 const awaited = new Set(); // the messages that the kernel has not answered
 
@@ -15,7 +15,7 @@ function showTrouble(trouble) {
   old?.remove();
   if (!trouble) return;
   const reload = h("button", { className: "dr-button", onclick: () => location.reload() }, "Reload");
-  const words = h("div", { className: "dr-notice dr-error dr-line", role: "alert" }, h("span", {}, TROUBLES[trouble]), reload);
+  const words = h("div", { className: "dr-notice dr-error dr-line", role: "alert" }, h("span", {}, TROUBLES[trouble].replace(storeTyped.warned ? KEPT : "", "")), reload);
   document.body.append(h("div", { className: "dr dr-offline", "data-trouble": trouble }, words));
 }
 

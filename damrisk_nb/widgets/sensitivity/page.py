@@ -44,7 +44,8 @@ from .outcome import MoveOutcome, MovingPoint, outcome_of
 from .views import Job, Sweep, TippingPoints, Tornado
 
 _PAGE = 5  # sliders shown at first, and added by "Show more"
-_RANKING_SECONDS = 0.7  # seconds of ranking before the page is shown and the rest is done behind it
+_RANKING_SECONDS = 0.7  # of ranking before the page is shown and the rest is done behind it
+_RANKING_SECONDS_IN_WORKBENCH = 0.15  # where a change of step must be quick
 
 
 class _Base(NamedTuple):
@@ -294,7 +295,8 @@ class SensitivitySliders(Editor):
         """Rank the inputs now if that is quick. Otherwise offer those reached first, and go on behind the page."""
         sensitivity, swung = self.bank.sensitivity, list[Input]()
         inputs = sensitivity.inputs
-        with suppress(Cancelled), watched_by(deadline(_RANKING_SECONDS)):
+        seconds = _RANKING_SECONDS_IN_WORKBENCH if self.in_workbench else _RANKING_SECONDS
+        with suppress(Cancelled), watched_by(deadline(seconds)):
             for found in () if self.computation.running else inputs:
                 swung += sensitivity.ranked(found.address)
         done = len(swung) == len(inputs)
