@@ -44,10 +44,13 @@ def outcome_of(sensitivity: Sensitivity, study: Study | None) -> MoveOutcome:
     judged = verdict(result)
     note = judged.guideline.name + " (indicative)" * (judged.guideline.indicative and not limits_of(judged.guideline))
     against = f"{_times(judged.ratio)} × limit, {note}" if judged.deciding else f"No limit applies, {note}"
+    standing = Tile("Guideline", wording(judged).label, against, _TONES[judged.status])
+    if not any(component.modes for component in result.study.components):
+        standing = Tile("Guideline", "Not settled", "The study has no failure mode yet", "warning")
     totals = tiles(
         tile("Annual failure probability", result.failure_probability, base.failure_probability),
         tile(annualized(result.measure.name), result.risk.incremental, base.risk.incremental),
-        Tile("Guideline", wording(judged).label, against, _TONES[judged.status]),
+        standing,
     )
     return MoveOutcome(
         result, base, totals, judged.doubts, tuple(text for text in result.warnings if text not in judged.doubts)

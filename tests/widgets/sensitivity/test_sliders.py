@@ -268,3 +268,7 @@ def test_the_sliders_are_ranked_by_the_limit_that_decides():
     page = widgets.SensitivitySliders(dr.Component(name="Dam", hazard=dr.Loads(x=[1], p=[0.01]), modes=[mode]))
     order = list(page.bank.sliders)
     assert order.index("Dam/Piping/response") < order.index("Dam/Piping/consequence")
+
+
+def test_an_empty_study_is_not_called_below_the_guideline():
+    assert "Not settled" in widgets.SensitivitySliders(dr.Study(name="New study", components=())).totals.value
