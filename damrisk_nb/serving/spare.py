@@ -17,7 +17,7 @@ _IMPORTS = (
 _STEP_SECONDS = 120
 
 
-def _preparations() -> list[str]:
+def preparations() -> list[str]:
     """Statements that leave no name behind in the page's namespace."""
     module = "__import__('importlib').import_module({!r})".format
     widgets = module("damrisk_nb.widgets")
@@ -59,7 +59,7 @@ class SpareKernel:
             await self._client.wait_for_ready(timeout=_STEP_SECONDS)
         except RuntimeError:
             return False
-        for code in _preparations():
+        for code in preparations():
             if not self._taken and not await self._run(code):
                 return False
         return True

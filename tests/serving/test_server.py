@@ -6,6 +6,7 @@ import json
 import re
 import signal
 import socket
+import subprocess
 import sys
 import time
 
@@ -17,6 +18,7 @@ from voila.configuration import VoilaConfiguration
 
 from damrisk_nb.serving import server as server_module
 from damrisk_nb.serving.addresses import Address
+from damrisk_nb.serving.spare import preparations
 
 KERNEL = "0-0-0-0-0"
 
@@ -168,3 +170,9 @@ def test_a_page_gets_the_spare_kernel_with_its_own_folder_and_address(serve, tmp
     spare.kill()
     process, *rest = visit("code=B")
     assert process != spare.pid and rest[1] == "code=B"
+
+
+def test_every_step_that_prepares_the_spare_works():
+    """Or pages would get cold kernels, and nothing would say why."""
+    done = subprocess.run([sys.executable, "-c", "\n".join(preparations())], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

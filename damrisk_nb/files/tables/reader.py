@@ -159,14 +159,15 @@ def read_table(
     if curve not in (None, ONE_CURVE):
         notes.append(f'Read the curve "{curve}".')
     others = [column for column in others if column not in labels]
-    if left_out := [column.name for column in others if column.holds_numbers]:
+    counters = [column for column in others if column.meaning.quantity == "iteration"]
+    if left_out := [column.name for column in others if column.holds_numbers and column not in counters]:
         notes.insert(said_so_far, f"Not used: {', '.join(left_out[:12])}{' and more' if len(left_out) > 12 else ''}.")
 
     options = CurveOptions(
         as_,
         fit,
         repeats,
-        counts_iterations=any(column.meaning.quantity == "iteration" for column in others),
+        counts_iterations=bool(counters),
         could_be_reversed=probability is None and values.lead.meaning.form in (None, "aep", "probability", "unclear"),
     )
     if x_scale is None and as_ == "hazard" and _is_ground_motion(loads.lead) and min(numbers[loads.lead.number]) > 0:

@@ -82,7 +82,7 @@ class Importer(Slot):
             again(**{question.option: question.choices[label]})
 
         if len(question.choices) <= _BUTTONS:
-            answers = [Button(label, partial(answer, label)) for label in question.choices]
+            answers = [Button(label[:1].upper() + label[1:], partial(answer, label)) for label in question.choices]
         else:
             choice = Choice("Answer", list(question.choices))
             answers = [choice, Button("Read the table", lambda: answer(choice.value), primary=True)]

@@ -12,7 +12,7 @@ def test_a_long_table_is_asked_about_and_its_ranges_can_be_read_as_pert():
     rows = ["Stage,Time of day,Low,Likely,High", "1,Day,0,0,0", "2,Day,0,5,120", "1,Night,0,0,0", "2,Night,3,9,150"]
     importer.read("losses.csv", "\n".join(rows).encode())
     assert '"Time of day"' in text(importer).replace("&#34;", '"') and curves == []
-    find(importer, "day and night").click()
+    find(importer, "Day and night").click()
     assert "41.7 at 2" in text(importer) and "equal weights" in text(importer)
 
     importer.view.children[-1].is_open = True
