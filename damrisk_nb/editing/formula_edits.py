@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from damrisk_nb.model.components import is_placeholder
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.expressions import LOAD, parse
 from damrisk_nb.model.formulas import Arithmetic
@@ -21,12 +22,16 @@ def missing_variables(function: Arithmetic, expression: str) -> list[str]:
 
 
 def with_expression(function: Arithmetic, expression: str) -> Arithmetic:
-    """Each new name becomes a variable with the invented value of 1."""
+    """Each new name becomes a variable with the invented value of 1. A starter's one variable goes if it is unused."""
     if not (missing := missing_variables(function, expression)):
         return function.replace(expression=expression)
-    return marked(
-        function.replace(expression=expression, variables={**function.variables, **dict.fromkeys(missing, 1)})
+    unused = (
+        is_placeholder(function)
+        and len(function.variables) == 1
+        and not parse(expression).names & {*function.variables}
     )
+    variables = {**({} if unused else function.variables), **dict.fromkeys(missing, 1)}
+    return marked(function.replace(expression=expression, variables=variables))
 
 
 def with_variables(function: Arithmetic, names: Sequence[str], values: Sequence[Any]) -> Arithmetic:

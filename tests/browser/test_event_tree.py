@@ -213,3 +213,24 @@ def test_at_a_notebooks_width_the_whole_tree_is_in_view(page, voila):
     page.set_viewport_size({"width": 860, "height": 720})
     page.goto(voila.url("apps/event_tree.ipynb"))
     expect(page.get_by_role("tree", name="Event tree").get_by_text("Outcome", exact=True)).to_be_in_viewport(ratio=1)
+
+
+def test_no_label_overlaps_another_in_the_widest_font_and_a_sheet_is_pasted_into_the_grid(page, voila):
+    page.goto(voila.url("apps/event_tree.ipynb"))
+    page.add_style_tag(content='.dr-tree text { font-family: "DejaVu Sans", Verdana !important }')
+    page.get_by_label("Start a new tree").select_option("Liquefaction")
+    expect(branch(page, "The slope slides")).to_be_visible()
+    overlaps = page.evaluate("""() => {
+        const texts = [...document.querySelectorAll(".dr-tree-sheet text")].filter((text) => !text.closest(".flag"));
+        const boxes = texts.map((text) => [text.textContent, text.getBoundingClientRect()]);
+        const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 4 < b.bottom && b.top + 4 < a.bottom;
+        return boxes.flatMap(([one, a], i) => boxes.slice(0, i).filter(([, b]) => meet(a, b)).map(([two]) => [one, two]));
+    }""")
+    assert overlaps == []
+
+    page.get_by_text("Grid", exact=True).click()
+    paste(page.get_by_label("Estimates: 0.1, row 1", exact=True), "Node\t1\t2\nCrack\t0.1\t0.2\nErodes\t0.5\t0.5\n")
+    button(page, "Replace the tree by the 2 pasted nodes").click()
+    expect(page.get_by_label("Estimates: 2, row 2", exact=True)).to_have_value("0.2")
+    page.get_by_label("Load slider").press("End")
+    expect(total(page)).to_have_text("0.1")

@@ -30,7 +30,7 @@ class FormulaForm(Body):
         self._typing, self._typed, self._chosen = uuid4(), "", ""
         self.expression = TextField("Expression", self.value.expression, self._take_expression, live=True)
         self.expression.add_class("dr-expression")
-        self._add = Button("Add the variables", self._add_variables, primary=True)
+        self._add = Row(Button("Add the variables", self._add_variables, primary=True))
         self.expression.observe(lambda _: self._offer_variables(), ["error", "_entry"])
         columns = [Column("Variable", "text", width="9em"), Column("Value", "text", parse=parse_value, width="18em")]
         table = Table("Variables", columns, [], self._take_variables, row_word="variable", min_rows=0)
@@ -45,13 +45,13 @@ class FormulaForm(Body):
         self._offer_variables()
         meaning = _LIMIT_STATE if isinstance(self.value, LimitState) else _FORMULA
         words = self.html(lambda: markup(f'<p class="dr-muted">{{}} {_USABLE}</p>', meaning, self.load_title()))
-        return self.expression, Row(self._add), words, table, self.shown_if(lambda: self.value.variables, self._details)
+        return self.expression, self._add, words, table, self.shown_if(lambda: self.value.variables, self._details)
 
     def _take_expression(self, text: str) -> None:
         """Every key is checked. A run of good ones is undone as one edit."""
         with reason_alone(), typing_paragraph(self._typing):
             if missing := missing_variables(self.value, text):
-                raise InputError(f"There is no variable {' or '.join(missing)} yet. Add it, or correct the name.")
+                raise InputError(f"Not among the variables yet: {', '.join(missing)}. Add them, or correct the names.")
             self.change(expression=text)
 
     def _missing(self) -> list[str]:
@@ -61,9 +61,7 @@ class FormulaForm(Body):
             return []
 
     def _offer_variables(self) -> None:
-        missing = self._missing()
-        set_visible(self._add, missing)
-        self._add.tooltip = ", ".join(missing)
+        set_visible(self._add, self._missing())
 
     def _add_variables(self) -> None:
         with reason_alone():

@@ -90,7 +90,7 @@ class FunctionEditor(KindEditor):
         super().__init__(function, on_change, placement)
 
     def build(self) -> Iterable[Widget]:
-        self.kind, self._body = KindChoice(self.label, {}, self._choose, "15em"), Slot()
+        self.kind, self._body = KindChoice(self.label, {}, self._choose, "19.5em"), Slot()
         self.importer, self._details = Importer(self.role, self._take_curve), Slot()
         self._axis = Choice("Read against", [], None, self._entry("axis"))
         upload = Upload("Upload a table", self.importer.read, accept=ACCEPTED).add_class("dr-beside-fields")

@@ -8,7 +8,8 @@ from numpy import linspace
 from damrisk_nb.editing.placement import Placement
 from damrisk_nb.engine.analysis.evaluation import curve, hazard_curve
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.functions import LoadFunction, Loads, Parametric, Reference, Table
+from damrisk_nb.model.formulas import Arithmetic
+from damrisk_nb.model.functions import LoadFunction, Loads, Parametric, Reference, SharedLoss, Table
 from damrisk_nb.model.numbers import format_exact, format_number
 from damrisk_nb.model.roles import Role, nested
 from damrisk_nb.model.states import ByState, TwoWay
@@ -21,8 +22,9 @@ _SIZE: dict[str, Any] = {"width": 250, "height": 230}
 
 
 def has_curve(function: Any) -> bool:
-    """A constant has none, nor has a single load."""
-    return isinstance(function, LoadFunction) and not (isinstance(function, Loads) and len(function.x) == 1)
+    """A constant has none, nor has a single load. A shared loss is drawn where it is edited."""
+    single = isinstance(function, Loads) and len(function.x) == 1
+    return isinstance(function, LoadFunction) and not single and not isinstance(function, SharedLoss)
 
 
 def hazard_chart(hazard: Any, placement: Placement, **options: Any) -> Any:
@@ -53,30 +55,27 @@ def preview(function: Any, role: Role, placement: Placement, title: str) -> Draw
     if role == "hazard":
         return Drawn(hazard_chart(function, placement))
     axis = function.axis or placement.axis
+    scales = {scale: getattr(function, scale, None) or "linear" for scale in ("x_scale", "y_scale")}
+    options: dict[str, Any] = {"y_title": title, **scales, **_SIZE}
+    if isinstance(function, TwoWay):
+        options |= {"x_title": placement.axis_title(axis), "width": 440}
+        return Drawn(charts.curves(_by_level(function, role, placement), **options))
     try:
         frame = _curve(function, role, placement, axis)
     except InputError:  # a part of it may be read on another axis
         frame, axis = _curve(function, role, placement, ""), ""
-    scales: Any = {scale: getattr(function, scale, None) or "linear" for scale in ("x_scale", "y_scale")}
-    options: dict[str, Any] = {"x_title": placement.axis_title(axis), "y_title": title, **scales, **_SIZE}
-    if family := _family(function, role, placement, axis, frame["load"]):
-        options["width"] = 440 if isinstance(function, TwoWay) else options["width"]
-        return Drawn(charts.curves(family, **options))
-    if not isinstance(function, Table) and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
+    if isinstance(function, ByState) and any(isinstance(part, LoadFunction) for part in function.functions):
+        outcomes, where = placement.outcomes()[function.state][:_MOST_CURVES], placement.surroundings(axis)
+        frame = {name: curve(function, role, frame["load"], **where, given={function.state: name}) for name in outcomes}
+    elif not isinstance(function, Table) and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
         mean, low, high = (format_number(frame[column].iloc[0]) for column in ("mean", "low", "high"))
         note = f"mean; 5th to 95th percentile {low} to {high}" if low != high else ""
         return Drawn(None, tiles(Tile(f"{title} at every load", mean, note)))
-    return Drawn(charts.curves(frame, **options))
+    return Drawn(charts.curves(frame, x_title=placement.axis_title(axis), **options))
 
 
-def _family(function: Any, role: Role, placement: Placement, axis: str, loads: Any) -> dict[str, Any]:
-    """A curve for each outcome of a state, or for each of a few levels of a two-way table."""
-    where: Any = placement.surroundings(axis)
-    if isinstance(function, ByState) and any(isinstance(part, LoadFunction) for part in function.functions):
-        outcomes = placement.outcomes().get(function.state, ())[:_MOST_CURVES]
-        return {name: curve(function, role, loads, **where, given={function.state: name}) for name in outcomes}
-    if not isinstance(function, TwoWay):
-        return {}
+def _by_level(function: TwoWay, role: Role, placement: Placement) -> dict[str, Any]:
+    """A curve for each of a few levels, spread from the first to the last."""
     count, unit = len(function.levels), placement.axes().get(function.state, "")
     columns = sorted({round(step * (count - 1) / (_MOST_CURVES - 1)) for step in range(_MOST_CURVES)})
     shared = {field: getattr(function, field) for field in ("x", "x_scale", "y_scale", "factor", "shift")}
@@ -85,10 +84,12 @@ def _family(function: Any, role: Role, placement: Placement, axis: str, loads: A
 
 
 def _curve(function: Any, role: Role, placement: Placement, axis: str) -> Any:
-    """Over the function's own loads, or over the hazard's where it has none."""
+    """Over the function's own loads, or over the hazard's where it has none or holds a formula."""
     where = placement.surroundings(axis)
     parts = [part for _, part, _ in nested(function, role)]
-    if any(getattr(part, "x", ()) or isinstance(part, Parametric | Reference) for part in parts):
+    if not any(isinstance(part, Arithmetic) for part in parts) and any(
+        getattr(part, "x", ()) or isinstance(part, Parametric | Reference) for part in parts
+    ):
         return curve(function, role, **where)
     low, _, high = placement.typical_loads(axis)
     return curve(function, role, linspace(low, high, 61), **where)

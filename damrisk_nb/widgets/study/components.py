@@ -172,7 +172,7 @@ class _Consequence(Page):
             page.refresh()
 
     def _share(self) -> None:
-        news = "Modes with the same loss now share it. In any other, choose the kind A shared loss."
+        news = "Modes with the same loss now share it. In any other, choose the kind “A shared loss”."
         self.session.apply(study_edits.share_loss(self.session.shown, self.path), news=news)
 
 

@@ -25,7 +25,8 @@ from .page import Page, heading, muted
 
 _STATES = (
     "A state is what holds when the load comes, such as the pool level or a loss of power. It is one event for all of "
-    "this component's modes and losses, which read it through the kinds One for each outcome and Two-way table."
+    "this component's modes and losses, which read it through the kinds “One for each outcome of a state” and "
+    "“Two-way table”."
 )
 _HYPOTHESES = (
     "A hypothesis is a fact that is not known yet, such as whether a fault is active. One outcome is true in every "
@@ -71,7 +72,7 @@ class _StatePage(_Named):
     def build(self) -> Iterable[Widget]:
         self._before: dict[bool, State] = {}  # as it last was in each form, so that changing back loses nothing
         forms = {"One of a few outcomes": False, "A level on a continuous scale": True}
-        form, held = Choice("The state is", forms, self.value.continuous, self._switch, width="17em"), Slot()
+        form, held = Choice("The state is", forms, self.value.continuous, self._switch, width="19em"), Slot()
 
         def show() -> None:
             form.value = continuous = self.value.continuous
