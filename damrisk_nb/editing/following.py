@@ -116,7 +116,7 @@ class _Follower:
 
     def __init__(self, old: Study, draft: Study, new: Study, change: Change) -> None:
         self._old, self._draft, self._new = old, draft, new
-        self._trace = partial(trace, old, draft, change.moved)
+        self._moved, self._trace = change.moved, partial(trace, old, draft, change.moved)
         self._notes: list[str] = []
         self._renamed = {
             path: (part.name, name)
@@ -180,10 +180,13 @@ class _Follower:
         places, values = self._carried(alternative.name, before, old_case)
         after = _Case(self._draft, values)
 
+        given = {before.to_case(old): after.to_case(new) for old, new in places.items() if values[new] is not None}
+
         def tracer(path: Path) -> Trace | None:
-            own = before.to_study(path)
-            given = next((start for start in places if lies_in(own, start)), None)
-            found = self._trace(own) if given is None else Trace(own, places[given] + own[len(given) :])
+            """Within what the alternative gives, nothing has moved."""
+            if start := next((start for start in given if lies_in(path, start)), None):
+                return Trace(path, given[start] + path[len(start) :])
+            found = self._trace(before.to_study(path))
             return found and Trace(path[: len(found.old)], after.to_case(found.new))
 
         case = after.draft()
@@ -214,7 +217,7 @@ class _Follower:
         places: dict[Path, Path] = {}
         for path in before.values:
             added = not exists(self._old, path)
-            found = self._trace(path[:-1] if added else path)
+            found = self._trace(self._rearranged_tree(path) or (path[:-1] if added else path))
             if found is None:
                 self._notes.append(f"The alternative {shown(name)} lost its changes to what is gone.")
             elif added and found.old == path[:-1] and isinstance(path[-1], str):  # a variable
@@ -232,6 +235,16 @@ class _Follower:
         }
         values = {new: None if old in removed else at(old_case, before.to_case(old)) for old, new in places.items()}
         return places, values
+
+    def _rearranged_tree(self, path: Path) -> Path:
+        """The tree whose branches both the edit and a change at this path rearrange. The two cannot be merged."""
+        while "branches" in path[-2:]:
+            path = path[: -1 if path[-1] == "branches" else -2]
+            if isinstance(at(self._old, path), EventTree):
+                moved = (old != new for old, new in self._moved.items() if lies_in(old, path))
+                grown = (here := destination(self._trace, path)) and _size(self._draft, here) != _size(self._old, path)
+                return path if grown or any(moved) else ()
+        return ()
 
     def _own_tables(self, name: str, case: Study, after: _Case, old_case: Study, tracer: Tracer) -> dict[Path, Any]:
         """A list of probabilities by load becomes a table where the tree's loads are no longer the list's."""
@@ -256,6 +269,10 @@ class _Follower:
                 if getattr(at(old_case, twin), "name", "") == was and (place := destination(tracer, twin)):
                     names[*place, "name"] = name
         return names
+
+
+def _size(study: Study, path: Path) -> int:
+    return len(list(descend(tree))) if isinstance(tree := at(study, path), EventTree) else 0
 
 
 def _by_load(study: Study) -> Iterator[tuple[Path, Any]]:

@@ -52,6 +52,8 @@ class TreeFigures:
         self.tree, self.role, self.where = tree, role, where
         self.branches: dict[Rows, Branch] = {tuple(map(int, path[1::2])): branch for path, branch in descend(tree)}
         self.pathways = Pathways(tree, role, where)
+        self._totals: dict[tuple[bool, bool], dict[float, float]] = {}
+        self._expected: Sequence[float] = ()
 
     def loads(self, whole_response: bool) -> list[float]:
         """The loads at which to look at the tree: none if nothing in it depends on load.
@@ -73,8 +75,17 @@ class TreeFigures:
 
     def totals(self, loads: Sequence[float], best: bool = False, intervention: bool = True) -> NDArray[np.float64]:
         """The probability of breach, or an exposure tree's mean loss."""
-        where: evaluation.Surroundings = {**self.where, "intervention": intervention}
-        return evaluation.evaluate(self.tree, self.role, loads, estimate="best" if best else "mean", **where)
+        known = self._totals.setdefault((best, intervention), {})
+        if any(load not in known for load in loads):
+            where: evaluation.Surroundings = {**self.where, "intervention": intervention}
+            wanted = sorted({*loads, *self._expected} - known.keys())
+            found = evaluation.evaluate(self.tree, self.role, wanted, estimate="best" if best else "mean", **where)
+            known.update(zip(wanted, found.tolist(), strict=True))
+        return np.array([known[load] for load in loads])
+
+    def expect(self, loads: Sequence[float]) -> None:
+        """Name loads whose totals may be asked for, such as a slider's. Many cost about as much as one."""
+        self._expected = loads
 
     def given(self, loads: Sequence[float]) -> dict[Rows, NDArray[np.float64]]:
         """Each branch's mean probability as it was entered, at some loads."""

@@ -1,11 +1,15 @@
 """An alternative keeps its meaning when the study's loads, kinds and outcomes change under it."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import damrisk_nb as dr
 from damrisk_nb.editing import study_edits, tree_edits
+from damrisk_nb.editing.differences import differences
 from damrisk_nb.editing.state_edits import with_outcomes
 from damrisk_nb.editing.tree_site import Site
+from damrisk_nb.model.trees import descend
 
 DAM, RESPONSE = ("components", 0), ("components", 0, "modes", 0, "response")
 TABLE = dr.Table(x=[10, 20, 30], y=[0, 0.1, 0.5])
@@ -125,3 +129,61 @@ def test_a_variable_that_an_alternative_changes_is_kept():
     assert new.alternatives[0].changes == {"Dam/Piping/response/variables/c": 0.01}
     new, _ = study_edits.put(study, RESPONSE, dr.Formula(expression="b", variables={"b": 0.5}))
     assert new.alternative("Fix").get("Dam/Piping/response") == formula.replace(variables={"a": 0.01, "b": 0.5})
+
+
+def harmless_edit(study, step, name):
+    """An edit that changes no answer: a new event at 1, a new name, a new order, a new load or an empty mode."""
+    kind, first, second = step
+    modes = study.components[0].modes
+    path = (*DAM, "modes", first % len(modes))
+    if kind == 0:
+        return study_edits.swap(study, (*DAM, "modes"), first % len(modes), second % len(modes)).model
+    if kind == 1:
+        return study_edits.rename(study, path, name)
+    if kind == 2:
+        return study_edits.add(study, (*DAM, "modes"), dr.Mode(name=name, response=0, consequence=0))
+    if not isinstance(tree := modes[path[-1]].response, dr.EventTree):
+        return study
+    places = [tree_edits.rows_of(steps) for steps, _ in descend(tree)]
+    rows = places[second % len(places)]
+    edit = [
+        lambda: tree_edits.insert(tree, rows[:-1]),
+        lambda: tree_edits.update(tree, rows, name=name),
+        lambda: tree_edits.reorder(tree, rows, 1),
+        lambda: tree_edits.set_loads(tree, sorted({*tree.x, 11 + second})),
+    ][kind - 3]()
+    return Site(study, (*path, "response")).apply(edit).model
+
+
+STEPS = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=4)
+
+
+@settings(max_examples=40)
+@given(STEPS, STEPS)
+def test_no_harmless_edit_changes_what_any_alternative_gives(in_the_study, in_an_alternative):
+    ends = [dr.Branch(name="B", p=[0.1, 0.3], breach=True), dr.Branch(name="C", p=0.2, breach=True)]
+    tree = dr.EventTree(x=[10, 30], branches=[dr.Branch(name="A", p=0.5, branches=ends)])
+    other = dr.EventTree(
+        x=[10, 30], branches=[dr.Branch(name="D", p=dr.Reference(mode="One", branch="B"), breach=True)]
+    )
+    responses = {"One": tree, "Two": other, "Three": TABLE}
+    modes = [dr.Mode(name=name, response=r, consequence=10**n) for n, (name, r) in enumerate(responses.items())]
+    base = dr.Study(
+        name="Study", components=[dr.Component(name="Dam", hazard=dr.Loads(x=[10, 30], p=[0.1, 0.01]), modes=modes)]
+    )
+    fix = {"Dam/One/response/A/B/p": [0.01, 0.02]}
+    case = base.with_changes(fix)
+    for number, step in enumerate(in_an_alternative):
+        case = harmless_edit(case, step, f"Its own {number}")
+    changes = [fix, {"Dam/One/response/A/B/p/2": 0.05, "Dam/modes/Three": None}, differences(base, case)]
+    study = base.replace(alternatives=[{"name": f"Fix {n}", "changes": each} for n, each in enumerate(changes)])
+
+    def risks(study):
+        return [
+            dr.analyze(study.alternative(each.name), warn=False).annualized_life_loss for each in study.alternatives
+        ]
+
+    expected = risks(study)
+    for number, step in enumerate(in_the_study):
+        study = harmless_edit(study, step, f"New {number}")
+    assert risks(study) == pytest.approx(expected, rel=1e-9, abs=0)

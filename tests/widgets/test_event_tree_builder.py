@@ -260,3 +260,27 @@ def test_a_remainder_beside_a_table_by_load_can_be_given_in_every_other_way():
         builder._results.slider.enter("1")
         select(builder, 1).probability.kind.enter(kind)
         assert builder.value.get("B/p") == p
+
+
+def test_in_the_workbench_a_template_becomes_a_mode_and_undo_is_shared():
+    bench = widgets.Workbench(dr.example())
+    bench.step = "Trees"
+    builder = bench.page
+    builder._picker.enter("Flood: Overtopping")
+    builder._templates.enter("Gate failure")
+    mode = bench.value.get("Flood/modes")[-1]
+    assert (mode.name, mode.response.branches) == ("Gate failure", TEMPLATES["Gate failure"].branches)
+    builder.undo()
+    assert builder.value == bench.value == dr.example()
+
+
+def test_a_lone_tree_is_added_to_the_study_as_it_is_by_then():
+    builder = widgets.EventTreeBuilder(dr.example())
+    builder._templates.enter("Gate failure")
+    builder.show_study(dr.example().replace(notes="Edited on another page"))
+    assert builder.value == TEMPLATES["Gate failure"]
+    builder._templates.enter("Add this tree to the study as a mode")
+    assert (builder.value.notes, builder.value.components[0].modes[-1].name) == (
+        "Edited on another page",
+        "Gate failure",
+    )

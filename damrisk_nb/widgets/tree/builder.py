@@ -299,6 +299,7 @@ class EventTreeBuilder(Editor):
 
     def _set_load(self, load: float) -> None:
         self._load = load
+        self._tree.figures.expect(self._results.slider.stops())
         self._show_load()
 
     def _select(self, key: str) -> None:

@@ -28,6 +28,7 @@ from ..base import (
     warning_notices,
 )
 from ..base.page import when_seen
+from ..base.slider import STEPS
 from ..inputs import Slot
 
 CURVE, PATHWAYS, VARIANCE, CHECKS = "Response curve", "Pathways", "Variance", "Checks"
@@ -36,9 +37,15 @@ _PAUSE = 0.4  # seconds before such work starts, so that a drag starts it once
 _LISTED = 40  # findings
 
 
+class LoadSlider(Slider):
+    def stops(self) -> list[float]:
+        """Every load that the handle can be moved to."""
+        return [self._value_at(step) for step in range(STEPS + 1)]
+
+
 class TreeResults(Results):
     def __init__(self, on_load: Callable[[float], Any]) -> None:
-        self.slider = Slider("Load", 0.0, on_load, low=0, high=1)
+        self.slider = LoadSlider("Load", 0.0, on_load, low=0, high=1)
         self.totals, self._tabs = Html(), Slot()
         super().__init__(Columns(Stack(self.slider, self.totals), self._tabs, weights=(1, 1.7), min_width=290))
 
