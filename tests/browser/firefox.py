@@ -30,7 +30,10 @@ def launch(playwright, downloads):
         )
 
     Page.expect_download = expect_download
-    return playwright.firefox.launch(channel="moz-firefox", executable_path=PROGRAM, downloads_path=downloads)
+    preferences = {"browser.download.alwaysOpenPanel": False}  # the panel would take the next key
+    return playwright.firefox.launch(
+        channel="moz-firefox", executable_path=PROGRAM, downloads_path=downloads, firefox_user_prefs=preferences
+    )
 
 
 def _size(path):
