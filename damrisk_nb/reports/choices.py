@@ -133,6 +133,8 @@ def _reduction(row: Any, sampled: bool) -> Cell:
     """A rise is given with the range of the rise, and a fall with that of the fall."""
     if not row.risk_reduced:
         return Cell("None")
+    if row.raises_total and row.risk_reduced > 0:
+        return Cell(about(row.risk_reduced), "But the total rises")
     side = 1 if row.risk_reduced > 0 else -1
     text = (
         f"{about(row.risk_reduced)} ({percent(row.share_reduced)})"
@@ -218,11 +220,10 @@ def order(steps: pd.DataFrame, cases: Cases) -> Finding:
     if base.verdict.status == "above" and enough.any():
         count = int(enough.to_numpy().argmax()) + 1
         return Finding(f"{', then '.join(names[:count])} would bring the risk below the guideline.", detail)
+    every = "both steps" if len(names) == 2 else f"all {len(names):,} steps"
     if not last["settled"]:
-        return Finding(f"With all {len(names):,} steps built, the verdict is not settled.", detail)
-    return Finding(
-        f"All {len(names):,} steps together would leave the risk at {times(last['ratio'])} the guideline.", detail
-    )
+        return Finding(f"With {every} built, the verdict is not settled.", detail)
+    return Finding(f"{capital(every)} together would leave the risk at {times(last['ratio'])} the guideline.", detail)
 
 
 def steps_table(steps: pd.DataFrame, words: LossWords, dams: bool = False) -> ReportTable:

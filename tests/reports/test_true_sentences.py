@@ -149,6 +149,9 @@ def test_a_change_in_risk_has_its_own_sign_and_range(case):
         side = -1 if cell.text.startswith("Risk rises") else 1
         change = side * (totals(study)[LIFE] - totals(changed)[LIFE])
         assert abs(change) < 1e-9 if cell.text == "None" else said(re.search(NUMBER, cell.text)[1], change)
+        if cell.note == "But the total rises":
+            assert totals(changed)["total"] > totals(study)["total"]
+            continue
         ends = np.percentile(side * (before - dr.simulate(changed, TRIALS, warn=False).risk.incremental), [5, 95])
         assert all(map(said, re.findall(NUMBER, cell.note), np.abs(ends))) and "-" not in cell.note.replace("E-", "")
         assert not cell.note or cell.note.startswith("From a") == (ends[0] < 0)
