@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.engine.analysis.result import Result
-from damrisk_nb.engine.analysis.simulation import Simulation
+from damrisk_nb.engine.analysis.simulation import Simulation, simulate
 from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.methods.alternatives import Cases, case_of, has_intervention, unspread_costs
 from damrisk_nb.methods.drivers import deciding_output, mode_shares
@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 REALIZATIONS = 10_000
 INPUTS_TRIED = 250  # for tipping points
+MANY_INPUTS, UNRANGED_TRIED = 100, 16  # in a study of many inputs, few of those that have no range are tried
+BAND_REALIZATIONS = 2_000  # enough to draw the F-N curve's band
 SECONDS_FOR_INPUTS = 20  # of this thread's processor time, after which no further input is tried
 SLIDERS = 3
 MODES_PLOTTED = 8  # more cannot be labelled so that they read at a glance
@@ -178,7 +180,10 @@ class Brief:
             steps = tuple(split(address))
             return carried.get(steps[:2], carried.get(steps[:1], math.inf))  # the system's own inputs bear on it all
 
-        return sorted((each.address for each in self._sensitivity.inputs), key=weight, reverse=True)[:INPUTS_TRIED]
+        inputs = sorted(self._sensitivity.inputs, key=lambda each: weight(each.address), reverse=True)
+        unranged = [each.address for each in inputs if not each.stated]
+        skipped = set(unranged[UNRANGED_TRIED:] if len(inputs) > MANY_INPUTS else ())
+        return [each.address for each in inputs if each.address not in skipped][:INPUTS_TRIED]
 
     def _for_each_input(self, work: Callable[[str], object]) -> list[str]:
         """Those reached, one at a time so that it can be followed and stopped. The sensitivity keeps the work."""
@@ -240,9 +245,11 @@ class Brief:
     def curve_chart(self) -> Any:
         from damrisk_nb import charts
 
-        cases: Any = self.runs if self.uncertain else self.result
+        cases: Any = self.result
+        if self.uncertain:
+            cases = simulate(self.study, min(self.realizations, BAND_REALIZATIONS), self.seed, warn=False)
         if self.uncertain and self.guideline.lines:  # the verdict is on the first of these
-            cases = {"Inputs at their means": self.result, "Trials": self.runs}
+            cases = {"Mean estimate": self.result, "Trials": cases}
         return charts.fn_curve(cases, width=420, height=300)
 
 

@@ -39,13 +39,13 @@ class Group(Protocol):
 class Shares:
     """Probabilities that share a total of 1: the branches of a node, a mixture's weights or a hazard's loads.
 
-    ``means`` has a row for each and a column for each load. ``typical`` holds the numbers that the model checks.
+    ``means`` has a row for each and a column for each load. ``highest`` holds the largest that each is given as.
     ``exhaustive`` says that nothing takes up the slack where they sum to 1.
     """
 
     addresses: Sequence[str]
     means: np.ndarray
-    typical: np.ndarray
+    highest: np.ndarray
     by_load: Sequence[bool]
     exhaustive: bool
 
@@ -65,7 +65,7 @@ class Shares:
                 "Change one back, and it will take up the difference."
             )
         moved = full | (held > room)
-        if others and (moved.any() or np.any(self.typical[others].sum(axis=0) > room)):
+        if others and (moved.any() or np.any(self.highest[others].sum(axis=0) > room)):
             parts = np.where(held > 0, new[others] / np.where(held > 0, held, 1), 1 / len(others))
             new[others] = np.where(moved, parts * np.maximum(room, 0), new[others])
             rows += others

@@ -279,9 +279,9 @@ class Listing:
         loads = max(len(value) if isinstance(value, tuple) else 1 for value in values)
         cells = [value if isinstance(value, tuple) else [value] * loads for value in values]
         means = np.array([[self._central(cell, bounds) for cell in row] for row in cells])
-        typical = np.array([[stated(cell)[0] for cell in row] for row in cells])
+        highest = np.array([[max(stated(cell)) for cell in row] for row in cells])
         totals = means.sum(axis=0)
-        shares = Shares(addresses, means / np.where(totals > 1 + 1e-12, totals, 1), typical, by_load, exhaustive)
+        shares = Shares(addresses, means / np.where(totals > 1 + 1e-12, totals, 1), highest, by_load, exhaustive)
         for row, (address, label, value) in enumerate(zip(addresses, labels, values, strict=True)):
             self.groups[address] = shares, row
             if by_load[row]:
