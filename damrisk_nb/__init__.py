@@ -1,6 +1,7 @@
 """Dam and levee safety risk. Charts are in ``damrisk_nb.charts``, and widgets in ``damrisk_nb.widgets``."""
 
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from . import model
 from .files.study import example, load, save
@@ -71,7 +72,11 @@ _HOMES = {
 __all__ = ["example", "load", "save"]
 __all__ += model.__all__
 __all__ += _HOMES
-__getattr__ = lazy_names(__name__, _HOMES)
+_find = lazy_names(__name__, _HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    return import_module(f"{__name__}.{name}") if name in ("charts", "widgets") else _find(name)
 
 
 def __dir__() -> list[str]:

@@ -28,6 +28,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PAGE, _MARGIN = (Mm(210), Mm(297)), Mm(18)
 _PIXEL, _TWIP = 9525, 635  # in Word's English metric units
 _SUMMARY_CHART = Mm(100)  # high, so that the summary keeps to one page
+_SHORT_TABLE = 8  # rows, which are kept on one page
 _PICTURE_PIXELS = 2e6  # the most in one picture
 
 
@@ -131,12 +132,14 @@ class WordDocument:
             f'<w:{side} w:val="single" w:sz="4" w:color="D3DAE1"/>' for side in ("top", "bottom", "insideH")
         )
         head = _row([Cell(text, strong=True) for text in table.headings], widths, table.numbers, heading=True)
+        short = len(rows) <= _SHORT_TABLE
+        body = "".join(_row(row, widths, table.numbers, keep=short and row is not rows[-1]) for row in rows)
         xml = (
             f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblStyle w:val="TableNormal"/>'
             f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblBorders>{lines}</w:tblBorders>'
             '<w:tblLayout w:type="fixed"/></w:tblPr><w:tblGrid>'
             + "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
-            + f"</w:tblGrid>{head}{''.join(_row(row, widths, table.numbers) for row in rows)}</w:tbl>"
+            + f"</w:tblGrid>{head}{body}</w:tbl>"
         )
         self.paragraph("", "Table Text")._p.addprevious(parse_xml(xml))
 
@@ -205,12 +208,14 @@ def _add_field(paragraph: Any, code: str, shown: int) -> None:
     paragraph._p.append(parse_xml(field))
 
 
-def _row(cells: Sequence[Cell], widths: Sequence[int], numbers: Sequence[int], heading: bool = False) -> str:
-    """A heading row is repeated on each page."""
+def _row(
+    cells: Sequence[Cell], widths: Sequence[int], numbers: Sequence[int], heading: bool = False, keep: bool = False
+) -> str:
+    """A heading row is repeated on each page. ``keep`` holds a row on the page of the next."""
     shading = '<w:shd w:val="clear" w:color="auto" w:fill="F3F6F9"/>' * heading
     parts = [f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>"]
     for at, (cell, width) in enumerate(zip(cells, widths, strict=True)):
-        options = "<w:keepNext/>" * heading + '<w:jc w:val="right"/>' * (at in numbers)
+        options = "<w:keepNext/>" * (heading or keep) + '<w:jc w:val="right"/>' * (at in numbers)
         start = f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{options}</w:pPr>'
         note = f"{start}{_run(cell.note, color=_MUTED)}</w:p>" if cell.note else ""
         text = _run(cell.text, cell.strong, _TONES.get(cell.tone, ""))
