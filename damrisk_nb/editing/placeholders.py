@@ -64,10 +64,15 @@ def keeps_numbers(invented: Any, new: Any) -> bool:
     if isinstance(new, float):
         return new not in _NOT_ESTIMATES and new in _numbers(invented).values()
     variables = invented.variables if isinstance(invented, Arithmetic) and isinstance(new, Arithmetic) else {}
-    if any(value == 1 == new.variables.get(name) for name, value in variables.items()):  # as a new variable starts
+    if any(value == 1 and _is_one(new.variables.get(name)) for name, value in variables.items()):
         return True
     numbers = _numbers(new)
     return any(numbers.get(address) == number for address, number in _numbers(invented).items())
+
+
+def _is_one(variable: Any) -> bool:
+    """Whether a variable is still the 1 that it started as, alone or in a table."""
+    return set(getattr(variable, "y", [variable])) == {1}
 
 
 def _numbers(value: Any) -> dict[str, float]:

@@ -31,7 +31,7 @@ from damrisk_nb.model.gates import Gate, Series
 from damrisk_nb.model.roles import Role, nested
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import PLACEHOLDER, REMAINDER, Branch, EventTree
-from damrisk_nb.model.values import Normal, stated
+from damrisk_nb.model.values import Distribution, Normal, stated
 
 from .gate_edits import as_gate
 from .names import for_outcomes
@@ -70,6 +70,13 @@ class Start(NamedTuple):
     def level(self) -> Any:
         """The old value, if it was the same at every load."""
         return 0.0 if self.old is None or isinstance(self.old, LoadFunction) else self.old
+
+    @property
+    def as_load(self) -> bool:
+        """Whether to start by passing the load on unchanged, as a transform does that has no value to keep."""
+        return (
+            self.role == "transform" and not self.placement.variable and not isinstance(self.old, float | Distribution)
+        )
 
     def as_part(self) -> Any:
         """The old function as the first part of a new one."""
@@ -176,7 +183,7 @@ def _tabulated(start: Start) -> Table:
             return HAZARD
         return Table(**kept, x=loads_of(old), y=[rounded(aep, 6) for aep in evaluate(old, role, loads_of(old))])
     if not isinstance(old, LoadFunction):
-        return Table(x=start.loads, y=start.loads if role == "transform" else [start.level] * len(start.loads))
+        return Table(x=start.loads, y=start.loads if start.as_load else [start.level] * len(start.loads))
     parts = [p for _, p, _ in nested(old, role) if isinstance(p, LoadFunction) and p.axis in ("", start.axis)]
     loads = sorted({stated(load)[0] + part.shift for part in parts for load in getattr(part, "x", ())}) or start.loads
     with suppress(InputError):  # as where a part is read on another axis
@@ -214,7 +221,7 @@ def _distribution(start: Start) -> LoadFunction:
 
 @_starts(Linear)
 def _straight_line(start: Start) -> LoadFunction:
-    return Linear(**start.kept) if start.role == "transform" else Linear(**start.kept, intercept=start.level, slope=0)
+    return Linear(**start.kept) if start.as_load else Linear(**start.kept, intercept=start.level, slope=0)
 
 
 @_starts(Power)

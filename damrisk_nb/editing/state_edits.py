@@ -125,7 +125,7 @@ def _weights(component: Component, path: Path) -> dict[str, Any]:
 
 def _names(mixture: Mixture) -> list[str]:
     names = [getattr(part, "name", "") for part in mixture.functions]
-    return names if all(names) else [f"Scenario {row}" for row in range(1, len(names) + 1)]
+    return names if all(names) else [f"Case {row}" for row in range(1, len(names) + 1)]
 
 
 def _mixture_by(mixture: Mixture, state: State, shared: dict[str, Any]) -> ByState:

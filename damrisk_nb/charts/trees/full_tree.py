@@ -52,7 +52,7 @@ class FullTree:
             root.children.append(_summed(Node(key, name, children=ranges), rows))
         if len(root.children) == 1:
             root.children, root.exclusive = root.children[0].children, True
-        columns = tuple(zip(self._columns.values(), (70.0, 60.0, 70.0), strict=True))
+        columns = tuple(zip(self._columns.values(), (80.0, 62.0, 82.0), strict=True))
         return Diagram(root.name, root, columns, "Sum of the ends", _summed(root, ends).cells)
 
     def sheets(self, load: float | None = None) -> dict[str, pd.DataFrame]:

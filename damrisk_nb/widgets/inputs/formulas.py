@@ -96,4 +96,4 @@ class FormulaForm(Body):
                 self.change(variables={**self.value.variables, name: value})
 
         placement = replace(self.placement, axis=self.value.axis or self.placement.axis, variable=name)
-        self._held.show(name, ("variables", name), take, placement, role="transform")
+        self._held.show(f"Variable {name}", ("variables", name), take, placement, role="transform")

@@ -124,11 +124,14 @@ def figures(calculation: Calculation) -> Markup:
 
 def verdict_notice(judged: Verdict, unfinished: bool) -> Markup:
     """A study that is unfinished, or whose verdict is not settled, is never shown as safe."""
+    if unfinished and judged.settled and not judged.exceeds:
+        judged = Verdict(*judged)
+        judged.doubts = ("Some inputs have not been given yet, as the warnings say.",)
     words = wording(judged)
     caution = " (indicative)" * judged.guideline.indicative
     box = f" It lies in the low probability, high consequence box{caution}." * judged.in_box
     doubts = markup("<ul>{}</ul>", join(markup("<li>{}</li>", doubt) for doubt in words.doubts)) if words.doubts else ""
-    tone = "warning" if words.status != "below" else "info" if unfinished else "good"
+    tone = "warning" if words.status != "below" else "good"
     so_far = ", so far" * (unfinished and judged.settled)
     return notice(markup("<b>{}{}.</b> {}{}{}", words.headline, so_far, words.detail, box, doubts), tone)
 

@@ -11,6 +11,7 @@ from .canvas import Canvas
 _NOTE = (
     "<h3>Reading the full tree</h3><p>f is a pathway's annual probability, N its incremental life loss, and ALL their "
     "product. Each load range is taken at its index load, and its modes are adjusted so that they can be summed. "
+    "The outcomes of states are branches, and a continuous state is averaged over. "
     "A fold shows the sums of the ends within it.</p><h4>The ends, against integration over every load</h4>{}"
     '<p class="dr-muted">Where the two differ much, give the component more load ranges.</p>'
 )

@@ -182,8 +182,20 @@ def test_every_kind_of_input_can_be_made(monkeypatch):
 
     go(builder, "New component")
     enter(builder, "Hazard: kind", "cascade")
+    for label in ("Load here if it fails", "Load here if it holds"):
+        enter(builder, f"{label}: kind", "table")
     find(builder, "Edit the upstream dam").click()
     enter(builder, "Name of the component", "Upper dam")
+
+    go(builder, "New mode")
+    enter(builder, "Response: kind", "two_way")
+    find(builder, "Response", Table).enter(-1, 1, "-1")
+    for kind in ("formula", "limit_state"):
+        enter(builder, "Response: kind", kind)
+        enter(builder, "Expression", "load / 1000")
+    enter(builder, "Response: kind", "parametric")
+    enter(builder, "Capacity: kind", "truncated_normal")
+    enter(builder, "Capacity: Mean", "119")
 
     for name in ("New mode 2", "New mode"):
         go(builder, name)
@@ -213,6 +225,7 @@ def test_every_kind_of_input_can_be_made(monkeypatch):
         for field, info in cls.model_fields.items()
         for word in words_of(info.annotation)
     }
+    words.remove(("TwoWay", "y_scale", "linear"))  # which is what no scale means
     assert len(fields) > 150
     missed = sorted((fields - crawler.changed) | (words - crawler.made))
     assert not missed, f"No control reaches {missed}"

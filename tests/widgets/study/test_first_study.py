@@ -22,7 +22,7 @@ def dam(response=1e-6, consequence=1, names=("Piping",)):
 @pytest.mark.parametrize("kind", ["event_tree", "mixture"])
 def test_a_new_mode_is_unfinished_whatever_kind_is_chosen_and_is_never_shown_as_safe(kind):
     builder = StudyBuilder(dam())
-    assert "dr-good" in text(builder._summary) and "so far" not in text(builder._summary)
+    assert "dr-good" in text(builder._summary) and "Not settled" not in text(builder._summary)
     go(builder, "Flood")
     go(builder, "Add mode to Flood")
     for tab in ("Response", "Consequence"):
@@ -31,7 +31,7 @@ def test_a_new_mode_is_unfinished_whatever_kind_is_chosen_and_is_never_shown_as_
     assert builder.value.get("Flood/New mode/consequence").kind == kind
     summary = text(builder._summary)
     assert "still has a response and a consequence of 0" in summary
-    assert "(Reclamation), so far" in summary and "dr-good" not in summary
+    assert "Not settled against the guideline" in summary and "dr-good" not in summary
 
 
 def test_a_templates_numbers_are_unfinished():
