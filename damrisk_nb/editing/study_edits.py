@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from damrisk_nb.methods.tree_figures import round_loads
 from damrisk_nb.model import EventTree, Mode, NamedLoss, SharedLoss, Study
 from damrisk_nb.model.addresses import Path, at
 from damrisk_nb.model.errors import InputError, shown
@@ -12,8 +11,6 @@ from damrisk_nb.model.trees import descend
 from .following import Followed, follow, misfit
 from .paths import free_name as free_name
 from .placeholders import marked
-from .placement import Placement
-from .starters import HAZARD, blank_table, new_component
 from .tracing import Change
 from .tree_edits import leads_to_breach
 
@@ -48,6 +45,12 @@ def swap(study: Study, path: Path, first: int, second: int) -> Followed:
 
 def with_tree_as_mode(study: Study, tree: EventTree, component: str | None) -> Study:
     """Add a mode whose response is a tree, to the component of that name or else to a new one. It has no loss yet."""
+    # These load the engine, which pages that only edit do without.
+    from damrisk_nb.methods.tree_figures import round_loads
+
+    from .placement import Placement
+    from .starters import HAZARD, blank_table, new_component
+
     if any(branch.consequence is not None for _, branch in descend(tree)) and not leads_to_breach(tree):
         raise InputError("This is an exposure tree, which gives a loss and no breach, so it cannot be a failure mode.")
     names = [each.name for each in study.components]
