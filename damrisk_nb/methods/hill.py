@@ -15,7 +15,7 @@ import numpy as np
 from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.engine.risk import combining
-from damrisk_nb.engine.risk.component import CERTAIN_FAILURE
+from damrisk_nb.engine.risk.freezing import CERTAIN_FAILURE
 from damrisk_nb.model.components import Component
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.study import Study

@@ -10,8 +10,7 @@ if TYPE_CHECKING:
 
 def range_edges(result: Result) -> list[float]:
     """The loads between the ranges. Separate loads have none."""
-    ranges = result._solution.solved[0].ranges
-    return [] if ranges.discrete else ranges.edges.tolist()
+    return result.load_edges()
 
 
 def range_sums(result: Result) -> "DataFrame":

@@ -72,6 +72,11 @@ def one_of(what: str, value: Any, known: Iterable[str]) -> Any:
     return value
 
 
+def check_percentiles(low: float, high: float) -> None:
+    if not 0 <= low <= high <= 100 or high <= 1:
+        raise InputError(f"The percentiles are {shown(low)} and {shown(high)}. Give them as in 5 and 95.")
+
+
 def check_aep(aep: float) -> None:
     if not 0 < aep < 1:
         raise InputError(f"The AEP of {shown(aep)} is not between 0 and 1. Give one such as 0.01.")

@@ -53,7 +53,11 @@ class Guideline(Model):
             raise FieldError("The guideline sets no limit. Give a life loss, a failure probability or a line.")
 
 
-_SOCIETAL = {"lines": [{"name": "F = 1E-3 / N", "n": [1, 1000], "f": [1e-3, 1e-6]}], "box": [1000, 1e-6]}
+_SOCIETAL = {
+    "lines": [{"name": "F = 1E-3 / N", "n": [1, 1000], "f": [1e-3, 1e-6]}],
+    "box": [1000, 1e-6],
+    "individual_risk": 1e-4,
+}
 _PRESETS: dict[str, dict[str, Any]] = {
     "reclamation": {
         "name": "Reclamation",
@@ -65,10 +69,12 @@ _PRESETS: dict[str, dict[str, Any]] = {
     "ferc": {"name": "FERC", **_SOCIETAL},
     "ancold_existing": {
         "name": "ANCOLD 2003, existing dams",
+        "individual_risk": 1e-4,
         "lines": [{"name": "Limit of tolerability", "n": [1, 100, 100_000], "f": [1e-3, 1e-5, 1e-5]}],
     },
     "ancold_new": {
         "name": "ANCOLD 2003, new dams",
+        "individual_risk": 1e-5,
         "lines": [{"name": "Limit of tolerability", "n": [1, 100, 100_000], "f": [1e-4, 1e-6, 1e-6]}],
     },
 }

@@ -5,7 +5,7 @@ from scipy import integrate, optimize, stats
 import damrisk_nb as dr
 from damrisk_nb.engine.probability.bootstrap import replicates
 from damrisk_nb.engine.probability.bootstrap_fits import fit
-from damrisk_nb.model.functions import _BOOTSTRAPPED
+from damrisk_nb.model.values import DISTRIBUTIONS
 
 
 class Hosking(stats.rv_continuous):
@@ -104,7 +104,9 @@ def test_no_search_finds_a_likelier_fit(family):
 
 
 def test_every_kind_that_the_model_accepts_is_tested():
-    assert {parent.kind for parent in PARENTS} == set(_BOOTSTRAPPED)
+    assert {parent.kind for parent in PARENTS} == set(
+        {kind for kind, cls in DISTRIBUTIONS.items() if cls.fitted_to_records}
+    )
 
 
 @pytest.mark.parametrize(("parent", "estimator"), PAIRINGS)

@@ -32,7 +32,7 @@ def test_joint_modes_against_the_multivariate_normal(dependence, rel):
         result = dr.analyze(dam(one_load(), P, LOSSES, method="joint", dependence=dependence, rule=rule, non_failure=2))
         expected = sum(chance * combine(np.array(LOSSES)[failed]) for failed, chance in cases)
         assert result.risk.failure == close(expected, rel)
-        loss, p = result._solution.annual_losses("failure")
+        loss, p = result._risk.annual_losses("failure")[:2]
         assert loss @ p == close(expected, rel)
 
 

@@ -4,7 +4,8 @@ from building import close
 from scipy import stats
 
 import damrisk_nb as dr
-from damrisk_nb.engine.probability.distributions import best, law, mean, pert_draws
+from damrisk_nb.engine.probability.distributions import best, draws_of, law, mean
+from damrisk_nb.engine.probability.percentiles import fitted
 from damrisk_nb.model.values import DISTRIBUTIONS
 
 SIGMA = np.sqrt(np.log(1 + (20 / 85) ** 2))
@@ -75,7 +76,7 @@ def test_a_lognormal_fit_gives_best_practices_table_i_5_3():
     given = dr.Percentiles(
         percentiles=[5, 16, 50, 84, 95], values=[2.62e-5, 5.8e-5, 9.87e-5, 2.36e-4, 4.32e-4], fit="ln_normal"
     )
-    assert (law(given).fitted.mean, law(given).fitted.sd) == close((1.41e-4, 1.22e-4), 4e-3)
+    assert (fitted(given).mean, fitted(given).sd) == close((1.41e-4, 1.22e-4), 4e-3)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +95,7 @@ def test_percentiles_with_both_bounds_are_straight_in_probability():
 def test_quick_pert_draws(mode):
     z = np.linspace(-6, 6, 1001)
     exact = stats.beta(1 + 4 * mode, 5 - 4 * mode).ppf(stats.norm.cdf(z))
-    assert pert_draws(dr.Pert(min=0, mode=mode, max=1), z) == close(exact, 1e-6)
+    assert draws_of([dr.Pert(min=0, mode=mode, max=1)], z)[0] == close(exact, 1e-6)
 
 
 def test_the_clipped_mean_of_a_normal():

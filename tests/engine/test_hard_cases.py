@@ -71,12 +71,17 @@ def test_three_hundred_modes_share_equally():
     assert result.modes[0].failure_probability == close(1 / 300)
 
 
-def test_an_integral_that_did_not_converge_says_so():
-    """Thousands of steps behind a transform that hides them."""
+def test_thousands_of_steps_behind_a_transform_are_found():
     stage = dr.Transform(name="Stage", function=dr.Additive(functions=[dr.Power(coefficient=0.01, exponent=2), 0]))
     teeth = table(np.repeat(np.linspace(70, 130, 8000), 2), np.tile([0, 1, 1, 0], 4000), axis="Stage")
+    loads = 10 * np.sqrt(np.linspace(70, 130, 8000))
+    exact = np.diff(norm.cdf(loads, 100, 10))[::2].sum()
+    assert dr.analyze(dam(LOAD, [teeth], transforms=[stage])).failure_probability == close(exact, 1e-7)
+
+
+def test_an_integral_that_did_not_converge_says_so():
     with pytest.warns(dr.RiskWarning, match="did not converge"):
-        assert not dr.analyze(dam(LOAD, [teeth], transforms=[stage])).converged
+        assert not dr.analyze(dam(LOAD, [dr.Formula(expression="sin(1e5 * load) ** 2")])).converged
 
 
 @pytest.mark.parametrize(

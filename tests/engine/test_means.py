@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from building import chain, close, dam, normal, one_load, over_normal, table
+from building import chain, close, dam, normal, one_load, over_normal, system, table
 from scipy.stats import norm
 
 import damrisk_nb as dr
@@ -54,22 +54,23 @@ def test_a_factor_keeps_the_shares_of_ends_with_their_own_losses():
 
 
 @pytest.mark.parametrize("given", [EVEN, table([0, 2], [EVEN, EVEN])])
-def test_siblings_that_are_rescaled_only_in_some_draws_are_named(given):
+def test_siblings_that_are_rescaled_only_in_some_draws_are_averaged(given):
     pairs = ("A", given), ("B", EVEN), ("Rest", "remainder")
     tree = dr.EventTree(branches=[dr.Branch(name=name, p=p, breach=name == "A") for name, p in pairs])
-    with pytest.warns(dr.RiskWarning, match=r'is 0\.5 .* about 0\.41[5-9] .* branches of "Dam/M1/response"'):  # 5/12
-        dr.analyze(dam(one_load(), [tree]))
+    result = dr.analyze(dam(one_load(), [tree]))
+    assert result.failure_probability == close(5 / 12, 2e-3)
+    assert result.failure_probability == close(5 / 12, 3 * result.error)
 
 
-def test_an_upstream_failure_that_a_factor_can_make_certain_is_named():
+def test_an_upstream_failure_that_a_factor_can_make_certain_is_averaged():
     routed = dr.Cascade(upstream=dam(one_load(), [EVEN]), no_breach=0, breach=1, factor=2)
-    with pytest.warns(dr.RiskWarning, match=r"is 1 .* about 0\.7[45].* the upstream failure"):
-        dr.analyze(dam(routed, [table([0, 1], [0, 1])]))
+    assert dr.analyze(dam(routed, [table([0, 1], [0, 1])])).failure_probability == close(0.75, 1e-6)
 
 
-def test_a_loss_that_is_raised_only_in_some_draws_is_named():
-    with pytest.warns(dr.RiskWarning, match=r"incremental risk .* is 0 .* about 0\.12[45] .* the non-failure loss"):
-        dr.analyze(dam(one_load(), [1.0], EVEN, non_failure=0.5))
+def test_a_loss_that_is_raised_only_in_some_draws_is_averaged():
+    study = dam(one_load(), [1.0], EVEN, non_failure=0.5)
+    assert dr.analyze(study).risk.incremental == close(0.125, 1e-4)
+    assert dr.analyze(study, estimate="mean_inputs").risk.incremental == 0
 
 
 def test_a_link_that_is_already_averaged_raises_no_warning():
@@ -104,30 +105,81 @@ def staged(sd, response):
 @pytest.mark.parametrize(
     ("response", "spread"), [(normal(140, 5, axis="Stage"), 5), (table([140, 140], [0, 1], axis="Stage"), 0)]
 )
-def test_an_uncertain_transform_is_named_where_it_matters(response, spread):
-    assert not dr.analyze(staged(0.2, response)).warnings
-    assert not dr.analyze(staged(6, response), estimate="best").warnings
-    with pytest.warns(dr.RiskWarning, match='averaged over the uncertain transform "Stage"') as caught:
-        assert dr.analyze(staged(6, response)).failure_probability == close(norm.sf(40 / np.hypot(10, spread)), 1e-7)
-    quoted = float(str(caught[0].message).split("about ")[1].split()[0])
-    assert quoted == close(norm.sf(40 / np.sqrt(136 + spread**2)), 1e-2)
+@pytest.mark.parametrize("sd", [0.2, 6])
+def test_an_uncertain_transform_is_averaged(response, spread, sd):
+    study = staged(sd, response)
+    assert dr.analyze(study).failure_probability == close(norm.sf(40 / np.sqrt(100 + sd**2 + spread**2)), 1e-6)
+    at_means = dr.analyze(study, estimate="mean_inputs")
+    assert at_means.failure_probability == close(norm.sf(40 / np.hypot(10, spread)), 1e-7)
 
 
-def test_a_transform_is_named_when_only_its_uncertainty_brings_failure():
+@pytest.mark.parametrize("beta", [2, 4.5])
+def test_a_rare_failure_that_only_two_uncertain_terms_bring(beta):
+    terms = {"intercept": dr.Normal(mean=1 + beta * 0.5, sd=0.3), "slope": dr.Normal(mean=0, sd=0.4)}
+    safety = [dr.Transform(name="Safety", function=dr.Linear(**terms))]
+    result = dr.analyze(dam(one_load(), [table([1, 1], [1, 0], axis="Safety")], transforms=safety))
+    assert result.failure_probability == close(norm.sf(beta), min(3 * result.error, 1e-2))
+
+
+def test_a_route_whose_uncertainty_alone_brings_failure():
     routed = dr.Cascade(upstream=dam(one_load(0.1), [0.5]), no_breach=0, breach=dr.Normal(mean=0, sd=1))
-    with pytest.warns(dr.RiskWarning, match=r'is 0 with .* about (4\.9|5).*E-3 .* transform "breach"'):
-        dr.analyze(dam(routed, [table([0, 4], [0, 1])]))
+    exact = 0.05 * over_normal(lambda z: np.clip(z / 4, 0, 1))
+    assert dr.analyze(dam(routed, [table([0, 4], [0, 1])])).failure_probability == close(exact, 1e-6)
 
 
-def test_a_link_between_a_hazard_and_a_response_is_named():
-    with pytest.warns(dr.RiskWarning, match=r'is 0\.25 with .* about 0\.333 .* the link "Wet"'):
-        dr.analyze(dam(dr.Loads(x=[1], p=[EVEN], link="Wet"), [table([1], [EVEN], link="Wet")]))
+def test_a_link_between_a_hazard_and_a_response_is_averaged():
+    result = dr.analyze(dam(dr.Loads(x=[1], p=[EVEN], link="Wet"), [table([1], [EVEN], link="Wet")]))
+    assert result.failure_probability == close(1 / 3)
 
 
-def test_a_simulation_says_when_its_mean_is_not_that_of_the_analysis():
+def test_a_link_within_an_exposure_tree_is_averaged():
+    def node(name, **more):
+        return [
+            dr.Branch(name=name, p=EVEN, link="Warning", **more),
+            dr.Branch(name="No", p="remainder", consequence=0),
+        ]
+
+    study = dam(one_load(), [1.0], dr.EventTree(branches=node("Late", branches=node("Stay", consequence=90))))
+    assert dr.analyze(study).risk.incremental == close(30)
+    assert dr.analyze(study, estimate="mean_inputs").risk.incremental == close(22.5)
+
+
+def test_a_length_effect_on_a_long_skewed_chain_keeps_its_mean():
+    node = dr.Percentiles(percentiles=[0, 50, 90, 100], values=[0, 0.01, 0.1, 0.6])
+    mean = 0.5 * 0.005 + 0.4 * 0.055 + 0.1 * 0.35
+    result = dr.analyze(dam(one_load(), [dr.Series(functions=[chain(*[node] * 8)], count=10)]))
+    assert result.failure_probability == close(10 * mean**8, 1e-4)
+
+
+def test_freezing_is_averaged_over_the_draws_that_start_it():
+    """The first mode is certain at the lower load in half the draws, and the second's rise is then never seen."""
+    responses = [table([1, 2], [EVEN, EVEN], factor=2), table([1, 2], [0, 1])]
+    study = dam(dr.Loads(x=[1, 2], p=[0, 0.1]), responses, [0, 1], combination=dr.Combination(freeze=True))
+    assert dr.analyze(study).risk.incremental == close(0.1 * np.log(2) / 2, 1e-5)
+
+
+def test_a_link_between_the_transforms_of_two_components_is_averaged_over_both():
+    level = [dr.Transform(name="Level", function=dr.Linear(intercept=dr.Normal(mean=-1, sd=1), link="Datum"))]
+    step = table([2, 2], [0, 0.5], axis="Level")
+    study = system([dam(one_load(), [step], name=name, transforms=level) for name in "AB"])
+    assert dr.analyze(study).failure_probability == close(0.75 * norm.sf(2), 1e-4)
+
+
+def test_interpolating_between_the_means_of_rows_is_named():
     study = dam(one_load(), [table([0, 2], [1e-4, dr.LnNormal(mean=0.01, sd=0.02)], y_scale="log")])
+    with pytest.warns(dr.RiskWarning, match=r"is 1E-3, but .* about 8\.18E-4, because .* rows' means"):
+        dr.analyze(study)
     with pytest.warns(dr.RiskWarning, match=r"realizations is 8\.1\dE-4, against 1E-3 with"):
         assert dr.simulate(study, 1000).failure_probability.mean() == close(1e-3 * 5**-0.125, 2e-3)
+
+
+def test_combining_overlapping_modes_at_their_means_is_named():
+    linked = table([1], [EVEN], link="Soil")
+    with pytest.warns(dr.RiskWarning, match=r"is 0\.75, but .* about 0\.66\d, because overlapping modes"):
+        dr.analyze(dam(one_load(), [linked, linked]))
+    study = system([dam(one_load(), [1.0], dr.Uniform(min=0, max=10), name) for name in "AB"], rule="maximum")
+    with pytest.warns(dr.RiskWarning, match=r"incremental risk is 5, but .* about 6\.\d+, because components"):
+        dr.analyze(study)
 
 
 def pareto(shape):

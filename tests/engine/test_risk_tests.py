@@ -28,5 +28,5 @@ def test_adaptive_simpson_agrees(number):
 def test_the_annual_losses_have_the_mean_of_each_risk(number):
     result = dr.analyze(risk_test(number))
     for risk, mean in result.risk._asdict().items():
-        loss, p = result._solution.annual_losses(risk)
+        loss, p = result._risk.annual_losses(risk)[:2]
         assert loss @ p == close(mean, 2e-4), risk

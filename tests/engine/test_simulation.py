@@ -33,7 +33,7 @@ def test_the_seed_alone_decides_the_numbers(monkeypatch):
     first = dr.simulate(study, 2600, seed=0).risk.total
     with ThreadPoolExecutor(2) as pool:
         assert np.array_equal(dr.simulate(study, 2600, seed=0, executor=pool).risk.total, first)
-    monkeypatch.setattr(realizations, "_CELLS", 30_000)
+    monkeypatch.setattr(realizations, "_CELLS", 3_000)
     assert dr.simulate(study, 2600, seed=0).risk.total == close(first, 1e-9)
     assert not np.array_equal(dr.simulate(study, 2600, seed=1).risk.total, first)
 
@@ -125,12 +125,11 @@ def drawn(runs):
 
 @pytest.mark.parametrize(
     ("response", "spread", "rel"),
-    [(table([135, 135], [0, 1], axis="Stage"), 0, 0.02), (normal(135, 0.3, axis="Stage"), 0.3, 1e-3)],
+    [(table([135, 135], [0, 1], axis="Stage"), 0, 1e-3), (normal(135, 0.3, axis="Stage"), 0.3, 1e-3)],
 )
 def test_a_step_that_moves_with_a_transform_is_right_in_every_realization(response, spread, rel):
     stage = dr.Transform(name="Stage", function=dr.Linear(intercept=dr.Normal(mean=0, sd=4)))
-    with pytest.warns(dr.RiskWarning, match="not linear"):
-        runs = dr.simulate(dam(normal(100, 10), [response], transforms=[stage]), 1000)
+    runs = dr.simulate(dam(normal(100, 10), [response], transforms=[stage]), 1000)
     assert runs.failure_probability == close(norm.sf(35 - drawn(runs), scale=np.hypot(10, spread)), rel)
 
 

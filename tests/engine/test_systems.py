@@ -118,7 +118,7 @@ def test_the_error_counts_the_levels_of_loss(monkeypatch):
     spread = np.sqrt(2 * (1 - 0.9))
     exact = 21 * norm.cdf(1 / spread) + 20 * norm.cdf(-1 / spread) + spread * norm.pdf(1 / spread)  # Clark (1961)
     assert dr.analyze(system(dams, 0.9, "maximum")).risk.failure == close(exact, 2e-6)
-    monkeypatch.setattr("damrisk_nb.engine.risk.system._LEVELS", 24)
+    monkeypatch.setattr("damrisk_nb.engine.risk.study_risk.LEVELS", 24)
     rough = dr.analyze(system(dams, 0.9, "maximum"), warn=False)
     assert 1e-5 < abs(rough.risk.failure / exact - 1) < rough.error
 

@@ -41,7 +41,9 @@ def test_a_tree_by_load_interpolates_its_total():
 
 
 def test_a_function_on_a_branch_is_read_at_every_load():
-    assert p(chain([0.1, 0.5], normal(15, 2), x=[10, 20]), 17) == close(0.38 * norm.cdf(1))
+    assert p(chain([0.5, 0.5], normal(15, 2), x=[10, 20]), 17) == close(0.5 * norm.cdf(1))
+    step = dr.Table(x=[11, 11], y=[0, 1])
+    assert p(chain([0.1, 0.5], step, step, x=[10, 20]), [10.9, 11, 17]) == close([0, 0.14, 0.38])
 
 
 def test_intervention_switches_off():

@@ -161,7 +161,8 @@ def test_any_branch_takes_any_probability(pairs, remainder, value):
         for row, (mode, top) in enumerate(pairs)
     ]
     tree = dr.EventTree(branches=branches + [dr.Branch(name="Rest", p="remainder")] * remainder)
-    assert dr.Sensitivity(tree).evaluate({"B0/p": value}) == close(value, rel=1e-8)
+    changed = tree.with_changes(dr.Sensitivity(tree).changes({"B0/p": value}))
+    assert dr.evaluate(changed, "response", 0, estimate="best") == close(value, rel=1e-8)
 
 
 def test_setting_any_input_of_the_example_to_its_base_changes_nothing(example):
@@ -280,7 +281,7 @@ def test_a_reanalysis_equals_a_fresh_one_and_keeps_no_old_warning(example):
         study = earlier.study.with_changes(changes)
         again = reanalyze(study, earlier)
         assert again == dr.analyze(study, warn=False)
-        assert sum(a is b for a, b in zip(again._solution.solved, earlier._solution.solved, strict=True)) == 2
+        assert sum(a is b for a, b in zip(again._risk.integrals, earlier._risk.integrals, strict=True)) == 2
     assert again.warnings == earlier.warnings and "Overtopping/consequence" in again.warnings[0]
 
 

@@ -36,7 +36,7 @@ def test_format_1_opens_whole():
 def test_format_1_keeps_its_meaning():
     """The figures are this release's own, as a guard against drift; brute force checks such studies elsewhere."""
     study = dr.load(FORMAT_1)
-    result = dr.analyze(study, method="gauss", warn=False)
+    result = dr.analyze(study, method="gauss", estimate="mean_inputs", warn=False)
     assert (result.failure_probability, result.risk.incremental) == close((0.002273, 0.55699), 1e-3)
     assert len(study.alternative("Lower losses").components[0].modes) == 1
 

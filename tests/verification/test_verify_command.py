@@ -62,7 +62,7 @@ def test_the_scoreboard_is_printed(only, capsys):
 
 def test_an_engine_that_adds_modes_in_place_of_their_union_fails(only, monkeypatch, capsys):
     only("interpolation_log", "risk_01", "risk_03")
-    monkeypatch.setattr(copula, "union", lambda p, *_: p.sum(axis=0).clip(max=1))
+    monkeypatch.setattr(copula.Independent, "union", lambda _, p: p.sum(axis=0).clip(max=1))
     assert main(["verify"]) == 1
     printed = capsys.readouterr().out
     assert printed.count("FAILED") == 2 and "1 passed, 2 failed" in printed and "against 0.648518" in printed

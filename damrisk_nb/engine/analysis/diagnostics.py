@@ -1,36 +1,53 @@
-"""Where a mean risk would mislead: it does not exist, or an input's mean does not stand for the input."""
+"""What stands against a result: means that do not exist, errors of approximation, and warnings about the study."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from damrisk_nb.engine.functions.curves import keys_of
+from damrisk_nb.engine.functions.curves import LOAD, Conditions
+from damrisk_nb.engine.functions.hazards import Nodes
 from damrisk_nb.engine.functions.parametric import LARGEST
-from damrisk_nb.engine.numerics.arrays import Array
-from damrisk_nb.engine.numerics.quadrature import Rule, adapt
-from damrisk_nb.engine.probability.sampling import Averaging
+from damrisk_nb.engine.numerics.arrays import Array, ratio
+from damrisk_nb.engine.numerics.quadrature import relative
 from damrisk_nb.engine.risk.cascade import Cascade
-from damrisk_nb.engine.risk.component import BACKGROUND, FAILURE, INCREMENTAL, REPLACED, Component
-from damrisk_nb.engine.risk.integral import PARTITIONED, Solved
-from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.numbers import format_number
+from damrisk_nb.engine.risk.combination import Competing
+from damrisk_nb.engine.risk.component import AtLoads, Component
+from damrisk_nb.engine.risk.integral import Integral
+from damrisk_nb.engine.risk.study_risk import StudyRisk
+from damrisk_nb.engine.risk.totals import totals_in
+from damrisk_nb.model.components import is_placeholder, placeholders_in
+from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.lookalikes import lookalikes
 
-MATTERS = 0.02  # a relative difference between two means that is worth a warning
-BEYOND_BELIEF = 1e20  # a loss, in any unit
-COMPARED = {FAILURE: "annual failure probability", INCREMENTAL: "incremental risk", BACKGROUND: "background risk"}
-_RULE = Rule(points=5, tolerance=1e-3, split=4, added_panels=150)
+LARGEST_LOSS = 1e20  # in any unit; a risk that rests on more has no mean
+ROUGH = 0.05  # a relative error that is worth a warning, for load ranges and for sampled means
+_HEAVY_ENDS = (0.6, 0.2)  # shares of the risk, below and beyond a hazard curve, that are worth a warning
+_POINTS = 12
 
 
-def refuse_endless(solved: Solved) -> None:
+@lru_cache(maxsize=128)
+def chain_of(integral: Integral) -> list[Integral]:
+    """A component, and then each dam upstream of it."""
+    hazard = integral.at_means.hazard
+    return [integral, *(chain_of(Integral(hazard.above, "gauss")) if isinstance(hazard, Cascade) else ())]
+
+
+def refuse_endless(integral: Integral) -> None:
     """Refuse a loss without a limit, where the risk rests on its far tail: the sum would only show where it was cut."""
-    component = solved.component
-    if not component.context.unbounded:
+    unbounded = {address: curve for each in integral.at_means.curves for address, curve in each.unbounded}
+    if not unbounded:
         return
-    x, weights = component.hazard.nodes(solved.panels.low, solved.panels.high, 5)
-    risks = np.abs([weights * row for row in component.integrand(component.at(x))[INCREMENTAL : BACKGROUND + 1]])
-    for address, curve in component.context.unbounded.items():
-        far = (curve.at(x) > BEYOND_BELIEF) | ((x >= LARGEST / 2) & (curve.at(x) > curve.at(x / 2)))
+    states = integral.at_means.axes.variables(unbounded.values()) - {LOAD}
+    component = integral.sketch(integral.at_means.with_settings(enumerated=states))
+    edges = component.edges()
+    nodes = component.hazard.nodes(edges[:-1], edges[1:], 5)
+    at, half = component.at(nodes), component.cases(nodes.load / 2, nodes.shares, lenient=True)
+    risks = np.abs([nodes.weight * at.mean(each) for each in (at.totals.incremental, at.totals.background)])
+    for address, curve in unbounded.items():
+        loss, before = (each.inner().of(curve).max(axis=(0, 1)) for each in (at.cases, half))
+        far = (loss > LARGEST_LOSS) | ((nodes.load >= LARGEST / 2) & (loss > before))
         if ((risks * far).sum(axis=1) > 1e-3 * risks.sum(axis=1)).any():
             raise InputError(
                 f'The loss "{address}" has no mean that can be worked out: it grows without limit, and the tail of '
@@ -39,61 +56,140 @@ def refuse_endless(solved: Solved) -> None:
             )
 
 
-def overlooked(solved: Solved) -> Iterator[str]:
-    """A warning if the mean risk moves when averaged over uncertain transforms and links, as ``simulate`` does."""
-    component = solved.component
-    totals, inputs = solved.integral[0], {}
-    if totals[REPLACED] > totals[INCREMENTAL] / 4:
-        words = "the uncertain losses, of which one can fall below the non-failure loss"
-        inputs = dict.fromkeys(keys_of([component.non_failure, *component.losses]), words)
-    if not component.draws.at_means or not (inputs := inputs | _curved(component)):
-        return
-    if inputs.keys() & component.context.nonlinear:  # the mean curves are already averaged over some of them
-        found = _mean_over(inputs.keys() | component.context.nonlinear, solved)
-    else:  # as a ratio, in which what the rough sums leave out cancels
-        plain, found = (_mean_over(keys, solved) for keys in ((), inputs))
-        found *= np.divide(totals[:3], plain, out=np.ones(3), where=plain > 0)
-    gaps = {row: abs(found[row] - totals[row]) / (min(found[row], totals[row]) + 1e-30) for row in COMPARED}
-    if gaps[row := max(gaps, key=gaps.__getitem__)] > MATTERS:
-        yield (
-            f'The {COMPARED[row]} of "{component.model.name}" is {format_number(totals[row])} with each function '
-            f"at its mean, but about {format_number(found[row])} when it is averaged over "
-            f"{_listed(inputs.values())}. Take the mean from a simulation."
-        )
+def refuse_falling(integral: Integral) -> None:
+    """Competing modes are capacities, whose mean responses cannot fall."""
+    for each in chain_of(integral):
+        if isinstance(
+            (component := Component(each.central, each.resolution(levels=0, path_parts=2))).combination, Competing
+        ):
+            component.incidence  # noqa: B018  (it checks them)
 
 
-def _listed(words: Iterable[str]) -> str:
-    names = list(dict.fromkeys(words))
-    return " and ".join(names[:3]) + " and others" * (len(names) > 3)
+class Emphasis(NamedTuple):
+    """A component at its mean inputs on rough nodes, for finding where its risk lies."""
+
+    component: Component
+    nodes: Nodes
+    at: AtLoads
+
+    def mean(self, row: int, of_risk: bool, values: Callable[[Conditions], Array]) -> float:
+        """The mean of some values, over conditions that each stand for an equal part of one mode's total."""
+        at, mode = self.at, self.component.compiled.modes[row]
+        own = self.component.own_cases(row, at.cases.inner())
+        weight = at.cases.chance * own.chance * self.nodes.weight * (mode.response.curve.at(own.conditions) + 1e-290)
+        shape = np.broadcast_shapes(weight.shape, *(each.shape for each in own.conditions.values.values()))
+        if of_risk:
+            weight = weight * (at.mean(at.overlap.increment[row]) + 1e-10)
+        total = np.cumsum(np.abs(np.broadcast_to(weight, shape)))
+        picks = np.unravel_index(np.searchsorted(total, total[-1] * (np.arange(_POINTS) + 0.5) / _POINTS), shape)
+        given = {name: np.broadcast_to(each, shape)[picks][:, None] for name, each in own.conditions.values.items()}
+        return float(np.mean(values(Conditions(given, own.conditions.transforms, lenient=True))))
 
 
-def _curved(component: Component) -> dict[str, str]:
-    """The keys in which risk is not linear, such as those of transforms and of links between roles, in words."""
-    hazard, found = component.hazard, dict(component.context.curved)
-    transforms = list(component.context.axes.items())
-    responses, losses = (its.curve for its in component.responses), (component.non_failure, *component.losses)
-    for key, uses in Counter([*hazard.curve.keys, *keys_of(responses), *keys_of(losses)]).items():
-        if uses > 1:
-            found[key] = f'the link "{key.split("/")[1]}"'
-    if isinstance(hazard, Cascade):
-        found |= _curved(hazard.upstream)
-        transforms += zip(("no_breach", "breach"), hazard.routes, strict=True)
-    found |= {key: f'the uncertain transform "{name}"' for name, curve in transforms for key in curve.keys}
-    return dict(sorted(found.items()))
+@lru_cache(maxsize=32)
+def emphasis_of(integral: Integral) -> Emphasis:
+    component = integral.sketch()
+    nodes = integral.rough_nodes(component)
+    return Emphasis(component, nodes, component.at(nodes))
 
 
-def _mean_over(keys: Collection[str], solved: Solved) -> Array:
-    """The first totals, to about 1%, averaged over some keys."""
-    mean, draws = solved.component, Averaging(keys, 256, 1 + min(0.5, 1.5 / max(len(keys), 1)))
-    draws.sampled = True  # so that, as in a simulation, copulas and competing modes are worked out more roughly
-    component = Component(mean.model, mean.address, draws, mean.settings)
-    component.candidates = mean.candidates
-    if solved.method in PARTITIONED:
-        return draws.mean(component.totals(solved.ranges.nodes(component.hazard, solved.method))[:3, :, 0])[:, 0]
-    edges = mean.edges()
+@lru_cache(maxsize=128)
+def sampling_error(integral: Integral) -> float:
+    """The relative error that is left by means that were sampled, and by curves that were tabulated."""
+    own = integral.knowledge_error + _curves_error(integral)
+    return own + sum(each.error + sampling_error(each) for each in chain_of(integral)[1:2])
 
-    def estimate(low: Array, high: Array) -> Array:
-        return draws.weights @ component.totals(component.hazard.nodes(low, high, _RULE.points), len(low))[:3]
 
-    found = estimate(edges[:-1], edges[1:]) if mean.hazard.discrete else adapt(estimate, edges, _RULE).values
-    return found.sum(axis=-1)
+def _curves_error(integral: Integral) -> float:
+    compiled = integral.central
+    hazards = [compiled.hazard, *compiled.states.levels.values()]
+    if not any(curve.errors for curve in compiled.curves) and not any(each.approximate for each in hazards):
+        return 0.0
+    emphasis, errors = emphasis_of(integral), np.zeros(2)
+    for row, (mode, own) in enumerate(zip(compiled.modes, np.transpose(integral.modes[:2]), strict=True)):
+        shares = ratio(own, integral.totals.of_failure)
+        read = compiled.axes.variables(mode.curves)
+        outcomes = [p[0] for name, p in compiled.states.outcomes.items() if name in read]
+        levels = [(name, each) for name, each in compiled.states.levels.items() if name in read]
+        for total, curves in enumerate([mode.response.curves, [*mode.curves, *compiled.non_failure.curves]]):
+            parts = list(dict.fromkeys(error for curve in (*curves, *outcomes) for error in curve.errors))
+            parts += [
+                lambda at, name=name, each=each: each.error(at[name])
+                for name, each in [(LOAD, compiled.hazard), *levels]
+                if each.approximate
+            ]  # type: ignore[misc]
+            if parts and shares[total] > 1e-4:
+                errors[total] += shares[total] * emphasis.mean(
+                    row, bool(total), lambda at, parts=parts: sum(each(at) for each in parts)
+                )  # type: ignore[misc]
+    return float(errors.max())
+
+
+def partition_error(risk: StudyRisk) -> float:
+    """For load ranges, the relative distance from the converged answer."""
+    converged = StudyRisk(risk.study, risk.estimate, risk.settings, "gauss")
+    exact = converged.totals.of_failure
+    return max(converged.error, relative(risk.totals.of_failure - exact, exact))
+
+
+def placeholders(risk: StudyRisk) -> list[str]:
+    """A sentence for each input that is still a template's."""
+    found = [
+        f"{shown(each.name)} still has a template's invented numbers."
+        for each in risk.study.hypotheses
+        if is_placeholder(each)
+    ]
+    return list(dict.fromkeys([*found, *(text for each in risk.integrals for text in _placeholders_in(each))]))
+
+
+@lru_cache(maxsize=128)
+def _placeholders_in(integral: Integral) -> list[str]:
+    found = []
+    for component in (each.model for each in chain_of(integral)):
+        found += filter(None, map(placeholders_in, component.modes))
+        parts = [(path[0], part) for path, part, _ in component.model_copy(update={"modes": ()}).functions()]
+        for field, part in (*parts, *(("states", state) for state in component.states)):
+            if is_placeholder(part):
+                what = {"states": "A state", "transforms": "A transform", "hazard": "The hazard"}.get(
+                    str(field), "A loss"
+                )
+                found.append(f"{what} of {shown(component.name)} still has a template's invented numbers.")
+    return found
+
+
+def cautions(risk: StudyRisk, partition: float) -> Iterator[str]:
+    """The warnings about the study itself, which hold for a simulation too."""
+    yield from placeholders(risk)
+    for integral in risk.integrals:
+        yield from _cautions_of(integral)
+    if partition > ROUGH:
+        yield f"These load ranges are {min(partition, 99.99):.0%} away from the converged answer. Use more of them."
+
+
+@lru_cache(maxsize=128)
+def _cautions_of(integral: Integral) -> list[str]:
+    chain = chain_of(integral)
+    found = [each.text for link in chain for each in lookalikes(link.model)]
+    loads, whose = chain[-1].at_means.hazard.loads, "its" if len(chain) == 1 else "the upstream"
+    if integral.partitioned or integral.at_means.hazard.discrete or len(loads) < 2:
+        return found
+    ends = zip(_shares_at_ends(integral), _HEAVY_ENDS, ("below the start", "beyond the end"), (0, -1), strict=True)
+    return found + [
+        f'{share:.0%} of the risk of "{integral.model.name}" comes from loads {where} of {whose} hazard '
+        f"curve, which are all taken as {loads[end]:.6g}. Extend the curve."
+        for share, heavy, where, end in ends
+        if share > heavy
+    ]
+
+
+def _shares_at_ends(integral: Integral) -> tuple[float, float]:
+    """How much of the failure probability or risk comes from the lumps at the hazard's first and last loads."""
+    values, edges = totals_in(integral.panels.values).of_failure, integral.edges
+    whole, last = values.sum(axis=1), np.searchsorted(integral.panels.low, len(edges) - 2)
+    shares = [relative(values[:, 0], whole), relative(values[:, last:].sum(axis=1), whole)]
+    if len(edges[0]) > 1 or shares[0] > 0.5:  # the first panel holds more than its lump
+        for end, row in enumerate((0, -2)):
+            nodes = integral.component.hazard.nodes(edges[[row]][:, :1], edges[[-1]][:, :1], 2)
+            lumps = integral.component.totals(nodes.some(slice(len(nodes.load) // 3)))  # a cascade has one a route
+            shares[end] = relative(integral.draws.mean(totals_in(lumps[..., 0]).of_failure)[:, 0], whole)
+    return shares[0], shares[1]

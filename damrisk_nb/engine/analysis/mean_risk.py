@@ -1,137 +1,122 @@
 """From a study to its risk."""
 
 import warnings
-from collections.abc import Iterable
-from typing import Literal, get_args
+from collections.abc import Iterable, Iterator
+from typing import get_args
 
 from damrisk_nb import model
-from damrisk_nb.engine.probability.sampling import Draws
-from damrisk_nb.engine.risk.component import Component, Settings
-from damrisk_nb.engine.risk.integral import PARTITIONED, Solved, relative
-from damrisk_nb.engine.risk.study_risk import Solution, as_study, settings_of
-from damrisk_nb.model.addresses import item_address
-from damrisk_nb.model.components import placeholders_in
+from damrisk_nb.engine.probability.sampling import Estimate
+from damrisk_nb.engine.risk.load_ranges import PARTITIONED
+from damrisk_nb.engine.risk.study_risk import StudyRisk, as_study, settings_of
 from damrisk_nb.model.errors import RiskWarning, one_of
-from damrisk_nb.model.study import Method
+from damrisk_nb.model.study import Intervention, Method
 
-from .diagnostics import overlooked, refuse_endless
+from .diagnostics import ROUGH, cautions, chain_of, partition_error, refuse_endless, sampling_error
 from .result import ModeRisk, Result, risk_of
 
-CONVERGED = 1e-3  # the largest relative error that passes without a word
-_ROUGH = 0.05  # the same, for load ranges and for sampled means
-_HEAVY_ENDS = (0.6, 0.2)  # shares of the risk, below and beyond a hazard curve, that are worth a warning
+CONVERGED = 1e-3  # the largest relative error of integration that passes without a word
+_ROUNDING = 1e-12
 
 
 def analyze(
     study: model.Study | model.Component,
     *,
-    estimate: Literal["mean", "best"] = "mean",
+    estimate: Estimate = "mean",
     measure: str | None = None,
-    intervention: bool | None = None,
+    intervention: Intervention | None = None,
     method: Method | None = None,
     warn: bool = True,
 ) -> Result:
-    """The risk, with every uncertain function at its mean, or at its most likely values (``estimate="best"``).
+    """Work out a study's annual failure probability and its risks.
 
-    ``measure``, ``intervention`` and ``method`` default to the study's own. Warnings are kept in the result, and
-    are also raised as ``RiskWarning`` unless ``warn`` is false.
+    Parameters
+    ----------
+    study : Study or Component
+        What to analyze.
+    estimate : {"mean", "mean_inputs", "best"}
+        ``"mean"`` is what the mean of ``simulate`` tends to. ``"mean_inputs"`` puts every function at its mean, as
+        RMC-TotalRisk's mean-only run does. ``"best"`` takes the most likely values.
+    measure : str, optional
+        The name of the kind of loss. The default is the study's first, which is life loss.
+    intervention : bool, "first_phase" or "second_phase", optional
+        Which intervention is credited. The default is the study's own choice.
+    method : {"gauss", "simpson", "ranges", "trapezoid"}, optional
+        How loads are integrated. The default is the study's own choice.
+    warn : bool
+        Whether the result's warnings are also raised as ``RiskWarning``.
+
+    Returns
+    -------
+    Result
+        Probabilities are annual, and risks are in the measure's unit a year.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapters A-8 and I-5.
+
+    Examples
+    --------
+    >>> result = dr.analyze(dr.example())
+    >>> print(f"{result.failure_probability:.2E}")
+    1.11E-04
     """
     study = as_study(study)
     settings = settings_of(study, measure, intervention)
     method = study.method if method is None else one_of("method", method, get_args(Method))
-    one_of("estimate", estimate, ("mean", "best"))
-    result = _result(study, estimate, settings, method, ())
+    result = _result(StudyRisk(study, one_of("estimate", estimate, get_args(Estimate)), settings, method))
     if warn:
         raise_warnings(result.warnings)
     return result
 
 
 def reanalyze(study: model.Study | model.Component, earlier: Result) -> Result:
-    """The risk of a changed study, with the choices of an earlier result, whose unchanged components are not redone."""
-    before = earlier._solution
-    return _result(as_study(study), earlier.estimate, before.settings, earlier.method, before.solved)
+    """The risk of a changed study, with the choices of an earlier result. As ever, what is unchanged is not redone."""
+    study = as_study(study)
+    measure = earlier.measure.name if earlier.measure != earlier.study.measures[0] else None
+    return _result(
+        StudyRisk(study, earlier.estimate, settings_of(study, measure, earlier.intervention), earlier.method)
+    )
 
 
-def _result(
-    study: model.Study, estimate: Literal["mean", "best"], settings: Settings, method: Method, earlier: Iterable[Solved]
-) -> Result:
-    best, kept = estimate == "best", {id(solved.component.model): solved for solved in earlier}
-    parts = [  # each has draws of its own, which hold its warnings
-        kept.get(id(component))
-        or Solved(Component(component, item_address("", study, "components", row), Draws(best), settings), method)
-        for row, component in enumerate(study.components)
-    ]
-    solution = Solution(study, Draws(best), settings, method, solved=parts)
-    for solved in parts:
-        refuse_endless(solved)
-    totals, error = solution.integral[0], error_of(solution, method)
-    noise = max((each.sampling_error for solved in parts for each in solved.chain), default=0.0)
-    drawn = {key: note for solved in parts for key, note in solved.component.draws.warnings.items()}
-    notes = (*drawn.values(), *_of_means(solution, method, error, noise), *cautions(solution, method, error))
+def _result(risk: StudyRisk) -> Result:
+    for integral in risk.integrals:
+        refuse_endless(integral)
+    study, totals = risk.study, risk.totals
+    partition = partition_error(risk) if risk.method in PARTITIONED else 0.0
+    error, sampled = max(risk.error, partition), risk.weighted_error(sampling_error)
+
+    def notes() -> Iterator[str]:
+        for each in (link for integral in risk.integrals for link in chain_of(integral)):
+            yield from (*each.at_means.scope.log.on_means(), *each.log.on_means())
+        if risk.method not in PARTITIONED and error > CONVERGED:
+            yield f"The integration did not converge: its relative error is about {error:.1g}."
+        if sampled > ROUGH:
+            yield f"Some means are sampled, which leaves an error of about {sampled:.0%} in the risk."
+        yield from cautions(risk, partition)
+        yield from (each.text for each in result.omissions if each.notable)
+
     result = Result(
         study=study,
-        estimate=estimate,
-        measure=next(each for each in study.measures if each.name == settings.measure),
-        intervention=settings.intervention,
-        method=method,
-        failure_probability=float(totals[0]),
-        inundation_probability=float(totals[1]),
-        risk=risk_of(totals.tolist()),
+        estimate=risk.estimate,
+        measure=next(each for each in study.measures if each.name == risk.settings.measure),
+        intervention=risk.settings.intervention,
+        method=risk.method,  # type: ignore[arg-type]
+        failure_probability=min(float(totals.failure_probability), 1.0),
+        inundation_probability=min(float(totals.inundation_probability), 1.0),
+        risk=risk_of(totals, float),
         modes=tuple(
-            ModeRisk(solved.component.model.name, mode.name, *row)
-            for solved in solution.solved
-            for mode, row in zip(solved.component.model.modes, solved.modes().T.tolist(), strict=True)
+            ModeRisk(component.name, mode.name, *map(float, row))
+            for component, modes in zip(study.components, risk.modes, strict=True)
+            for mode, *row in zip(component.modes, *modes, strict=True)
         ),
-        error=max(error, noise),
+        error=error + sampled + _ROUNDING * bool(error or sampled),
         converged=error <= CONVERGED,
-        warnings=notes,
+        warnings=lambda: tuple(dict.fromkeys(notes())),
     )
-    result.__dict__["_solution"] = solution
+    result.__dict__["_risk"] = risk
     return result
 
 
 def raise_warnings(notes: Iterable[str]) -> None:
     for note in notes:
         warnings.warn(note, RiskWarning, stacklevel=3)
-
-
-def error_of(solution: Solution, method: str) -> float:
-    """The relative error of integration. For load ranges, it is the distance from the converged answer."""
-    totals, error = solution.integral
-    if method in PARTITIONED and solution.solved:
-        best = solution.solved[0].component.draws.best
-        converged, error = Solution(solution.study, Draws(best), solution.settings, "gauss").integral
-        error = max(error, relative((totals - converged)[[0, 2]], converged[[0, 2]]))
-    return error
-
-
-def _of_means(solution: Solution, method: str, error: float, noise: float) -> Iterable[str]:
-    for solved in solution.solved:
-        yield from overlooked(solved)
-        for component in (each.component for each in solved.chain):
-            for event, (low, high) in component.oddities.items():
-                loads = (
-                    f"a load of {low:.6g}" if f"{low:.6g}" == f"{high:.6g}" else f"loads from {low:.6g} to {high:.6g}"
-                )
-                yield f"At {loads}, {component.oddity(event)}."
-    if method not in PARTITIONED and error > CONVERGED:
-        yield f"The integration did not converge: its relative error is about {error:.1g}."
-    if noise > _ROUGH:
-        yield f"Some mean curves are sampled, which leaves a standard error of about {noise:.0%} in the risk."
-
-
-def cautions(solution: Solution, method: str, error: float) -> Iterable[str]:
-    """The warnings about the study itself, which hold for a simulation too."""
-    for solved in solution.solved:
-        yield from filter(None, (placeholders_in(mode) for each in solved.chain for mode in each.component.model.modes))
-        name, source = solved.component.model.name, solved.chain[-1].component
-        whose = "its" if source is solved.component else "the upstream"
-        ends = zip(solved.shares_at_ends(), _HEAVY_ENDS, ("below the start", "beyond the end"), (0, -1), strict=True)
-        for share, heavy, where, end in ends:
-            if share > heavy and len(source.hazard.loads) > 1:
-                yield (
-                    f'{share:.0%} of the risk of "{name}" comes from loads {where} of {whose} hazard '
-                    f"curve, which are all taken as {source.hazard.loads[end]:.6g}. Extend the curve."
-                )
-    if method in PARTITIONED and error > _ROUGH:
-        yield f"These load ranges are {min(error, 99.99):.0%} away from the converged answer. Use more of them."

@@ -1,16 +1,29 @@
 """The risk of a study. Tables are made when they are first asked for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from html import escape
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
+from warnings import warn
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from damrisk_nb import model
+from damrisk_nb.engine.numerics.arrays import Array
 from damrisk_nb.engine.numerics.cancellation import cached_property
-from damrisk_nb.engine.probability.sampling import Draws
-from damrisk_nb.engine.risk.study_risk import Solution, settings_of
-from damrisk_nb.model.errors import one_of
+from damrisk_nb.engine.probability.sampling import Estimate
+from damrisk_nb.engine.risk.annual_losses import AnnualLosses
+from damrisk_nb.engine.risk.study_risk import StudyRisk, settings_of
+from damrisk_nb.engine.risk.totals import Totals
+from damrisk_nb.model.errors import RiskWarning, one_of
+from damrisk_nb.model.guidelines import guideline_of
 from damrisk_nb.model.numbers import format_number, format_one_in
-from damrisk_nb.model.study import Method
+from damrisk_nb.model.study import Intervention, Method
+
+from .checks import INDIVIDUAL_RISK, LIFE_LOSS, Check, against_line, individual_risk, limits_of
+from .display import html_summary, words
+from .omissions import Omission, omissions, rough_curve
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,20 +53,42 @@ class ModeRisk(NamedTuple, Generic[_T]):
     unadjusted_incremental: _T
 
 
-def risk_of(totals: Any) -> Risk:
-    """From a system's totals."""
-    incremental, background, failure, non_failure = totals[2:]
-    return Risk(incremental, background, failure + non_failure, failure, non_failure)
+def risk_of(totals: Totals, convert: Callable[[Array], _T]) -> Risk[_T]:
+    each = (
+        totals.incremental,
+        totals.background,
+        totals.failure + totals.non_failure,
+        totals.failure,
+        totals.non_failure,
+    )
+    return Risk(*map(convert, each))
+
+
+class _WhenAsked:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __get__(self, owner: object, _: type) -> tuple[str, ...]:
+        if owner is None:
+            raise AttributeError("It has no default.")
+        if callable(found := owner.__dict__["warnings"]):
+            found = owner.__dict__["warnings"] = found()
+        return found
+
+    def __set__(self, owner: object, value: tuple[str, ...] | Callable[[], tuple[str, ...]]) -> None:
+        owner.__dict__["warnings"] = value
+
+
+_ESTIMATES = {"mean": "mean risk", "mean_inputs": "risk at the mean inputs", "best": "best estimate"}
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What ``analyze`` returns. ``error`` is an estimate of the largest relative error in the totals."""
+    """What ``analyze`` returns."""
 
     study: model.Study
-    estimate: Literal["mean", "best"]
+    estimate: Estimate
     measure: model.Measure
-    intervention: bool
+    intervention: Intervention
     method: Method
     failure_probability: float
     inundation_probability: float
@@ -61,14 +96,45 @@ class Result:
     modes: tuple[ModeRisk[float], ...]
     error: float
     converged: bool
-    warnings: tuple[str, ...]
+    warnings: _WhenAsked = _WhenAsked()
 
     @property
     def annualized_life_loss(self) -> float:
         """The incremental risk in the study's first measure."""
         if self.measure == self.study.measures[0]:
             return self.risk.incremental
-        return float(self._solve(self.method, self.study.measures[0].name).integral[0][2])
+        return float(self._in_lives.totals.incremental)
+
+    @property
+    def individual_risk(self) -> float | None:
+        """The annual chance that the most exposed person dies; None unless some mode has a ``fatality_rate``."""
+        return individual_risk(self.study, (mode.failure_probability for mode in self.modes))
+
+    @property
+    def release_probability(self) -> float:
+        """The annual probability of a release without a breach. It is no part of the failure probability."""
+        return float(self._risk.totals.release_probability)
+
+    @property
+    def release_risk(self) -> float:
+        """The mean annual loss from releases without a breach, which is apart from the five risks."""
+        return float(self._risk.totals.release_risk)
+
+    @cached_property
+    def omissions(self) -> tuple[Omission, ...]:
+        """What the study or the method leaves out, each with the most that it could change the totals."""
+        return tuple(omissions(self._risk))
+
+    def checks(self, guideline: str | model.Guideline | None = None) -> tuple[Check, ...]:
+        """The risk to life against each limit of a guideline, which is the study's own unless one is given."""
+        chosen = guideline_of(self.study.guideline if guideline is None else guideline)
+        checks = [
+            Check(name, self.annualized_life_loss if name == LIFE_LOSS else self.failure_probability, limit)
+            for name, limit in limits_of(chosen).items()
+        ] or [against_line(self._in_lives.annual_losses("incremental"), line) for line in chosen.lines]
+        if chosen.individual_risk and self.individual_risk is not None:
+            checks.append(Check(INDIVIDUAL_RISK, self.individual_risk, chosen.individual_risk))
+        return tuple(checks)
 
     @property
     def conditional_mean(self) -> float:
@@ -78,43 +144,67 @@ class Result:
     @property
     def by_mode(self) -> "DataFrame":
         """Each mode's part of its component's failure probability and incremental risk."""
-        return _tables().by_mode(self)
+        return _frames().by_mode(self)
 
     @property
     def by_range(self) -> "DataFrame":
         """Each mode in each load range. ``response`` and ``adjusted`` are means over the range."""
-        return _tables().by_range(self._solution)
+        return _frames().by_range(self._risk)
 
     @property
     def ends(self) -> "DataFrame":
         """The ends of the full event tree, with each load range at its index value."""
-        return _tables().ends(self._solve("ranges"))
+        return _frames().ends(self._solve("ranges"))
 
-    def subtotals(self, by: Literal["component", "loading", "segment", "mode", "range"] = "component") -> "DataFrame":
-        """Plain sums of the modes' parts, and each sum's share of them all."""
-        return _tables().subtotals(self, one_of("grouping", by, ("component", "loading", "segment", "mode", "range")))
+    def subtotals(self, by: str = "component") -> "DataFrame":
+        """Plain sums of the modes' parts, and each sum's share of them all.
+
+        ``by`` is ``"component"``, ``"loading"``, ``"segment"``, ``"mode"``, ``"range"``, ``"centre"`` (of
+        consequence), ``"state"`` (every outcome of each state and hypothesis), or the name of one state or hypothesis.
+        """
+        names = [each.name for each in (*self.study.hypotheses, *(s for c in self.study.components for s in c.states))]
+        one_of("grouping", by, ("component", "loading", "segment", "mode", "range", "centre", "state", *names))
+        return _frames().subtotals(self, self._risk, by)
 
     def bounds(self) -> "DataFrame":
         """Unimodal bounds on each component's failure probability and incremental risk, beside the plain sum."""
-        return _tables().bounds(self._solution)
+        return _frames().bounds(self._risk)
 
     def partition_error(self) -> "DataFrame":
         """Each component's totals from its load ranges, against the converged ones."""
-        return _tables().partition_error(
+        return _frames().partition_error(
             self._solve("trapezoid" if self.method == "trapezoid" else "ranges"), self._solve("gauss")
         )
 
     def fn_points(self, adjusted: bool = False) -> "DataFrame":
         """The points of an f-N chart: each mode, unadjusted unless asked, and last the adjusted total."""
-        return _tables().fn_points(self, adjusted)
+        return _frames().fn_points(self, adjusted)
 
     def fn_curve(self, risk: RiskType = "incremental") -> "DataFrame":
         """The F-N curve: the annual probability ``f`` of a loss of ``n`` or more."""
-        return _tables().fn_curve(self._solution, one_of("risk", risk, Risk._fields))
+        return _frames().fn_curve(self._annual_losses(risk))
+
+    def loss_exceedance(self, n: ArrayLike, risk: RiskType = "incremental") -> Array:
+        """The annual probability of a loss of ``n`` or more, with each uncertain loss spread over its distribution.
+
+        This is the mean of the realizations' F-N curves, where ``fn_curve`` has each loss at its mean.
+        """
+        return self._annual_losses(risk, losses_vary=self.estimate != "best").exceedance(np.asarray(n, dtype=float))
+
+    def _annual_losses(self, risk: str, losses_vary: bool = False) -> AnnualLosses:
+        found = self._risk.annual_losses(one_of("risk", risk, Risk._fields), losses_vary)
+        if found.error:
+            warn(rough_curve(found.error), RiskWarning, stacklevel=3)
+        return found
+
+    def load_edges(self, component: int = 0) -> list[float]:
+        """The loads between the ranges of the component in that row. Separate loads have none."""
+        ranges = self._risk.cases[0].integrals[component].ranges
+        return [] if ranges.discrete else ranges.edges.tolist()
 
     def statistics(self, aep: float = 0.01) -> "DataFrame":
         """The mean and spread of a year's loss, and its value at risk at an AEP, for each of the five risks."""
-        return _tables().statistics(self, self._solution, aep)
+        return _frames().statistics(self, self._risk, aep)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``damrisk run --json`` prints."""
@@ -130,30 +220,48 @@ class Result:
             "annualized_life_loss": self.annualized_life_loss,
             "conditional_mean": self.conditional_mean,
             "risk": self.risk._asdict(),
+            **({"individual_risk": self.individual_risk} if self.individual_risk is not None else {}),
+            **({"release": self._release()} if self.release_probability else {}),
             "modes": [mode._asdict() for mode in self.modes],
             "error": self.error,
             "converged": self.converged,
             "warnings": list(self.warnings),
         }
 
+    def _release(self) -> dict[str, float]:
+        return {"probability": self.release_probability, "risk": self.release_risk}
+
     @cached_property
-    def _solution(self) -> Solution:
+    def _risk(self) -> StudyRisk:
         return self._solve(self.method)
 
-    def _solve(self, method: str, measure: str | None = None) -> Solution:
-        settings = settings_of(self.study, measure or self.measure.name, self.intervention)
-        return Solution(self.study, Draws(self.estimate == "best"), settings, method)
+    @cached_property
+    def _in_lives(self) -> StudyRisk:
+        first = self.study.measures[0]
+        return self._risk if self.measure == first else self._solve(self.method, first.name)
+
+    def _solve(self, method: str, measure: str | None = None) -> StudyRisk:
+        return StudyRisk(
+            self.study, self.estimate, settings_of(self.study, measure or self.measure.name, self.intervention), method
+        )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in self.__dict__.items() if name != "_solution"}
+        return {name: getattr(self, name) for name in self.__dict__ if not name.startswith("_")}
 
     def _headline(self) -> tuple[str, list[list[str]]]:
         unit = f"{self.measure.unit} a year".strip()
-        title = f"{self.study.name}: {'mean risk' if self.estimate == 'mean' else 'best estimate'}"
+        title = f"{self.study.name}: {_ESTIMATES[self.estimate]}"
         odds = format_one_in(self.failure_probability) if self.failure_probability else ""
         rows = [["Annual failure probability", format_number(self.failure_probability), odds]]
         rows += [[f"{words(name)} risk", format_number(value), unit] for name, value in self.risk._asdict().items()]
-        return title + ("" if self.intervention else ", without intervention"), rows
+        if self.individual_risk is not None:
+            rows.append(["Individual risk", format_number(self.individual_risk), "a year"])
+        if self.release_probability:
+            rows.append(["Release without breach", format_number(self.release_risk), f"{unit}, not counted above"])
+        phases = {True: "", False: ", without intervention"}
+        return title + phases.get(
+            self.intervention, f", with the {words(str(self.intervention)).lower()} of intervention"
+        ), rows  # type: ignore[arg-type]
 
     def __repr__(self) -> str:
         title, rows = self._headline()
@@ -166,21 +274,7 @@ class Result:
         return html_summary(title, [rows, [heading, *modes]], self.warnings)
 
 
-def words(name: str) -> str:
-    return name.replace("non_", "non-").replace("_", " ").capitalize()
+def _frames() -> ModuleType:
+    from . import frames  # pandas is slow to import, and a slider needs none of it
 
-
-def html_summary(title: str, tables: list[list[list[str]]], warnings: tuple[str, ...]) -> str:
-    cell = '<td style="text-align:left;padding:2px 12px 2px 0">{}</td>'.format
-    html = f"<p><strong>{escape(title)}</strong></p>"
-    for rows in tables:
-        html += (
-            "<table>" + "".join(f"<tr>{''.join(cell(escape(text)) for text in row)}</tr>" for row in rows) + "</table>"
-        )
-    return f'<div class="tex2jax_ignore">{html}{"".join(f"<p>Warning: {escape(note)}</p>" for note in warnings)}</div>'
-
-
-def _tables() -> Any:
-    from . import frames as tables
-
-    return tables
+    return frames

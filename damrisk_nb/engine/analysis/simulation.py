@@ -1,5 +1,6 @@
 """Uncertainty: the risk in many realizations of the uncertain inputs."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -9,28 +10,35 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from damrisk_nb import model
-from damrisk_nb.engine.numerics.arrays import Array
+from damrisk_nb.engine.functions.log import counted
+from damrisk_nb.engine.numerics.arrays import Array, ratio
 from damrisk_nb.engine.numerics.cancellation import cached_property
-from damrisk_nb.engine.probability.sampling import TASK, Draws, Sampled, Sampling, Streams, counted
-from damrisk_nb.engine.risk.integral import PARTITIONED
-from damrisk_nb.engine.risk.study_risk import Solution, as_study, components_of, exceedance, settings_of
+from damrisk_nb.engine.probability.sampling import TASK, Sampling, Streams
+from damrisk_nb.engine.risk.load_ranges import PARTITIONED
+from damrisk_nb.engine.risk.study_risk import StudyRisk, as_study, settings_of
+from damrisk_nb.engine.risk.totals import Totals
 from damrisk_nb.model import limits
-from damrisk_nb.model.errors import InputError, check_aep, one_of, shown
+from damrisk_nb.model.errors import InputError, RiskWarning, check_aep, check_percentiles, one_of, shown
 from damrisk_nb.model.guidelines import guideline_of
 from damrisk_nb.model.numbers import format_number
+from damrisk_nb.model.study import Intervention
 
-from .checks import LIFE_LOSS, against_line, limits_of
-from .diagnostics import COMPARED, MATTERS
-from .mean_risk import cautions, error_of, raise_warnings
+from .bands import fn_curves, worst_against
+from .checks import INDIVIDUAL_RISK, LIFE_LOSS, individual_risk, limits_of
+from .diagnostics import cautions, partition_error
+from .display import html_summary, words
+from .mean_risk import raise_warnings
+from .omissions import study_omissions
 from .realizations import Batch, Plan, plan
-from .result import ModeRisk, Risk, RiskType, html_summary, risk_of, words
+from .result import ModeRisk, Risk, RiskType, risk_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-CURVES = 200  # realizations whose F-N curves are worked out
 _FEW = 100  # realizations, below which their standard error says too little
-_ROUGH = 0.02  # an error of integration that is worth a warning, beside the spread of the realizations
+_ROUGH = 0.005  # a realization's relative error that is worth a warning
+_APART = 0.02  # the same, for the gap between their mean and that of ``analyze``
+_MAIN = ("annual failure probability", "incremental risk", "background risk")
 
 
 def simulate(
@@ -40,15 +48,51 @@ def simulate(
     *,
     sampling: Sampling = "latin_hypercube",
     measure: str | None = None,
-    intervention: bool | None = None,
+    intervention: Intervention | None = None,
     progress: Callable[[int, int], Any] | None = None,
     executor: Executor | None = None,
     warn: bool = True,
 ) -> "Simulation":
-    """Draw every uncertain input, and work out the risk of each realization.
+    """Draw every uncertain input and hypothesis, and work out the risk of each realization.
 
-    The same study and seed give the same numbers, with or without an ``executor``. Each input's draws depend only on
-    the seed and its address, so alternatives share them. ``progress(done, total)`` may raise to cancel.
+    The same study and seed give the same numbers, with or without an ``executor``. An alternative shares the draws of
+    its base, so their difference is not noise.
+
+    Parameters
+    ----------
+    study : Study or Component
+        What to simulate.
+    realizations : int
+        How many to draw, up to a million.
+    seed : int
+        Chooses the draws.
+    sampling : {"latin_hypercube", "monte_carlo"}
+        How the percentiles are drawn.
+    measure : str, optional
+        The name of the kind of loss. The default is the study's first.
+    intervention : bool, "first_phase" or "second_phase", optional
+        Which intervention is credited. The default is the study's own choice.
+    progress : callable, optional
+        Called as ``progress(done, total)``. It may raise, to cancel.
+    executor : concurrent.futures.Executor, optional
+        Shares the work among processes.
+    warn : bool
+        Whether the warnings are also raised as ``RiskWarning``.
+
+    Returns
+    -------
+    Simulation
+        Each realization is within 0.5% of its converged value, or a warning says that it is not.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Uncertainty.
+
+    Examples
+    --------
+    >>> runs = dr.simulate(dr.example(), realizations=500, seed=1)
+    >>> runs.failure_probability.shape
+    (500,)
     """
     study = as_study(study)
     streams = Streams(realizations, seed, sampling)
@@ -58,22 +102,23 @@ def simulate(
             f"{total:,} realizations are too many for {count:,} modes. "
             f"Ask for at most {limits.MODE_REALIZATIONS // count:,}."
         )
-    mean = Solution(study, Draws(), settings_of(study, measure, intervention), study.method)
+    mean = StudyRisk(study, "mean", settings_of(study, measure, intervention), study.method)
     its_plan = plan(mean, streams)
-    totals, modes, events, done = np.empty((6, total)), np.empty((count, 4, total)), Counter[str](), 0
+    rows, modes, events, done = np.empty((len(Totals._fields), total)), np.empty((count, 4, total)), Counter[str](), 0
     for batch in _batches(its_plan, executor):
-        rows = slice(done, done := done + batch.totals.shape[1])
-        totals[:, rows], modes[..., rows] = batch.totals, batch.modes
+        rows[:, batch.rows], modes[..., batch.rows] = batch.totals, batch.modes
         events += batch.events
+        done += len(batch.rows)
         if progress:
             progress(done, total)
-    notes = [*its_plan.warnings, *counted(events, total)]
+    totals, notes = Totals(*rows), [*its_plan.warnings, *counted(events, total)]
     if its_plan.error > _ROUGH:
         notes.append(
-            f"The integration did not converge in some realizations: its error reaches about {its_plan.error:.0%}."
+            f"The integration did not converge in some realizations: its error reaches about {its_plan.error:.1%}."
         )
     notes += _against_analysis(mean, totals)
-    notes += cautions(mean, study.method, error_of(mean, study.method) if study.method in PARTITIONED else 0.0)
+    notes += cautions(mean, partition_error(mean) if study.method in PARTITIONED else 0.0)
+    notes = list(dict.fromkeys([*notes, *(each.text for each in study_omissions(mean) if each.notable)]))
     names = [(component.name, mode.name) for component in study.components for mode in component.modes]
     if warn:
         raise_warnings(notes)
@@ -83,36 +128,36 @@ def simulate(
         seed=streams.seed,
         sampling=streams.sampling,
         measure=next(each for each in study.measures if each.name == its_plan.settings.measure),
-        failure_probability=np.minimum(totals[0], 1),
-        inundation_probability=np.minimum(totals[1], 1),
-        risk=risk_of(totals),
-        modes=tuple(ModeRisk(*name, *rows) for name, rows in zip(names, modes, strict=True)),
+        failure_probability=np.minimum(totals.failure_probability, 1),
+        inundation_probability=np.minimum(totals.inundation_probability, 1),
+        risk=risk_of(totals, np.asarray),
+        modes=tuple(ModeRisk(*name, *own) for name, own in zip(names, modes, strict=True)),
         warnings=tuple(notes),
         _plan=its_plan,
     )
 
 
-def _against_analysis(mean: Solution, totals: Array) -> list[str]:
+def _against_analysis(mean: StudyRisk, totals: Totals) -> list[str]:
     """A warning where the realizations' mean is clearly not that of ``analyze``."""
-    count, drawn = totals.shape[1], totals[[0, 2, 3]]
-    if count < _FEW or not np.ptp(drawn, axis=1).any():
+    drawn = totals.main
+    if drawn.shape[1] < _FEW or not np.ptp(drawn, axis=1).any():
         return []
-    means, at_means = drawn.mean(axis=1), mean.integral[0][[0, 2, 3]]
-    gaps, noise = np.abs(means - at_means), 4 * drawn.std(axis=1) / np.sqrt(count)
-    row = int(np.argmax(apart := (gaps > noise) * gaps / (np.minimum(means, at_means) + 1e-30)))
+    means, expected = drawn.mean(axis=1), mean.totals.main
+    gaps, noise = np.abs(means - expected), 4 * drawn.std(axis=1) / np.sqrt(drawn.shape[1])
+    row = int(np.argmax(apart := (gaps > noise) * gaps / (np.minimum(means, expected) + 1e-30)))
     return [
-        f"The mean {list(COMPARED.values())[row]} of the realizations is {format_number(means[row])}, against "
-        f"{format_number(at_means[row])} with each function at its mean. Risk is not linear in these inputs. "
-        "Take the realizations' mean, once more of them no longer move it."
-    ] * bool(apart[row] > MATTERS)
+        f"The mean {_MAIN[row]} of the realizations is {format_number(means[row])}, against "
+        f"{format_number(expected[row])} with analyze. Either rare realizations carry the mean, or the conventions of "
+        "analyze move it. Take the realizations' mean, once more of them no longer change it."
+    ] * bool(apart[row] > _APART)
 
 
 def _batches(its_plan: Plan, executor: Executor | None) -> Iterator[Batch]:
-    total = its_plan.realizations
+    total = its_plan.run[0]
     if executor is None:
         yield from its_plan.batches(0, total)
         return
-    futures = [executor.submit(its_plan.run, start, min(start + TASK, total)) for start in range(0, total, TASK)]
+    futures = [executor.submit(its_plan.task, start, min(start + TASK, total)) for start in range(0, total, TASK)]
     try:
         for future in futures:
             yield from future.result()
@@ -136,7 +181,7 @@ class Simulation:
     modes: tuple[ModeRisk[Array], ...]
     warnings: tuple[str, ...]
     _plan: Plan = field(repr=False)
-    _kept: dict[str, list[tuple[Array, Array]]] = field(default_factory=dict, repr=False)
+    _kept: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @property
     def conditional_mean(self) -> Array:
@@ -145,13 +190,16 @@ class Simulation:
 
     @cached_property
     def inputs(self) -> "DataFrame":
-        """The value drawn for each uncertain input; for a curve, the mean of its uncertain ordinates."""
-        batches = []
-        for draws in self._plan.streams().batches(TASK):
-            for _ in components_of(self.study, draws, self._plan.settings):
-                pass  # building a component draws its inputs
-            batches.append(draws)
-        return inputs_of(batches)
+        """The value drawn for each uncertain input; for a curve, the mean of its uncertain ordinates; and for a
+        hypothesis, the number of its outcome."""
+        from pandas import DataFrame
+
+        return DataFrame(self._plan.inputs(), index=range(self.realizations))
+
+    @property
+    def individual_risk(self) -> Array | None:
+        """The annual chance that the most exposed person dies; None unless some mode has a ``fatality_rate``."""
+        return individual_risk(self.study, (mode.failure_probability for mode in self.modes))
 
     def summary(self) -> "DataFrame":
         """The mean, its standard error, the standard deviation and percentiles. The standard error is that of plain
@@ -160,21 +208,33 @@ class Simulation:
 
         return DataFrame.from_dict(self._summary(), orient="index")
 
-    def bounds(self, low: float = 5, high: float = 95) -> "DataFrame":
-        """The f-N point of each unadjusted mode and of the total, with percentiles of f, N and their product."""
+    def bounds(self, low: float = 5, high: float = 95, *, deviations: float | None = None) -> "DataFrame":
+        """The f-N point of each unadjusted mode and of the total, with percentiles of f, N and their product.
+
+        With ``deviations``, the bounds are that many standard deviations either side of the mean, and not below 0
+        (Best Practices, A-8.16).
+        """
         from pandas import DataFrame
 
-        from .frames import mode_labels, ratio
+        from .frames import mode_labels
 
         check_percentiles(low, high)
+        if deviations is not None and not deviations > 0:
+            raise InputError(f"deviations is {shown(deviations)}. Give a number above 0, such as 1.")
+
+        def ends(values: Array) -> Array:
+            if deviations is None:
+                return np.percentile(values, [low, high])
+            return np.maximum(values.mean() + deviations * values.std(ddof=len(values) > 1) * np.array([-1, 1]), 0)
+
         points = [
             (label, mode.component, mode.mode, False, *mode[4:])
             for mode, label in zip(self.modes, mode_labels(self.modes), strict=True)
         ]
         rows = []
         for *head, f, risk in [*points, ("Total", "", "", True, self.failure_probability, self.risk.incremental)]:
-            n = risk[f > 0] / f[f > 0] if f.any() else [0]
-            spread = [np.percentile(values, [low, high]) for values in (f, n, risk)]
+            n = risk[f > 0] / f[f > 0] if f.any() else np.zeros(1)
+            spread = [ends(values) for values in (f, n, risk)]
             rows.append(
                 (*head, f.mean(), ratio(risk.mean(), f.mean()), *spread[0], *spread[1], risk.mean(), *spread[2])
             )
@@ -183,65 +243,63 @@ class Simulation:
         )
         return DataFrame(rows, columns=columns.split())
 
-    def confidence(self, guideline: str | model.Guideline | None = None) -> dict[str, float]:
-        """The share of realizations that exceed each of a guideline's limits, and ``"any"`` of them."""
+    def ratios(self, guideline: str | model.Guideline | None = None) -> dict[str, Array]:
+        """Each realization's value over each of a guideline's limits. The default guideline is the study's own."""
         if self.measure != self.study.measures[0]:
             raise InputError(f'Guidelines apply to "{self.study.measures[0].name}". Simulate that measure.')
         chosen = guideline_of(self.study.guideline if guideline is None else guideline)
-        over = {
-            name: (self.risk.incremental if name == LIFE_LOSS else self.failure_probability) > limit * (1 + 1e-12)
+        found = {
+            name: (self.risk.incremental if name == LIFE_LOSS else self.failure_probability) / limit
             for name, limit in limits_of(chosen).items()
         }
-        if not over:
-            ratios = np.array([[against_line(each, line).ratio for line in chosen.lines] for each in self._solutions()])
-            over = {line.name: column > 1 + 1e-12 for line, column in zip(chosen.lines, ratios.T, strict=True)}
+        for line in () if found else chosen.lines:
+            if line not in self._kept:
+                self._kept[line] = np.resize(self._of_first(worst_against(self._plan, line)), self.realizations)
+            found[line.name] = self._kept[line]
+        if chosen.individual_risk and self.individual_risk is not None:
+            found[INDIVIDUAL_RISK] = self.individual_risk / chosen.individual_risk
+        return found
+
+    def confidence(self, guideline: str | model.Guideline | None = None) -> dict[str, float]:
+        """The share of realizations that exceed each of a guideline's limits, and ``"any"`` of them."""
+        over = {name: ratios > 1 + 1e-12 for name, ratios in self.ratios(guideline).items()}
         return {
             name: float(np.mean(flags)) for name, flags in {**over, "any": np.any(list(over.values()), axis=0)}.items()
         }
 
     def assurance(self, aep: float = 0.01) -> float:
-        """The share of realizations whose annual probability of inundation is at most this."""
+        """The share of realizations whose annual probability of inundation is at most this.
+
+        It warns that the share is not settled where what the study leaves out could change it.
+        """
         check_aep(aep)
-        return float(np.mean(self.inundation_probability <= aep * (1 + 1e-12)))
+        within = self.inundation_probability <= aep * (1 + 1e-12)
+        for each in study_omissions(StudyRisk(self.study, "mean", self._plan.settings, self.study.method)):
+            if each.either_way or (self.inundation_probability[within] + each.inundation_probability > aep).any():
+                warnings.warn(f"This assurance is not settled. {each.text}", RiskWarning, stacklevel=2)
+        return float(np.mean(within))
 
     def fn_band(self, risk: RiskType = "incremental", low: float = 5, high: float = 95) -> "DataFrame":
-        """Percentiles of the F-N curve at each loss, from the first 200 realizations."""
+        """The mean and percentiles of the realizations' F-N curves, at each loss."""
         from pandas import DataFrame
 
         check_percentiles(low, high)
-        one_of("risk", risk, Risk._fields)
-        curves = list(self._curves(risk))
-        losses, p = (np.concatenate(arrays) for arrays in zip(*curves, strict=True))
-        n = np.empty(0)
-        if len(losses):
-            ends = np.quantile(losses, [1e-4, 1 - 1e-7], weights=losses * p, method="inverted_cdf")
-            n = np.geomspace(ends[0] / 1.1, ends[1] * 1.1, 120)
-        f = np.array([exceedance(*each, n) for each in curves])
-        spread = np.percentile(f, [low, 50, high], axis=0).reshape(3, -1)
-        return DataFrame({"n": n, "mean": f.mean(axis=0), "low": spread[0], "median": spread[1], "high": spread[2]})
+        if one_of("risk", risk, Risk._fields) not in self._kept:
+            self._kept[risk] = fn_curves(self._plan, risk)
+        n, f = self._kept[risk]
+        spread = np.percentile(self._of_first(f), [low, 50, high], axis=1).reshape(3, -1)
+        return DataFrame({"n": n, "mean": f.mean(axis=1), "low": spread[0], "median": spread[1], "high": spread[2]})
+
+    def _of_first(self, values: Array) -> Array:
+        if values.shape[-1] < self.realizations:
+            text = f"In this system each F-N curve is costly, so only the first {values.shape[-1]:,} realizations have one."
+            warnings.warn(text, RiskWarning, stacklevel=3)
+        return values
 
     def to_dict(self) -> dict[str, Any]:
         """``"realizations"`` is what ``damrisk run --json`` prints under that key."""
         run = {"count": self.realizations, "seed": self.seed, "sampling": self.sampling}
         return {**run, "realizations": self._summary(), "warnings": list(self.warnings)}
-
-    def _curves(self, risk: str) -> Iterator[tuple[Array, Array]]:
-        """The first realizations' annual losses. Each takes a solution of its own, so a whole set is kept."""
-        if risk in self._kept:
-            yield from self._kept[risk]
-            return
-        curves = []
-        for each in self._solutions():
-            curves.append(each.annual_losses(risk))
-            yield curves[-1]
-        self._kept[risk] = curves
-
-    def _solutions(self) -> Iterator[Solution]:
-        streams = self._plan.streams()
-        for at in range(min(self.realizations, CURVES)):
-            yield Solution(
-                self.study, Sampled(streams, at, at + 1), self._plan.settings, self.study.method, budget=20_000
-            )
 
     def _summary(self) -> dict[str, dict[str, float]]:
         found = {}
@@ -270,15 +328,3 @@ class Simulation:
     def _repr_html_(self) -> str:
         title, rows = self._headline()
         return html_summary(title, [rows], self.warnings)
-
-
-def inputs_of(batches: list[Sampled]) -> "DataFrame":
-    from pandas import DataFrame
-
-    columns = {key: np.concatenate([draws.inputs[key] for draws in batches]) for key in batches[0].inputs}
-    return DataFrame(columns, index=range(sum(draws.size for draws in batches)))
-
-
-def check_percentiles(low: float, high: float) -> None:
-    if not 0 <= low <= high <= 100 or high <= 1:
-        raise InputError(f"The percentiles are {shown(low)} and {shown(high)}. Give them as in 5 and 95.")

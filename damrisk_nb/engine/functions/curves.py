@@ -1,148 +1,190 @@
-"""Functions of load, ready to evaluate. Arrays are [loads, realizations], and either axis may have length 1."""
+"""Curves, which are functions ready to evaluate, and the conditions at which they are read."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any, TypeVar
 
 import numpy as np
 
-from damrisk_nb.engine.numerics.arrays import Array, from_scale, to_scale
+from damrisk_nb.engine.numerics.arrays import Array
+from damrisk_nb.model.errors import InputError, shown
 
-NO_KNOTS = np.empty(0)
+from .log import Log
+
+LOAD = ""  # the name of the load's own axis
+NONE: frozenset[str] = frozenset()
+
+_T = TypeVar("_T")
 
 
-@dataclass(eq=False)
+class Conditions:
+    """Loads, with the row or level of each state: arrays by name, which broadcast to [states..., loads, columns].
+
+    A transform's name gives its output. Where ``lenient``, the conditions may be impossible, and nothing is refused.
+    """
+
+    def __init__(
+        self,
+        values: Mapping[str, Array],
+        transforms: Mapping[str, "Curve"] | None = None,
+        log: Log | None = None,
+        lenient: bool = False,
+    ) -> None:
+        self.values, self.transforms, self.log, self.lenient = values, transforms or {}, log or Log(), lenient
+        self._kept: dict[Hashable, Any] = {}
+
+    def __getitem__(self, name: str) -> Array:
+        if name in self.values:
+            return self.values[name]
+        if name not in self.transforms:
+            if name == LOAD:
+                given = shown(next(iter(self.values), ""))
+                raise InputError(f"Part of this function is not read on {given}. Draw it against the load.")
+            raise InputError(f"This function depends on {shown(name)}. Give its component, or the study's hypotheses.")
+        return self.once(name, lambda: self.transforms[name].at(self))
+
+    def once(self, key: Hashable, compute: Callable[[], _T]) -> _T:
+        """Something that several curves need at these conditions, worked out only once."""
+        if key not in self._kept:
+            self._kept[key] = compute()
+        return self._kept[key]
+
+    def adding(self, values: Mapping[str, Array]) -> "Conditions":
+        """With more states."""
+        more = Conditions({**self.values, **values}, self.transforms, self.log, self.lenient)
+        more._kept = dict(self._kept)
+        return more
+
+    def moved(self, axis: str, values: Array) -> "Conditions":
+        """With one axis at other values, and every other axis where it was."""
+        held = {name: Curve(lambda _, name=name: self[name]) for name in self.transforms}  # type: ignore[misc]
+        return Conditions({**self.values, axis: values}, held, lenient=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Knots:
+    """Values [knots, columns] of an axis, or of any curve, at which something has a kink or a jump.
+
+    If ``smooth``, they only mark where it changes most. ``address`` names the table whose rows they are.
+    """
+
+    axis: "str | Curve"
+    values: Array
+    smooth: bool = False
+    address: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Curve:
-    at: Callable[[Array], Array]
-    knots: Array = field(default_factory=lambda: NO_KNOTS)  # loads at which it has a kink or a jump
-    keys: frozenset[str] = frozenset()  # the percentiles that it depends on
-    rows: Array | None = None  # its ordinates, where it is constant or tabulated
-    grid: Any = None  # what tells apart the loads of those ordinates; None for a constant
-    inverse: Callable[[Array], Array] | None = None
-    span: Array = field(default_factory=lambda: NO_KNOTS)  # loads between which a smooth curve is worth drawing
+    """A function of the conditions. Its values broadcast against theirs, with a last axis of 1 or of every column."""
+
+    at: Callable[[Conditions], Array]
+    reads: frozenset[str] = NONE  # the axes and states that it needs
+    knots: tuple[Knots, ...] = ()
+    keys: frozenset[str] = NONE  # the percentiles that it depends on
+    nonlinear: frozenset[str] = NONE  # those that enter it twice, or through a power or a formula
+    limited: frozenset[str] = NONE  # those that pass through a step that levels off, such as a cap at 1
+    interpolated: frozenset[str] = NONE  # those whose rows are interpolated on a scale that is not linear
+    errors: tuple[Callable[[Conditions], Array], ...] = ()  # the relative errors of its approximate parts
+    unbounded: tuple[tuple[str, "Curve"], ...] = ()  # losses in it that have no upper limit, by address
 
     @property
-    def constant(self) -> bool:
-        return self.rows is not None and self.grid is None
+    def value(self) -> Array:
+        """The value of a curve that reads nothing."""
+        return self.at(Conditions({}))
 
 
-IDENTITY = Curve(lambda x: x, inverse=lambda y: y)
+def constant(values: Any, keys: frozenset[str] = NONE) -> Curve:
+    values = np.atleast_2d(values)
+    return Curve(lambda _: values, keys=keys)
 
 
-def constant(rows: Any, keys: frozenset[str] = frozenset()) -> Curve:
-    rows = np.atleast_2d(rows)
-    return Curve(lambda x: rows, keys=keys, rows=rows)
+ZERO, ONE = constant(0.0), constant(1.0)
 
 
-def knots_of(curves: Iterable[Any]) -> Array:
-    return np.concatenate([NO_KNOTS, *(curve.knots for curve in curves)])
+def reading(axis: str, shift: float = 0.0) -> Curve:
+    """An axis, as a function that is moved by ``shift`` sees it."""
+    return Curve((lambda at: at[axis] - shift) if shift else (lambda at: at[axis]), frozenset([axis]))
 
 
-def keys_of(curves: Iterable[Any]) -> frozenset[str]:
-    return frozenset().union(*(curve.keys for curve in curves))
+def along(conditions: Conditions, axis: str, shift: float, steps: Array) -> Array:
+    """The same, but on any of some rising steps that it is within rounding of: 100.3 - 100 has reached 0.3."""
+    x = conditions[axis] - shift if shift else conditions[axis]
+    if not len(steps) or not (axis or shift):
+        return x
+    step = steps[np.searchsorted(steps[:-1], x)]
+    size = np.abs(conditions.values.get(LOAD, 0.0)) + abs(shift) + np.abs(step)
+    return np.where(np.abs(x - step) < 1e-15 * size, step, x)
 
 
-def combine(function: Callable[..., Array], curves: Sequence[Curve]) -> Curve:
-    """A function of several curves at the same load."""
-    keys = keys_of(curves)
-    if all(curve.constant for curve in curves):
-        return constant(function(*(curve.rows for curve in curves)), keys)
-    span = np.concatenate([curve.span for curve in curves])
-    return Curve(lambda x: function(*(curve.at(x) for curve in curves)), knots_of(curves), keys, span=span)
+def keys_of(curves: Iterable[Curve]) -> frozenset[str]:
+    return NONE.union(*(curve.keys for curve in curves))
 
 
-def through(axis: Curve, curve: Curve) -> Curve:
-    """A curve that is read on a transform of the load, as a curve of the load."""
-    if axis is IDENTITY or curve.constant:
+def reads_of(curves: Iterable[Curve]) -> frozenset[str]:
+    return NONE.union(*(curve.reads for curve in curves))
+
+
+def knots_of(curves: Iterable[Curve]) -> tuple[Knots, ...]:
+    return tuple(dict.fromkeys(knots for curve in curves for knots in curve.knots))
+
+
+def shared_keys(groups: Iterable[frozenset[str]]) -> frozenset[str]:
+    """The keys that are in more than one of the groups."""
+    return frozenset(key for key, uses in Counter(key for keys in groups for key in keys).items() if uses > 1)
+
+
+def derived(at: Callable[[Conditions], Array], inputs: Sequence[Curve], **more: Any) -> Curve:
+    """A curve that is worked out from others, and so has all that they have, and any ``more``."""
+    fields: dict[str, Any] = {
+        name: NONE.union(more.pop(name, NONE), *(getattr(curve, name) for curve in inputs))
+        for name in ("reads", "keys", "nonlinear", "limited", "interpolated")
+    }
+    for name in ("knots", "errors", "unbounded"):
+        fields[name] = tuple(dict.fromkeys([*more.pop(name, ()), *(each for c in inputs for each in getattr(c, name))]))
+    curve = Curve(at, **fields, **more)
+    if curve.reads:
         return curve
-    back, forward = axis.inverse, curve.inverse
-
-    def loads(values: Array) -> Array:
-        return back(values) if back else NO_KNOTS  # without an inverse, refinement finds the kinks
-
-    def at(x: Array) -> Array:
-        y = axis.at(x)
-        if len(steps):  # 100.3 - 100 is below 0.3, but a load of 100.3 has reached that step
-            step = steps[np.searchsorted(steps[:-1], y)]
-            y = np.where(np.abs(y - step) < 1e-15 * (np.abs(x) + np.abs(step)), step, y)
-        return curve.at(y)
-
-    steps = np.sort(curve.knots[1:][curve.knots[1:] == curve.knots[:-1]])
-    return Curve(
-        at,
-        np.concatenate([axis.knots, loads(curve.knots)]),
-        curve.keys,
-        curve.rows,
-        curve.grid,
-        (lambda y: back(forward(y))) if back and forward else None,
-        loads(curve.span),
-    )
+    value = curve.value
+    return replace(curve, at=lambda _: value)
 
 
-def crossings(curve: Curve, loads: Array) -> Callable[[Array], Array]:
-    """In place of an inverse: about every load at which the curve takes given values, straight between some loads."""
-    y = np.broadcast_to(curve.at(loads[:, None]), (len(loads), 1))[:, 0]
-    low, high = np.minimum(y[:-1], y[1:]), np.maximum(y[:-1], y[1:])
-
-    def inverse(values: Array) -> Array:
-        values = np.sort(values)
-        first, last = np.searchsorted(values, low), np.searchsorted(values, high, side="right")
-        counts = (last - first) * (low < high)
-        gap = np.repeat(np.arange(len(low)), counts)
-        value = values[first[gap] + np.arange(len(gap)) - np.searchsorted(gap, gap)]
-        return loads[gap] + np.diff(loads)[gap] * (value - y[gap]) / np.diff(y)[gap]
-
-    return inverse
+def combine(function: Callable[..., Array], inputs: Sequence[Curve], **more: Any) -> Curve:
+    """A function of several curves at the same conditions."""
+    return derived(lambda at: function(*(curve.at(at) for curve in inputs)), inputs, **more)
 
 
-def shifted(shift: float) -> Curve:
-    return Curve(lambda x: x - shift, inverse=lambda y: y + shift) if shift else IDENTITY
+def product(factors: Sequence[Curve]) -> Curve:
+    factors = [factor for factor in factors if factor is not ONE] or [ONE]
+    if len(factors) == 1:
+        return factors[0]
+    return combine(lambda *each: reduce(np.multiply, each), factors, nonlinear=shared_keys(f.keys for f in factors))
 
 
-def table(x: Array, y: Array, x_scale: str, y_scale: str, keys: frozenset[str] = frozenset()) -> Curve:
-    """Straight lines on the scales, holding the end values. At a repeated load, the later ordinate holds."""
-    if len(x) == 1:
-        return constant(y, keys)
-    xs, ys = to_scale(x, x_scale), to_scale(y, y_scale)
-    fixed = x.shape[1] == 1
-
-    def at(loads: Array) -> Array:
-        return from_scale(interpolate(to_scale(loads, x_scale), xs, ys), y_scale)
-
-    def inverse(values: Array) -> Array:
-        values = values[(values > y[0, 0]) & (values < y[-1, 0])]
-        return from_scale(np.interp(to_scale(values, y_scale), ys[:, 0], xs[:, 0]), x_scale)
-
-    rising = fixed and y.shape[1] == 1 and y[0, 0] < y[-1, 0] and bool((y[1:] >= y[:-1]).all())
-    return Curve(at, x[:, 0] if fixed else NO_KNOTS, keys, inverse=inverse if rising else None)
+def weighted_sum(weights: Iterable[float], terms: Sequence[Curve]) -> Curve:
+    weights = list(weights)
+    if weights == [1]:
+        return terms[0]
+    return combine(lambda *each: reduce(np.add, map(np.multiply, weights, each)), terms)
 
 
-def interpolate(x: Array, xs: Array, ys: Array) -> Array:
-    """Like numpy.interp down each column."""
-    if xs.shape[1] == 1 and ys.shape[1] == 1:
-        return np.interp(x, xs[:, 0], ys[:, 0])
-    if xs.shape[1] == 1:
-        row = np.searchsorted(xs[:, 0], x, side="right")
-    elif len(xs) < xs.shape[1]:  # loop over whichever are fewer, rows or realizations
-        row = np.sum([x >= load for load in xs], axis=0)
-    else:
-        x = np.broadcast_to(x, (len(x), xs.shape[1]))
-        row = np.stack([np.searchsorted(*pair, side="right") for pair in zip(xs.T, x.T, strict=True)], axis=1)
-    before, after = np.maximum(row - 1, 0), np.minimum(row, len(xs) - 1)
-
-    def take(table: Array, rows: Array) -> Array:
-        return table[rows[:, 0]] if rows.shape[1] == 1 else np.take_along_axis(table, rows, axis=0)
-
-    start, low = take(xs, before), take(ys, before)
-    width = take(xs, after) - start
-    rise = (take(ys, after) - low) * ((x - start) / np.where(width > 0, width, np.inf))
-    rise += low
-    return rise
+def several(compute: Callable[[Conditions], Any], count: int, inputs: Sequence[Curve], **more: Any) -> list[Curve]:
+    """Curves whose values are worked out together."""
+    whole = derived(lambda at: at.once(compute, lambda: compute(at)), inputs, **more)
+    return [replace(whole, at=lambda at, row=row: whole.at(at)[row]) for row in range(count)]  # type: ignore[misc]
 
 
-def stack(arrays: Sequence[Array], shape: tuple[int, ...] = (1, 1)) -> Array:
-    """Arrays along a new first axis, spread to a common shape of at least `shape`."""
-    result = np.empty((len(arrays), *np.broadcast_shapes(shape, *{array.shape for array in arrays})))
-    for row, array in enumerate(arrays):
-        result[row] = array
-    return result
+def by_outcome(state: str, choices: Sequence[Curve]) -> Curve:
+    """The curve for whichever outcome of a state holds."""
+    if all(choice is choices[0] for choice in choices):
+        return choices[0]
+
+    def at(conditions: Conditions) -> Array:
+        rows, found = conditions[state], choices[0].at(conditions)
+        for row, choice in enumerate(choices[1:], 1):
+            found = np.where(rows == row, choice.at(conditions), found)
+        return found
+
+    return derived(at, choices, reads={state})

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -13,47 +14,62 @@ from damrisk_nb.engine.probability.distributions import law, law_of
 from damrisk_nb.engine.probability.families import Law
 from damrisk_nb.model.values import Distribution
 
-from .context import Context, Place
-from .curves import Curve
+from .curves import NONE, Curve, Knots, along
+from .scope import Place, Scope
 
 POOL = 8192  # bootstrap fits. The mean curve and every simulation use the same ones.
 LARGEST = 1e30  # loads beyond this only overflow
 
 
-def parametric(function: model.Parametric, place: Place, context: Context, hazard: bool) -> Curve:
-    """The AEP (a hazard) or the probability of failure (a response), on the function's own axis."""
+class Tail(NamedTuple):
+    """The probability on one side of a load: the AEP of a hazard, or a capacity's probability of failure."""
+
+    at: Callable[[Array], Array]
+    span: Array  # loads over which it changes
+    kinks: Array = np.empty(0)
+    keys: frozenset[str] = NONE
+    inverse: Callable[[Array], Array] | None = None
+    error: Callable[[Array], Array] | None = None  # relative
+
+
+def parametric(function: model.Parametric, place: Place, scope: Scope, hazard: bool) -> Tail:
     parent = law(function.distribution)
-    z = context.draws.deviates(place.key) if function.record_length else None
-    if not function.record_length or context.draws.best:
+    if not function.record_length or scope.draws.estimate == "best":
         return _of_law(parent, hazard)
     arguments = function.distribution, function.record_length, function.estimator, hazard
-    keys = frozenset([place.key])
-    mean, noise = _mean_curve(*arguments)
-    span = mean.span if hazard else parent.quantile(np.array([-4.0, 4]))  # fits reach beyond a bounded parent
-    if z is None:
-        context.noise.append(context.on_load(noise, place))
-        return Curve(mean.at, keys=keys, span=span)
+    mean = _mean_curve(*arguments)._replace(keys=frozenset([place.key]))
+    if not hazard:  # fits reach beyond a bounded parent
+        mean = mean._replace(span=parent.quantile(CAPACITY_DEVIATES))
+    if (z := scope.draws.deviates(place.key)) is None:
+        return mean
     pool, rank = _pool(*arguments)
     picks = np.minimum((ndtr(z) * POOL).astype(int), POOL - 1)
-    context.draws.inputs.setdefault(place.key, rank[picks])
+    scope.log.inputs.setdefault(place.key, rank[picks])
     fits = law_of(function.distribution.kind, **{name: values[picks] for name, values in pool.items()})
-    return Curve(fits.sf if hazard else fits.cdf, keys=keys, span=span)
+    inverse = (lambda aep: fits.quantile(-ndtri(aep))) if hazard else None
+    return Tail(fits.sf if hazard else fits.cdf, mean.span, keys=mean.keys, inverse=inverse)
 
 
+def capacity(function: model.Parametric, place: Place, scope: Scope) -> Curve:
+    """The probability that a capacity is at most the load."""
+    tail, axis, offset = parametric(function, place, scope, hazard=False), place.axis, place.offset
+    knots = Knots(axis, tail.kinks[:, None] + offset), Knots(axis, tail.span[:, None] + offset, True, place.address)
+    steps = tail.kinks[1:][tail.kinks[1:] == tail.kinks[:-1]]
+    errors = (lambda at: tail.error(at[axis] - offset),) if tail.error else ()  # type: ignore[misc]
+    return Curve(lambda at: tail.at(along(at, axis, offset, steps)), frozenset([axis]), knots, tail.keys, errors=errors)
+
+
+CAPACITY_DEVIATES = np.array([-4.0, -1.5, 1.5, 4])
 # Panels start at these deviates of a hazard. The rest of its probability, under 1e-88, sits at the last.
 HAZARD_DEVIATES = np.array([-8, -5.5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9.5, 11, 13, 16, 20])
 
 
-def _of_law(its: Law, hazard: bool) -> Curve:
-    knots = _usable(np.array(its.kinks, dtype=float))
-    if hazard:
-        return Curve(
-            its.sf,
-            knots,
-            inverse=lambda aep: its.quantile(-ndtri(aep)),
-            span=_with_doublings(_usable(its.quantile(HAZARD_DEVIATES))),
-        )
-    return Curve(its.cdf, knots, span=its.quantile(np.array([-4.0, 4])))
+def _of_law(its: Law, hazard: bool) -> Tail:
+    kinks = _usable(np.array(its.kinks, dtype=float))
+    if not hazard:
+        return Tail(its.cdf, _usable(its.quantile(CAPACITY_DEVIATES)), kinks)
+    span = _with_doublings(_usable(its.quantile(HAZARD_DEVIATES)))
+    return Tail(its.sf, span, kinks, inverse=lambda aep: its.quantile(-ndtri(aep)))
 
 
 def _with_doublings(loads: Array) -> Array:
@@ -73,7 +89,7 @@ def _pool(
     distribution: Distribution, record_length: int, estimator: str, hazard: bool
 ) -> tuple[dict[str, Array], Array]:
     """The fits from the mildest to the most severe, by the load at AEP 0.01 or the 16th percentile of capacity."""
-    from damrisk_nb.engine.probability.bootstrap import replicates
+    from damrisk_nb.engine.probability.bootstrap import replicates  # slow to import, and seldom needed
 
     fits = replicates(distribution, record_length, estimator, POOL)
     rank = law_of(distribution.kind, **fits).quantile(2.326 if hazard else -1.0)
@@ -82,7 +98,7 @@ def _pool(
 
 
 @lru_cache(maxsize=64)
-def _mean_curve(distribution: Distribution, record_length: int, estimator: str, hazard: bool) -> tuple[Curve, Curve]:
+def _mean_curve(distribution: Distribution, record_length: int, estimator: str, hazard: bool) -> Tail:
     """The mean probability over the pool at each load, and its relative standard error."""
     pool = _pool(distribution, record_length, estimator, hazard)[0]
     fits = law_of(distribution.kind, **pool)
@@ -101,7 +117,7 @@ def _mean_curve(distribution: Distribution, record_length: int, estimator: str, 
     noise = sd / np.sqrt(POOL) / np.maximum(mean, 1e-300)
     deviates = np.clip(ndtri(mean), -8, 8)
     span = np.unique(np.r_[span[[0, -1]], loads[np.unique(np.floor(deviates), return_index=True)[1]]])
-    return Curve(smooth(loads, mean), span=span), Curve(lambda x: np.interp(x, loads, noise))
+    return Tail(smooth(loads, mean), span, error=lambda x: np.interp(x, loads, noise))
 
 
 def smooth(loads: Array, p: Array) -> Callable[[Array], Array]:

@@ -1,316 +1,163 @@
 """Responses: the probability of breach at each load."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import reduce
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import singledispatch
+from typing import NamedTuple
 
 import numpy as np
 
 from damrisk_nb import model
-from damrisk_nb.engine.numerics.arrays import Array, quiet
-from damrisk_nb.engine.numerics.cancellation import cached_property, checkpoint
-from damrisk_nb.engine.probability.sampling import Averaging
-from damrisk_nb.model.addresses import item_address, join
-from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.functions import SUM_TOLERANCE, LoadFunction
-from damrisk_nb.model.trees import REMAINDER
+from damrisk_nb.model.addresses import at
+from damrisk_nb.model.functions import FunctionOrValue
+from damrisk_nb.model.gates import Gate
 
-from . import curves
-from .capping import can_pass_one, capped
-from .context import PROBABILITY, Context, Place, simple
-from .curves import Curve, combine, constant
-from .parametric import parametric
+from .averaging import averaged
+from .curves import ZERO, Curve, by_outcome, combine, weighted_sum
+from .gates import gate
+from .limit_states import limit_state
+from .ordinates import factor_of, ordinate
+from .parametric import capacity
+from .scope import PROBABILITY, Located, Place, Scope, outcomes
+from .trees import Tree
 
-OwnLoss = tuple[Any, str] | None  # the consequence of some ends, with its address; None for the mode's
+Ends = Sequence[tuple[Curve, Located | None]]  # probabilities, each with its own consequence, or None for the mode's
 
 
-@dataclass
-class Response:
-    """``ends`` divides the probability among the ends that have consequences of their own, by weight."""
+class Response(NamedTuple):
+    """Where a tree's ends have consequences of their own, ``ends`` divides the probability among them.
+
+    ``releases`` are the ends that do harm without a breach.
+    """
 
     curve: Curve
-    ends: Sequence[tuple[Curve, OwnLoss]] = ()
+    ends: Ends = ()
+    releases: Ends = ()
 
     @property
     def curves(self) -> list[Curve]:
-        return [self.curve, *(weight for weight, _ in self.ends)]
+        return [self.curve, *(p for p, _ in (*self.ends, *self.releases))]
+
+    def with_curves(self, curves: Sequence[Curve]) -> "Response":
+        ends = [(p, loss) for p, (_, loss) in zip(curves[1:], (*self.ends, *self.releases), strict=True)]
+        return Response(curves[0], ends[: len(self.ends)], ends[len(self.ends) :])
 
 
-def response(function: Any, place: Place, context: Context) -> Response:
-    key = "response", place.address, place.moved
-    if key not in context.cache:
-        result, repeated = _response(function, place.enter(function), context)
-        if repeated and context.draws.at_means:
-            context.nonlinear |= repeated
-            result = _averaged(function, place, context, context.nonlinear & result.curve.keys)
-        if isinstance(function, LoadFunction) and function.factor != 1:
-            curve, *weights = capped(
-                result.curves,
-                lambda other: _response(function, place.enter(function), other)[0].curves,
-                function.factor,
-                context,
-            )
-            result = Response(curve, [(weight, loss) for weight, (_, loss) in zip(weights, result.ends, strict=True)])
-        context.cache[key] = result
-    return context.cache[key]
+def mean_response(function: FunctionOrValue, place: Place, scope: Scope) -> Response:
+    """A whole response: at the mean inputs, its mean curve."""
+    plain = response(function, place, scope)
+    whole, *ends = averaged(lambda other: response(function, place, other).curves, scope)
+    return plain.with_curves([whole if whole is plain.curve else combine(lambda p: np.minimum(p, 1), [whole]), *ends])
 
 
-def _response(function: Any, place: Place, context: Context) -> tuple[Response, frozenset[str]]:
-    """The response, and the keys in which it is not linear."""
-    if isinstance(function, model.EventTree):
-        tree = Tree(function, place, context)
-        return tree.response(), tree.repeated_keys()
-    if isinstance(function, model.Parametric):
-        return Response(context.on_load(parametric(function, place, context, hazard=False), place)), frozenset()
-    if isinstance(function, model.Reference):
-        return Response(_referred(function, place, context)), frozenset()
-    if not isinstance(function, model.Mixture | model.Series | model.Parallel):
-        return Response(simple(function, place, context, PROBABILITY)), frozenset()
-    parts = [response(part, its_place, context) for part, its_place in place.parts(function)]
-    inner = [part.curve for part in parts]
-    if isinstance(function, model.Mixture):
-        return _mixture(np.array(function.weights) / sum(function.weights), parts), frozenset()
-    if isinstance(function, model.Parallel):
-        return Response(combine(lambda *p: reduce(np.multiply, p), inner)), _repeated(inner)
-    count = function.count
-    curve = combine(quiet(lambda *p: -np.expm1(count * sum(np.log1p(-each) for each in p))), inner)
-    return Response(curve), _repeated(inner) if count == 1 else curve.keys
+def response(function: FunctionOrValue, place: Place, scope: Scope) -> Response:
+    key = place.address, place.moved
+    if key not in scope.compiled:
+        found = _response(function, place.enter(function), scope)
+        scope.compiled[key] = found if factor_of(function) == 1 else _scaled(found, factor_of(function), scope)
+    return scope.compiled[key]
 
 
-def _repeated(inner: Sequence[Curve]) -> frozenset[str]:
-    return frozenset(key for key, uses in Counter(key for curve in inner for key in curve.keys).items() if uses > 1)
+def probability(function: FunctionOrValue, place: Place, scope: Scope) -> Curve:
+    return response(function, place, scope).curve
 
 
-def _averaged(function: Any, place: Place, context: Context, keys: frozenset[str]) -> Response:
-    """The mean of a product of inputs that share a percentile is not the product of their means."""
-    draws = Averaging(keys)
-    sampled = _response(function, place.enter(function), context.with_draws(draws))[0]
-    if len(keys) > 1:
-        context.noise.append(draws.noise(sampled.curve))
-    return Response(
-        draws.mean_curve(sampled.curve), [(draws.mean_curve(weight), loss) for weight, loss in sampled.ends]
-    )
+def _scaled(found: Response, factor: float, scope: Scope) -> Response:
+    """Times a factor, and never above 1."""
+    limited = found.curve.keys if factor > 1 else frozenset()
 
-
-def _mixture(weights: Array, parts: Sequence[Response]) -> Response:
-    curve = combine(
-        lambda *p: np.minimum(sum(w * each for w, each in zip(weights, p, strict=True)), 1),
-        [part.curve for part in parts],
-    )
-    ends = []
-    if any(part.ends for part in parts):
-        for weight, part in zip(weights, parts, strict=True):
-            own = part.ends or [(constant(1.0), None)]
-            for row, (_, loss) in enumerate(own):
-
-                def share(p: Array, *shares: Array, weight: float = weight, row: int = row) -> Array:
-                    return weight * p * shares[row] / np.maximum(sum(shares), 1e-300)
-
-                ends.append((combine(share, [part.curve, *(each for each, _ in own)]), loss))
-    return Response(curve, ends)
-
-
-def _referred(reference: model.Reference, place: Place, context: Context) -> Curve:
-    mode, path = context.references.find(reference, place.mode)
-    function, address = context.responses[mode]
-    target = Place(address, address, mode=mode, moved=place.moved + reference.shift)
-    if not path:
-        curve = response(function, target, context).curve
-    while path:  # down through composites and trees, gathering axes, shifts and links
-        target = target.enter(function)
-        if path[0] == "functions":
-            (function, target), path = target.parts(function)[int(path[1])], path[2:]
-            continue
-        tree, node = Tree(function, target, context), function
-        while path[:1] == ("branches",):
-            parent, parent_place, row, path = node, target, int(path[1]), path[2:]
-            node, target = parent.branches[row], tree.place_of(parent, parent_place, row)
-        if not path:
-            curve = tree.given(parent, parent_place, row)
-        function, target, path = node.p, tree.place_of_p(node, target), path[1:]
-    return curve
-
-
-@dataclass
-class Step:
-    """One branch at some loads: its conditional probability, and that of the pathway up to its end."""
-
-    branch: model.Branch
-    place: Place
-    names: tuple[str, ...]
-    p: Array
-    reach: Array
-    own_loss: OwnLoss
-
-
-class Tree:
-    """An event tree. Where every branch is a value or is given by load, pathways are worked out at the tree's loads
-    and then interpolated. With a function on any branch, they are worked out at every load."""
-
-    def __init__(self, tree: model.EventTree, place: Place, context: Context) -> None:
-        self.tree, self.place, self.context = tree, place, context
-        self.grid = (tree.x, tree.x_scale, tree.y_scale, place.axis, place.shift + place.moved)
-
-    def place_of(self, parent: Any, place: Place, row: int) -> Place:
-        return place.at(item_address(place.address, parent, "branches", row))
-
-    def place_of_p(self, branch: model.Branch, place: Place) -> Place:
-        """Branches are drawn independently, unless they or their tree are linked."""
-        address = join(place.address, "p")
-        return (
-            place.at(address)
-            if place.key.startswith("link/")
-            else Place(address, address, place.axis, place.shift, place.mode, moved=place.moved)
-        ).linked(branch.link)
-
-    def given(self, parent: Any, place: Place, row: int) -> Curve:
-        """The probability of a branch, before siblings that pass 1 are rescaled."""
-        key = "branch", place.address, place.moved, row
-        if key not in self.context.cache:
-            self.context.cache[key] = self._given(parent, place, row)
-        return self.context.cache[key]
-
-    def _given(self, parent: Any, place: Place, row: int) -> Curve:
-        siblings, branch = parent.branches, parent.branches[row]
-        if not self.context.intervention and any(sibling.intervention for sibling in siblings):
-            return constant(float(branch.intervention))
-        if branch.p == REMAINDER:
-            others = [self.given(parent, place, other) for other in range(len(siblings)) if other != row]
-            return self._lift(lambda *p: np.atleast_2d(np.maximum(1.0 - sum(p), 0)), others)
-        its_place = self.place_of_p(branch, self.place_of(parent, place, row))
-        if isinstance(branch.p, LoadFunction):
-            return response(branch.p, its_place, self.context).curve
-        return self._tabulated(
-            *self.context.values(branch.p if isinstance(branch.p, tuple) else [branch.p], its_place, PROBABILITY)
+    def scaled(part: Curve) -> Curve:
+        if part is found.curve:
+            return combine(lambda p: np.minimum(factor * scope.draws.pooled(p, "limits"), 1), [part], limited=limited)
+        return combine(
+            lambda own, p: factor * own / np.maximum(factor * scope.draws.pooled(p, "limits"), 1),
+            [part, found.curve],
+            limited=limited and limited | part.keys,
         )
 
-    def _tabulated(self, rows: Array, keys: frozenset[str]) -> Curve:
-        if len(rows) == 1:
-            return constant(rows, keys)
-        curve = curves.table(np.array(self.tree.x)[:, None], rows, self.tree.x_scale, self.tree.y_scale, keys)
-        return self.context.on_load(Curve(curve.at, curve.knots, keys, rows, self.grid), self.place)
+    return Response(scaled(found.curve), [(scaled(p), loss) for p, loss in found.ends], found.releases)
 
-    def _fits(self, curve: Curve) -> bool:
-        return curve.rows is not None and curve.grid in (None, self.grid)
 
-    def _lift(self, function: Callable[..., Array], inner: Sequence[Curve]) -> Curve:
-        if all(map(self._fits, inner)):
-            return self._tabulated(function(*(curve.rows for curve in inner)), curves.keys_of(inner))
-        return combine(function, inner)
+@singledispatch
+def _response(function: object, place: Place, scope: Scope) -> Response:
+    """A response without its factor."""
+    return Response(ordinate(function, place, scope, PROBABILITY))
 
-    def side_by_side(self, inner: Sequence[Curve]) -> Curve | None:
-        """One table with a column for each central curve, if all are tables at the tree's loads."""
-        if not inner or not all(map(self._fits, inner)):
-            return None
-        rows = np.hstack(np.broadcast_arrays(*(np.asarray(curve.rows) for curve in inner)))
-        return self._tabulated(rows, frozenset())
 
-    def any_load(self) -> Array:
-        """A load at which every branch can be read."""
-        inner = self.branch_curves()
-        return np.concatenate([np.unique(curves.knots_of(inner)), *(curve.span for curve in inner), [1.0]])[:1, None]
+@_response.register
+def _capacity(function: model.Parametric, place: Place, scope: Scope) -> Response:
+    return Response(capacity(function, place, scope))
 
-    @cached_property
-    def levels(self) -> list[tuple[Any, Place, list[Curve]]]:
-        """Each node that has branches, with their given probabilities."""
-        stack: list[tuple[Any, Place]] = [(self.tree, self.place)]
-        found = []
-        while stack:
-            node, place = stack.pop()
-            rows = range(len(node.branches))
-            found.append((node, place, [self.given(node, place, row) for row in rows]))
-            stack += [
-                (node.branches[row], self.place_of(node, place, row)) for row in rows if node.branches[row].branches
-            ]
-        return found
 
-    def branch_curves(self) -> list[Curve]:
-        return [curve for _, _, given in self.levels for curve in given]
+@_response.register
+def _limit_state(function: model.LimitState, place: Place, scope: Scope) -> Response:
+    return Response(limit_state(function, place, scope))
 
-    def steps(self, x: Array | None) -> Iterator[Step]:
-        """Every branch, parents first, at loads x; or at the tree's own loads, if x is None."""
-        stack = self._children(self.tree, self.place, None, x)
-        while stack:
-            step = stack.pop()
-            yield step
-            if step.branch.branches:
-                stack += self._children(step.branch, step.place, step, x)
 
-    def _children(self, node: Any, place: Place, parent: Step | None, x: Array | None) -> list[Step]:
-        checkpoint()
-        given = [self.given(node, place, row) for row in range(len(node.branches))]
-        p: list[Any] = [curve.rows if x is None else curve.at(x) for curve in given]
-        if len(p) > 1 and (over := (total := reduce(np.add, p)) > 1 + SUM_TOLERANCE).any():
-            if not any(curve.keys for curve in given):
-                raise InputError(
-                    f'The branches of "{place.address}" sum to {total.max():.4g} at some loads. '
-                    "Lower them, so that they sum to at most 1."
-                )
-            self.context.draws.note(
-                over,
-                f'the branches of "{place.address}" summed past 1 and were rescaled',
-                f'The means of the branches of "{place.address}" sum to {total.max():.4g}, and were rescaled to 1.',
-            )
-            p = [each / np.maximum(total, 1) for each in p]
-        if len(p) > 1 and self.context.draws.at_means and can_pass_one(node.branches, given):
-            words = f'the branches of "{place.address}", which can sum past 1'
-            self.context.curved |= dict.fromkeys(curves.keys_of(given), words)
-        steps = []
-        for row, branch in enumerate(node.branches):
-            its_place = self.place_of(node, place, row)
-            names, reach, loss = (
-                (parent.names, parent.reach * p[row], parent.own_loss) if parent else ((), p[row], None)
-            )
-            if branch.consequence is not None:
-                loss = branch.consequence, join(its_place.address, "consequence")
-            steps.append(Step(branch, its_place, (*names, branch.name), p[row], reach, loss))
-        return steps[::-1]
+@_response.register
+def _gate(function: Gate, place: Place, scope: Scope) -> Response:
+    return Response(gate(function, [probability(*part, scope) for part in place.parts(function)], scope))
 
-    def sums(self, group: Callable[[Step], Any]) -> dict[Any, Curve]:
-        """The probability of each group of pathways. A step whose group is None belongs to none."""
 
-        def totals(x: Array | None) -> dict[Any, Array]:
-            found: dict[Any, Array] = {}
-            for step in self.steps(x):
-                if (name := group(step)) is not None:
-                    found[name] = np.minimum(found.get(name, 0.0) + step.reach, 1)
-            return found
+@_response.register
+def _mixture(function: model.Mixture, place: Place, scope: Scope) -> Response:
+    weights = np.array(function.weights) / sum(function.weights)
+    parts = [response(*part, scope) for part in place.parts(function)]
+    return _one_of(parts, lambda curves: combine(lambda p: np.minimum(p, 1), [weighted_sum(weights, curves)]))
 
-        inner = self.branch_curves()
-        keys = curves.keys_of(inner)
-        if all(map(self._fits, inner)):
-            return {name: self._tabulated(rows, keys) for name, rows in totals(None).items()}
-        knots, span = np.unique(curves.knots_of(inner)), np.concatenate([curve.span for curve in inner])
-        last: list[Any] = [None, None]
 
-        def total(x: Array, name: Any) -> Array:
-            if last[0] is not x:  # the groups are asked for in turn, at the same loads
-                last[:] = x, totals(x)
-            return last[1][name]
+@_response.register
+def _by_state(function: model.ByState, place: Place, scope: Scope) -> Response:
+    parts = [response(*part, scope) for part in outcomes(function, place, scope)]
+    return _one_of(parts, lambda curves: by_outcome(function.state, curves))
 
-        names = totals(self.any_load())
-        return {name: Curve(lambda x, name=name: total(x, name), knots, keys, span=span) for name in names}  # type: ignore[misc]
 
-    def response(self) -> Response:
-        own: dict[str, OwnLoss] = {}
+def _one_of(parts: Sequence[Response], choose: Callable[[Sequence[Curve]], Curve]) -> Response:
+    """Responses of which one holds. Each keeps its own ends."""
 
-        def breach(step: Step) -> bool | None:
-            if step.branch.breach:
-                own[step.own_loss[1] if step.own_loss else ""] = step.own_loss
-            return step.branch.breach or None
+    def spread(ends_of: Callable[[Response], Ends]) -> Ends:
+        return [
+            (choose([p if other == row else ZERO for other in range(len(parts))]), loss)
+            for row, part in enumerate(parts)
+            for p, loss in ends_of(part)
+        ]
 
-        curve = self.sums(breach).get(True, constant(0.0))
-        if not own:
-            self.context.draws.warn(
-                f'No end of "{self.place.address or "the tree"}" is marked as breach, so it never fails.'
-            )
-        if not any(own):
-            return Response(curve)
-        groups = self.sums(lambda step: (step.own_loss[1] if step.own_loss else "") if step.branch.breach else None)
-        return Response(curve, [(weight, own[address]) for address, weight in groups.items()])
+    ends = spread(lambda part: part.ends or [(part.curve, None)]) if any(part.ends for part in parts) else ()
+    return Response(choose([part.curve for part in parts]), ends, spread(lambda part: part.releases))
 
-    def repeated_keys(self) -> frozenset[str]:
-        """The keys that more than one node depends on."""
-        return _repeated([Curve(given[0].at, keys=curves.keys_of(given)) for _, _, given in self.levels if given])
+
+@_response.register
+def _tree(function: model.EventTree, place: Place, scope: Scope) -> Response:
+    tree = Tree(function, place, scope, probability)
+    breaches = [row for row, node in enumerate(tree.nodes) if node.branch.breach]
+    releases = [row for row, node in enumerate(tree.nodes) if node.branch.release]
+    by_loss: dict[Located | None, list[int]] = {}
+    for row in breaches if any(tree.nodes[row].own_loss for row in breaches) else ():
+        by_loss.setdefault(tree.nodes[row].own_loss, []).append(row)
+    if not breaches and not releases:
+        scope.log.warn(f'No end of "{place.address or "the tree"}" is marked as breach, so it never fails.')
+    curves = tree.sums([*[breaches] * bool(breaches), *by_loss.values(), *([row] for row in releases)])
+    losses = [*by_loss, *(tree.nodes[row].own_loss for row in releases)]
+    whole = curves.pop(0) if breaches else ZERO
+    ends = list(zip(curves, losses, strict=True))
+    return Response(whole, ends[: len(by_loss)], ends[len(by_loss) :])
+
+
+@_response.register
+def _reference(function: model.Reference, place: Place, scope: Scope) -> Response:
+    mode, path = scope.references.find(function, place.mode)
+    _, target, address = next(each for each in scope.responses if each.name == mode)
+    there = Place(address, address, mode=mode, moved=place.moved + function.shift)
+    if not path:
+        return Response(probability(target, there, scope))
+    while True:  # down through composites and trees, gathering axes, shifts and links
+        there = there.enter(target)
+        if path[0] == "functions":
+            (target, there), path = there.parts(target)[int(path[1])], path[2:]  # type: ignore[arg-type]
+            continue
+        depth = path.index("p") if "p" in path else len(path)
+        tree = Tree(target, there, scope, probability)  # type: ignore[arg-type]
+        names = tuple(at(target, path[:end]).name for end in range(2, depth + 1, 2))
+        row = next(row for row, node in enumerate(tree.nodes) if node.names == names)
+        if depth == len(path):
+            return Response(tree.curve(row))
+        target, there, path = at(target, path[: depth + 1]), tree.place_of_p(tree.nodes[row]), path[depth + 1 :]

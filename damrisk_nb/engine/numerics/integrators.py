@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,8 +10,7 @@ from damrisk_nb.model.errors import InputError, one_of
 
 from .arrays import Array
 from .quadrature import GAUSS, SIMPSON, adapt, inner_nodes, lobatto
-
-REPLICATES = 8
+from .sobol import replicated, sobol
 
 
 class Integral(NamedTuple):
@@ -72,29 +70,3 @@ def integrate(
     panels = adapt(estimate, np.linspace(*box[0], 8), rule)  # type: ignore[call-overload]
     converged = panels.errors.max() <= tolerance * np.abs(panels.values).sum()
     return Integral(float(panels.values.sum()), float(panels.errors.sum()), count, bool(converged))
-
-
-def sobol(dimensions: int, points: int, seed: int, replicates: int = REPLICATES) -> Array:
-    """Independent sets of scrambled Sobol points, [replicates, dimensions, points], strictly inside the unit cube."""
-    return (_kept if dimensions * points * replicates <= 2**19 else _kept.__wrapped__)(
-        dimensions, points, seed, replicates
-    )
-
-
-@lru_cache(maxsize=16)
-def _kept(dimensions: int, points: int, seed: int, replicates: int) -> Array:
-    from scipy.stats import qmc
-
-    sets = [qmc.Sobol(dimensions, rng=np.random.default_rng([seed, n])).random(points).T for n in range(replicates)]
-    return np.array(sets) + 2.0**-31
-
-
-def replicated(means: Callable[[int], Array], tolerance: float, least: int, most: int) -> tuple[Array, Array]:
-    """The mean of replicates [replicates, ...] and its standard error, with more points until that is small enough."""
-    points = least
-    while True:
-        found = means(points)
-        value, error = found.mean(axis=0), found.std(axis=0, ddof=1) / np.sqrt(len(found))
-        if points >= most or (error <= tolerance * np.abs(value)).all():
-            return value, error
-        points = min(4 * points, most)

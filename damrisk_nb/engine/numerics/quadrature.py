@@ -17,7 +17,9 @@ NUDGE = 1e-13  # relative; a panel's end nodes stand this far inside it, clear o
 
 
 @dataclass(frozen=True)
-class Rule:
+class Quadrature:
+    """A rule of so many points, and how its panels are split until they meet a relative tolerance."""
+
     points: int = 9
     tolerance: float = 1e-8
     split: int = 4
@@ -25,8 +27,8 @@ class Rule:
     added_panels: int = 4000
 
 
-GAUSS = Rule()
-SIMPSON = Rule(points=3, split=2, gain=15, added_panels=100_000)
+GAUSS = Quadrature()
+SIMPSON = Quadrature(points=3, split=2, gain=15, added_panels=100_000)
 
 
 @cache
@@ -48,9 +50,17 @@ def nudge(x: Array) -> Array:
 
 
 def inner_nodes(low: Array, high: Array, points: int) -> Array:
-    """The nodes of each panel, [panels, points]."""
-    low, high = low + nudge(low), high - nudge(high)
-    return low[:, None] + (high - low)[:, None] * lobatto(points)[0]
+    """The nodes of each panel, [panels, points, ...]."""
+    high = high - nudge(high)
+    low = np.minimum(low + nudge(low), high)
+    return low[:, None] + (high - low)[:, None] * lobatto(points)[0].reshape(-1, *[1] * (low.ndim - 1))
+
+
+@cache
+def legendre_rule(points: int) -> tuple[Array, Array]:
+    """Gauss-Legendre nodes and weights on 0 to 1."""
+    t, weights = legendre.leggauss(points)
+    return (t + 1) / 2, weights / 2
 
 
 def merge_edges(edges: Array, knots: Array) -> Array:
@@ -64,9 +74,21 @@ def merge_edges(edges: Array, knots: Array) -> Array:
     return np.sort(np.concatenate([edges, knots[apart]]))
 
 
-def spread(loads: Array, parts: int) -> Array:
-    """Each gap between rising loads divided into equal parts."""
-    return np.unique(np.interp(np.arange((len(loads) - 1) * parts + 1) / parts, np.arange(len(loads)), loads))
+def subdivide(edges: Array, parts: int) -> Array:
+    """Each gap between rising edges [edges, ...] divided into equal parts."""
+    return edges if parts == 1 else at_positions(edges, np.arange((len(edges) - 1) * parts + 1) / parts)
+
+
+def at_positions(edges: Array, positions: Array) -> Array:
+    """Places along edges [edges, ...]: position 2.5 is halfway from the third edge to the fourth."""
+    row = positions.astype(int)
+    share = (positions - row).reshape(-1, *[1] * (edges.ndim - 1))
+    return edges[row] + share * (edges[np.minimum(row + 1, len(edges) - 1)] - edges[row])
+
+
+def thinned(edges: Array, most: int) -> Array:
+    """At most so many of the edges, evenly by rank, with the first and the last."""
+    return edges if len(edges) <= most else edges[np.linspace(0, len(edges) - 1, most).round().astype(int)]
 
 
 def distinct(loads: Array) -> Array:
@@ -89,7 +111,7 @@ class Panels:
 
     @property
     def halves(self) -> Array:
-        return np.append(np.stack([self.low, (self.low + self.high) / 2], axis=1), self.high[-1])
+        return subdivide(self.edges, 2)
 
 
 def _by_total(values: Array) -> Array:
@@ -97,7 +119,10 @@ def _by_total(values: Array) -> Array:
 
 
 def adapt(
-    estimate: Callable[[Array, Array], Array], edges: Array, rule: Rule, scale: Callable[[Array], Array] = _by_total
+    estimate: Callable[[Array, Array], Array],
+    edges: Array,
+    rule: Quadrature,
+    scale: Callable[[Array], Array] = _by_total,
 ) -> Panels:
     """Split panels until each agrees with the sum of its halves, to the tolerance times `scale` of the values.
 
@@ -127,3 +152,8 @@ def adapt(
         order = np.argsort(joined[0])
         low, high, values, errors = (array[..., order] for array in joined)
     return Panels(low, high, values, errors)
+
+
+def relative(errors: Array, totals: Array) -> float:
+    """The largest error, as a share of its total."""
+    return float((np.abs(errors) / (np.abs(totals) + 1e-300)).max(initial=0))

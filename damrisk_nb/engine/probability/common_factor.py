@@ -18,41 +18,47 @@ from damrisk_nb.engine.numerics.cancellation import cached_property, checkpoint
 _TERMS = 32
 
 
-def spacing(rho: float, count: int) -> float:
-    """A step at which the trapezoid rule over a real factor has converged, as it does exponentially."""
-    return 0.7 / np.sqrt(1 + (1.5 + 3 * np.log(count)) * abs(rho) / (1 - abs(rho)))
+def sharpness_of(count: int, counted: bool = False) -> float:
+    """How steeply the chance that any of so many things fails turns with the factor; or that a ``counted`` few do."""
+    return max(1.5 + 3 * np.log(max(count, 1)), 0.7 * count * counted)
+
+
+@lru_cache(maxsize=64)
+def factor_rule(rho: float, sharpness: float, rough: bool = False) -> tuple[Array, Array]:
+    """Nodes and weights for a real factor: the trapezoid rule, which converges exponentially."""
+    if not rho:
+        return np.zeros(1), np.ones(1)
+    step = (1.45 if rough else 0.7) / np.sqrt(1 + sharpness * abs(rho) / (1 - abs(rho)))
+    low, high = (-8, 4.5 if rho > 0 else 8) if rough else (-11, 7.5 if rho > 0 else 11)
+    t = np.arange(low, high, max(min(step, 1.0), 1e-3))
+    return t, np.exp(-t * t / 2) / np.exp(-t * t / 2).sum()
 
 
 @lru_cache(maxsize=16)
-def factor_of(rho: float, count: int) -> "Factor":
-    return Factor(rho, count)
+def factor_of(rho: float, count: int, rough: bool = False, counted: bool = False) -> "Factor":
+    return Factor(rho, count, rough, counted)
 
 
 class Factor:
-    def __init__(self, rho: float, count: int) -> None:
-        self.rho = rho
-        if rho > 0:
-            step = spacing(rho, count)
-            t = np.arange(-11, 11, step)
-            self.weights, self.shift, self.one = (
-                step * np.exp(-t * t / 2),
-                np.sqrt(rho / (1 - rho)) * t,
-                np.ones(len(t)),
-            )
+    def __init__(self, rho: float, count: int, rough: bool, counted: bool) -> None:
+        self.rho, self.real = rho, rho >= 0 or count == 2
+        if self.real:
+            t, self.weights = factor_rule(rho, sharpness_of(count, counted), rough)
+            self.shift, self.one = np.sqrt(abs(rho) / (1 - abs(rho))) * t, np.ones(len(t))
         else:
             ratio = -rho / (1 - rho)
             decay = max(1 - count * ratio, 0)  # 0 at the lowest correlation, where the tail is only algebraic
             t = np.arange(0.25, min(9 / np.sqrt(decay + 1e-12), 15 + 1500 / (count - 1) ** 3), 0.5)
-            self.weights, self.shift = np.exp(-decay * t * t / 2), np.sqrt(ratio) * t
+            self.weights, self.shift = np.exp(-decay * t * t / 2) / np.sqrt(2 * np.pi), np.sqrt(ratio) * t
             self.one = np.exp(-(self.shift**2) / 2)
-        self.weights /= np.sqrt(2 * np.pi)
 
-    def below(self, z: Array) -> Array:
+    def below(self, z: Array, member: int = 0) -> Array:
         """The probability of a deviate below z, given each value of the factor (a new last axis)."""
         checkpoint()
+        if self.real:  # of two members with a negative correlation, the second turns the other way
+            shift = -self.shift if member and self.rho < 0 else self.shift
+            return ndtr(z[..., None] / np.sqrt(1 - abs(self.rho)) - shift)
         a, b = z / np.sqrt(1 - self.rho), self.shift
-        if self.rho > 0:
-            return ndtr(a[..., None] - b)
         size = np.abs(a).ravel()
         tail = np.empty(
             (len(size), len(b)), dtype=complex

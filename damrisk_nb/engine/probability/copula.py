@@ -1,84 +1,31 @@
-"""A Gaussian copula on the capacities, as weighted states within each of which the modes are independent.
+"""A Gaussian copula on the capacities of things that can fail. Probabilities p are arrays [things, ...].
 
-A correlation is one number for all pairs, or a matrix. Probabilities p are arrays [modes, ...].
+Each kind of dependence is a list of weighted cases, within each of which the things are independent.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from damrisk_nb.engine.numerics.arrays import Array
+from damrisk_nb.engine.numerics.arrays import Array, with_dimensions
 from damrisk_nb.engine.numerics.cancellation import checkpoint
-from damrisk_nb.engine.numerics.integrators import sobol
+from damrisk_nb.engine.numerics.quadrature import legendre_rule
+from damrisk_nb.engine.numerics.sobol import sobol
+from damrisk_nb.model.dependence import Correlation
 
-from .common_factor import factor_of, spacing
+from .common_factor import factor_of, factor_rule, sharpness_of
 
-Correlation = float | Array
-_CHUNK = 2**19  # array elements worked on at once
 MATRIX_POINTS = 1024
+_CHUNK = 2**18  # array elements worked on at once
+
+Cases = Iterator[tuple[Array, Array]]  # weights [cases, ...] and probabilities [things, cases, ...], a few at a time
 
 
 def deviates(p: Array) -> Array:
     return np.clip(ndtri(p), -38, 38)
-
-
-def average(
-    function: Callable[[Array], Array], p: Array, rho: Correlation, seed: int = 0, points: int = MATRIX_POINTS
-) -> Array:
-    """The mean of a function that is right for independent modes. It takes [modes, states, ...], and keeps those states
-    on the second axis of its result."""
-    if isinstance(rho, float) and rho == 0:
-        return function(p[:, None])[:, 0]
-    return sum((function(q) * weights).sum(axis=1) for weights, q in states(p, rho, seed, points))  # type: ignore[return-value]
-
-
-def states(p: Array, rho: Correlation, seed: int = 0, points: int = MATRIX_POINTS) -> Iterator[tuple[Array, Array]]:
-    """Weights [states, ...] and probabilities [modes, states, ...], a few at a time. The state in which nothing can
-    fail may be left out."""
-    count, step = len(p), max(_CHUNK // p.size, 1)
-    if isinstance(rho, float) and rho == 0:
-        yield np.ones((1,) * p.ndim), p[:, None]
-    elif isinstance(rho, float) and rho == 1:  # one chance decides them all
-        levels = np.sort(p, axis=0)
-        weights = np.diff(levels, axis=0, prepend=0)
-        for at in range(0, count, step):
-            checkpoint()
-            yield weights[at : at + step], (p[:, None] >= levels[at : at + step]).astype(float)
-    elif isinstance(rho, float) and (rho > 0 or (count == 2 and rho > -1)):  # independent, given one common factor
-        loading = np.sqrt(abs(rho)) * np.where(np.arange(count) > 0, np.sign(rho), 1).reshape(-1, *[1] * (p.ndim - 1))
-        z, rest = deviates(p), np.sqrt(1 - abs(rho))
-        factor, weights = _factor_nodes(z / loading, rest / np.sqrt(abs(rho)))
-        for at in range(0, len(factor), step):
-            checkpoint()
-            yield weights[at : at + step], ndtr((z[:, None] - loading[:, None] * factor[at : at + step]) / rest)
-    else:
-        flat = p.reshape(count, -1)
-        weights = _negative(flat, rho, True) if isinstance(rho, float) else _sequential(flat, rho, True, seed, points)
-        failed = (np.arange(2**count) >> np.arange(count)[:, None] & 1).astype(float)
-        for at in range(1, 2**count, step):
-            checkpoint()
-            yield (
-                weights[at : at + step].reshape(-1, *p.shape[1:]),
-                failed[:, at : at + step].reshape(count, -1, *[1] * (p.ndim - 1)),
-            )
-
-
-def union(p: Array, rho: Correlation, seed: int = 0, points: int = MATRIX_POINTS) -> Array:
-    """The probability that at least one mode fails."""
-    if isinstance(rho, float) and rho == 0:
-        return independent_union(p)
-    if isinstance(rho, float) and rho == 1:
-        return p.max(axis=0)
-    if isinstance(rho, float) and (rho > 0 or (len(p) == 2 and rho > -1)):
-        found = average(lambda q: independent_union(q)[None], p, rho)[0]
-    else:
-        flat = p.reshape(len(p), -1)
-        found = (
-            _negative(flat, rho, False) if isinstance(rho, float) else _sequential(flat, rho, False, seed, points)
-        ).reshape(p.shape[1:])
-    return np.clip(found, p.max(axis=0), np.minimum(p.sum(axis=0), 1))
 
 
 def independent_union(p: Array) -> Array:
@@ -89,54 +36,232 @@ def independent_union(p: Array) -> Array:
     return total
 
 
-def _factor_nodes(centres: Array, width: float) -> tuple[Array, Array]:
-    """Nodes and weights for a normal factor, on which each mode is a step of that width at its centre."""
-    count, shape = len(centres), [1] * (centres.ndim - 1)
-    size: Any = spacing(1 / (1 + width**2), count)
-    if 22 / size < 8 * (22 + 7 * count):
-        t = np.arange(-11, 11, size).reshape(-1, *shape)
-    else:  # steps too sharp for the trapezoid rule get panels of their own
-        near = (centres[:, None] + width * np.array([-8, -4, -2, 0, 2, 4, 8]).reshape(-1, *shape)).reshape(
-            -1, *centres.shape[1:]
-        )
-        base = np.broadcast_to(np.arange(-11.0, 12).reshape(-1, *shape), (23, *centres.shape[1:]))
-        edges = np.sort(np.concatenate([base, np.clip(near, -11, 11)]), axis=0)
-        nodes, weights = (array.reshape(-1, *shape) for array in np.polynomial.legendre.leggauss(8))
-        half = np.diff(edges, axis=0)[:, None] / 2
-        t, size = (
-            (edges[:-1, None] + half * (1 + nodes)).reshape(-1, *centres.shape[1:]),
-            (half * weights).reshape(-1, *centres.shape[1:]),
-        )
-    return t, size * np.exp(-t * t / 2) / np.sqrt(2 * np.pi)
+def others_survive(p: Array) -> Array:
+    """For each independent thing, the chance that none of the others fails."""
+    found, after = np.ones_like(p), np.ones_like(p[0])
+    for row in range(1, len(p)):
+        found[row] = found[row - 1] * (1 - p[row - 1])
+    for row in range(len(p) - 2, -1, -1):
+        after *= 1 - p[row + 1]
+        found[row] *= after
+    return found
 
 
-def _negative(p: Array, rho: float, subsets: bool) -> Array:
-    """The union, or the probability of every subset, under one negative correlation."""
-    count = len(p)
-    if count == 2:  # rho = -1
+def copula_of(correlation: Correlation, rough: bool = False, seed: int = 0, points: int = MATRIX_POINTS) -> "Copula":
+    """A ``rough`` one is good to about 1E-3. ``seed`` and ``points`` choose the Sobol points that a matrix needs."""
+    rho, count = correlation.common, correlation.count
+    if rho is None:
+        return Matrix(correlation.matrix, seed, points)
+    if rho in (0, 1):
+        return Perfect() if rho else Independent()
+    if rho > 0 or (count == 2 and rho > -1):
+        return CommonFactor(rho, sharpness_of(count), rough)
+    return Opposed(rho) if count == 2 else Negative(rho)
+
+
+class Copula:
+    tolerance: ClassVar[float] = 1e-8  # asking more of an integral over it would only chase its noise
+    cases_about: ClassVar[int] = 30  # how many cases it takes, for estimates of work
+
+    def cases(self, p: Array) -> Cases:
+        """The case in which nothing can fail may be left out."""
+        raise NotImplementedError
+
+    def average(self, function: Callable[[Array], Array], p: Array) -> Array:
+        """The mean of a function that is right for independent things. It takes [things, cases, ...], and keeps the
+        cases on the second axis of its result."""
+        return sum((function(q) * weights).sum(axis=1) for weights, q in self.cases(p))  # type: ignore[return-value]
+
+    def union(self, p: Array) -> Array:
+        """The probability that at least one fails."""
+        return np.clip(self._union(p), p.max(axis=0), np.minimum(p.sum(axis=0), 1))
+
+    def _union(self, p: Array) -> Array:
+        return self.average(lambda q: independent_union(q)[None], p)[0]
+
+    def survival_given(self, p: Array) -> Array:
+        """For each thing, the chance that no other has failed, given that its own capacity is just reached."""
+        z, result = deviates(p), np.empty_like(p)
+        for row in range(len(p)):
+            checkpoint()
+            link, others = self._given(row, len(p))
+            rest = with_dimensions(np.sqrt(np.maximum(1 - link**2, 1e-14)), p.ndim)
+            result[row] = 1 - others.union(ndtr((np.delete(z, row, axis=0) - np.multiply.outer(link, z[row])) / rest))
+        return result
+
+    def _given(self, row: int, count: int) -> tuple[Array, "Copula"]:
+        """One thing's correlations with the others, and their copula once its capacity is known."""
+        raise NotImplementedError
+
+
+class Independent(Copula):
+    cases_about = 1
+
+    def cases(self, p: Array) -> Cases:
+        yield np.ones((1,) * p.ndim), p[:, None]
+
+    def average(self, function: Callable[[Array], Array], p: Array) -> Array:
+        return function(p[:, None])[:, 0]
+
+    def union(self, p: Array) -> Array:
+        return independent_union(p)
+
+    def survival_given(self, p: Array) -> Array:
+        return others_survive(p)
+
+
+class Perfect(Copula):
+    """A correlation of 1: one chance decides them all."""
+
+    def cases(self, p: Array) -> Cases:
+        levels = np.sort(p, axis=0)
+        weights = np.diff(levels, axis=0, prepend=0)
+        for some in _chunks(len(p), p.size):
+            yield weights[some], (p[:, None] >= levels[some]).astype(float)
+
+    def union(self, p: Array) -> Array:
+        return p.max(axis=0)
+
+    def survival_given(self, p: Array) -> Array:
+        leading = p == p.max(axis=0)
+        return leading / leading.sum(axis=0)
+
+
+@dataclass(frozen=True)
+class _OneCorrelation(Copula):
+    rho: float
+
+    def _given(self, row: int, count: int) -> tuple[Array, Copula]:
+        partial = max(self.rho / (1 + self.rho), -1 / (count - 2)) if count > 2 else 0.0
+        return np.full(count - 1, self.rho), copula_of(Correlation.of(partial, count - 1))
+
+
+@dataclass(frozen=True)
+class CommonFactor(_OneCorrelation):
+    """Independent, given one normal factor. Two things may load on it with opposite signs."""
+
+    sharpness: float
+    rough: bool = False
+
+    def _loading(self, p: Array) -> Array:
+        return with_dimensions(np.sqrt(abs(self.rho)) * np.where(np.arange(len(p)) > 0, np.sign(self.rho), 1), p.ndim)
+
+    def cases(self, p: Array) -> Cases:
+        rest, loading, z = np.sqrt(1 - abs(self.rho)), self._loading(p), deviates(p)
+        factor, weights = (with_dimensions(each, p.ndim) for each in factor_rule(self.rho, self.sharpness, self.rough))
+        if len(factor) > 8 * (22 + 7 * len(p)) and self.sharpness <= sharpness_of(len(p)):
+            factor, weights = _panels_at_steps(z / loading, rest / np.sqrt(abs(self.rho)))
+        z, loading = z[:, None] / rest, loading[:, None] / rest
+        for some in _chunks(len(factor), p.size):
+            yield weights[some], ndtr(z - loading * factor[some])
+
+    def survival_given(self, p: Array) -> Array:
+        factor, weights = factor_rule(self.rho, self.sharpness, self.rough)
+        if len(p) == 2 or len(factor) > 60 * len(p):
+            return super().survival_given(p)
+        rest, total, mass = np.sqrt(1 - self.rho), np.zeros_like(p), np.full_like(p, 1e-300)
+        z = np.clip(ndtri(p), -20, 20)[:, None] / rest
+        for some in _chunks(len(factor), p.size):
+            margin = z - with_dimensions(np.sqrt(self.rho) / rest * factor[some], p.ndim)
+            likelihood = np.exp(-0.5 * margin * margin) * with_dimensions(weights[some], p.ndim)  # of the factor
+            total += (likelihood * others_survive(ndtr(margin))).sum(axis=1)
+            mass += likelihood.sum(axis=1)
+        return total / mass
+
+
+def _panels_at_steps(centres: Array, width: float) -> tuple[Array, Array]:
+    """Nodes and weights for a normal factor, on which each thing is a step too sharp for evenly spaced nodes."""
+    rest = centres.shape[1:]
+    near = centres[:, None] + width * with_dimensions(np.array([-8, -4, -2, 0, 2, 4, 8]), centres.ndim)
+    base = np.broadcast_to(with_dimensions(np.arange(-11.0, 12), centres.ndim), (23, *rest))
+    edges = np.sort(np.concatenate([base, np.clip(near.reshape(-1, *rest), -11, 11)]), axis=0)
+    nodes, weights = (with_dimensions(each, centres.ndim) for each in legendre_rule(8))
+    widths = np.diff(edges, axis=0)[:, None]
+    t = (edges[:-1, None] + widths * nodes).reshape(-1, *rest)
+    return t, (widths * weights).reshape(-1, *rest) * np.exp(-t * t / 2) / np.sqrt(2 * np.pi)
+
+
+class _BySets(Copula):
+    """A copula with no real common factor. Its cases are the sets of things that fail."""
+
+    def _sets(self, p: Array, every: bool) -> Array:
+        """For p [things, points]: the probability of every set, or else their union."""
+        raise NotImplementedError
+
+    def cases(self, p: Array) -> Cases:
+        count = len(p)
+        weights = self._sets(p.reshape(count, -1), True)[1:].reshape(-1, *p.shape[1:])
+        failed = (np.arange(1, 2**count) >> np.arange(count)[:, None] & 1).astype(float)
+        for some in _chunks(len(weights), p.size):
+            yield weights[some], failed[:, some].reshape(count, -1, *[1] * (p.ndim - 1))
+
+    def _union(self, p: Array) -> Array:
+        return self._sets(p.reshape(len(p), -1), False).reshape(p.shape[1:])
+
+
+class Opposed(_OneCorrelation, _BySets):
+    """Two things with a correlation of -1."""
+
+    def _sets(self, p: Array, every: bool) -> Array:
         both = np.maximum(p[0] + p[1] - 1, 0)
-        return (
-            np.stack([np.maximum(1 - p[0] - p[1], 0), p[0] - both, p[1] - both, both])
-            if subsets
-            else p[0] + p[1] - both
-        )
-    factor = factor_of(rho, count)
+        if not every:
+            return p[0] + p[1] - both
+        return np.stack([np.maximum(1 - p[0] - p[1], 0), p[0] - both, p[1] - both, both])
 
-    def piece(part: Array) -> Array:
+
+class Negative(_OneCorrelation, _BySets):
+    """One negative correlation among three things or more, as a Fourier integral."""
+
+    tolerance = 1e-7
+
+    def _sets(self, p: Array, every: bool) -> Array:
+        count = len(p)
+        factor = factor_of(self.rho, count)
+
+        def piece(part: Array) -> Array:
+            checkpoint()
+            fail = factor.below(deviates(part))
+            if not every:
+                return factor.union(fail)
+            halves = []
+            for group in (fail[: count // 2], fail[count // 2 :]):
+                products = np.ones((1, *fail.shape[1:]), dtype=complex)
+                for each in group:
+                    products = np.concatenate([products * (factor.one - each), products * each])
+                halves.append(products)
+            joint = (halves[1] * factor.weights).transpose(1, 0, 2) @ halves[0].transpose(1, 2, 0)
+            return _with_exact_margins(joint.real.reshape(-1, 2**count).T, part)
+
+        return _in_pieces(piece, p, count * len(factor.weights))
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix(_BySets):
+    """A correlation matrix, integrated on Sobol points."""
+
+    matrix: Array
+    seed: int
+    points: int
+    tolerance = 1e-5
+    cases_about = 1000
+
+    def _sets(self, p: Array, every: bool) -> Array:
+        return _sequential(p, self.matrix, every, self.seed, self.points)
+
+    def _given(self, row: int, count: int) -> tuple[Array, Copula]:
+        others = np.arange(count) != row
+        link = self.matrix[row, others]
+        rest = np.sqrt(np.maximum(1 - link**2, 1e-14))
+        partial = np.clip((self.matrix[np.ix_(others, others)] - np.outer(link, link)) / np.outer(rest, rest), -1, 1)
+        np.fill_diagonal(partial, 1)
+        return link, Matrix(partial, self.seed, self.points)
+
+
+def _chunks(count: int, size: int) -> Iterator[slice]:
+    step = max(_CHUNK // max(size, 1), 1)
+    for start in range(0, count, step):
         checkpoint()
-        fail = factor.below(deviates(part))
-        if not subsets:
-            return factor.union(fail)
-        halves = []
-        for group in (fail[: count // 2], fail[count // 2 :]):
-            products = np.ones((1, *fail.shape[1:]), dtype=complex)
-            for each in group:
-                products = np.concatenate([products * (factor.one - each), products * each])
-            halves.append(products)
-        joint = (halves[1] * factor.weights).transpose(1, 0, 2) @ halves[0].transpose(1, 2, 0)
-        return _with_exact_margins(joint.real.reshape(-1, 2**count).T, part)
-
-    return _in_pieces(piece, p, count * len(factor.weights))
+        yield slice(start, start + step)
 
 
 def _with_exact_margins(joint: Array, p: Array) -> Array:
@@ -187,34 +312,5 @@ def _sequential(p: Array, matrix: Array, subsets: bool, seed: int, points: int) 
 
 
 def _in_pieces(function: Callable[[Array], Array], p: Array, cost: int) -> Array:
-    step = max(_CHUNK // 4 // cost, 1)
+    step = max(_CHUNK // 2 // cost, 1)
     return np.concatenate([function(p[:, at : at + step]) for at in range(0, p.shape[1], step)], axis=-1)
-
-
-def survival_given(p: Array, rho: Correlation, seed: int = 0, points: int = MATRIX_POINTS) -> Array:
-    """For each mode, the chance that no other has failed, given that its own capacity is just reached."""
-    if isinstance(rho, float) and rho == 0:
-        before, after = np.ones_like(p), np.ones_like(p)
-        before[1:], after[:-1] = np.cumprod(1 - p[:-1], axis=0), np.cumprod(1 - p[:0:-1], axis=0)[::-1]
-        return before * after
-    if isinstance(rho, float) and rho == 1:
-        leading = p == p.max(axis=0)
-        return leading / leading.sum(axis=0)
-    count, z = len(p), deviates(p)
-    result = np.empty_like(p)
-    for mode in range(count):
-        checkpoint()
-        others = np.arange(count) != mode
-        link = np.full(count - 1, rho) if isinstance(rho, float) else rho[mode, others]
-        rest = np.sqrt(np.maximum(1 - link**2, 1e-14))
-        given = ndtr((z[others] - np.multiply.outer(link, z[mode])) / rest.reshape(-1, *[1] * (p.ndim - 1)))
-        partial: Correlation
-        if count == 2:
-            partial = 0.0
-        elif isinstance(rho, float):
-            partial = -1 / (count - 2) if rho == -1 / (count - 1) else rho / (1 + rho)
-        else:
-            partial = np.clip((rho[np.ix_(others, others)] - np.outer(link, link)) / np.outer(rest, rest), -1, 1)
-            np.fill_diagonal(partial, 1)
-        result[mode] = 1 - union(given, partial, seed, points)
-    return result

@@ -1,6 +1,7 @@
-"""Probability laws, worked in the normal deviate so that both tails keep their digits. Parameters may be arrays."""
+"""The families of distributions, worked in the normal deviate so that both tails keep their digits. Parameters may be arrays."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,14 @@ class Law:
         """The value that is not exceeded with the probability of the normal deviate z."""
         raise NotImplementedError
 
+    def draw(self, z: Any) -> Array:
+        """Quantiles for a simulation, which needs them quickly and only to about 1e-7."""
+        return self.quantile(z)
+
+    def mean_within(self, low: float, high: float) -> float | None:
+        """The mean, if it has a closed form and next to no probability lies beyond these bounds."""
+        return None
+
     def deviate(self, x: Any) -> Array:
         below = self.cdf(x)
         return np.where(below < 0.5, ndtri(below), -ndtri(self.sf(x)))
@@ -42,6 +51,9 @@ class Normal(Law):
     def quantile(self, z: Any) -> Array:
         return self.mean + self.sd * (np.clip(z, -1e9, 1e9) if self._certain else z)
 
+    def mean_within(self, low: float, high: float) -> float | None:
+        return self.mean if low <= self.mean - 9 * self.sd and self.mean + 9 * self.sd <= high else None
+
     @quiet
     def deviate(self, x: Any) -> Array:
         z = np.subtract(x, self.mean) / self.sd
@@ -51,12 +63,21 @@ class Normal(Law):
 class Mapped(Law):
     """A rising function of another law."""
 
-    def __init__(self, inner: Law, outward: Map, inward: Map) -> None:
+    def __init__(self, inner: Law, outward: Map, inward: Map, mean: Any = None) -> None:
+        self.mean = mean
         self.inner, self.outward, self.inward = inner, quiet(outward), quiet(inward)
         self.kinks = tuple(self.outward(kink) for kink in inner.kinks)
 
     def quantile(self, z: Any) -> Array:
         return self.outward(self.inner.quantile(z))
+
+    def draw(self, z: Any) -> Array:
+        return self.outward(self.inner.draw(z))
+
+    def mean_within(self, low: float, high: float) -> float | None:
+        if self.mean is None or low > self.outward(-np.inf) or high < self.outward(np.inf):
+            return None
+        return self.mean
 
     def deviate(self, x: Any) -> Array:
         return self.inner.deviate(self.inward(x))
@@ -68,12 +89,12 @@ class Mapped(Law):
         return self.inner.sf(self.inward(x))
 
 
-def exponential_of(inner: Law, unit: float = 1.0) -> Law:
-    return Mapped(inner, lambda t: np.exp(unit * t), lambda x: np.log(np.maximum(x, 0)) / unit)
+def exponential_of(inner: Law, unit: float = 1.0, mean: Any = None) -> Law:
+    return Mapped(inner, lambda t: np.exp(unit * t), lambda x: np.log(np.maximum(x, 0)) / unit, mean)
 
 
-def probability_of(inner: Law) -> Law:
-    return Mapped(inner, lambda t: ndtr(t), lambda x: ndtri(np.clip(x, 0, 1)))
+def probability_of(inner: Law, mean: Any = None) -> Law:
+    return Mapped(inner, lambda t: ndtr(t), lambda x: ndtri(np.clip(x, 0, 1)), mean)
 
 
 def _grow(t: Any, k: Any) -> Array:
@@ -198,6 +219,11 @@ class Triangular(Bounded):
         self.peak = (mode - low) / np.where(self.width > 0, self.width, 1)
         self.kinks = (low, mode, high)
 
+    def draw(self, z: Any) -> Array:
+        below, above = ndtr(z), ndtr(-z)
+        rising = self.low + self.width * np.sqrt(self.peak) * np.sqrt(below)
+        return np.where(below <= self.peak, rising, self.high - self.width * np.sqrt(1 - self.peak) * np.sqrt(above))
+
     def _tail(self, u: Any, upper: Any) -> Array:
         peak = np.where(upper, 1 - self.peak, self.peak)
         return np.where(u < peak, u * u / peak, (u * (2 - u) - peak) / (1 - peak))
@@ -222,9 +248,37 @@ class Beta(Bounded):
         return np.nan_to_num(special.betaincinv(*self._shapes(upper), p))
 
 
-def pert(low: Any, mode: Any, high: Any) -> Law:
-    peak = (mode - low) / np.where(high > low, high - low, 1)
-    return Beta(1 + 4 * peak, 5 - 4 * peak, low, high)
+class Pert(Beta):
+    def __init__(self, low: Any, mode: Any, high: Any) -> None:
+        self.mode, self.peak = mode, (mode - low) / np.where(high > low, high - low, 1)
+        super().__init__(1 + 4 * self.peak, 5 - 4 * self.peak, low, high)
+
+    def draw(self, z: Any) -> Array:
+        """Cubics in the logit of the quantile, for parameters [rows, 1]: far quicker than the inverse beta function."""
+        peaks, rows = np.unique(np.round(self.peak, 12), return_inverse=True)
+        position = 8 * (np.clip(z, -8.5, 8.5) + 8.75)
+        cell = position.astype(int)
+        cubics = _logit_cubics() @ np.polynomial.chebyshev.chebvander(2 * peaks - 1, _PEAK_TERMS - 1).T
+        a, b, c, d = cubics.swapaxes(1, 2)[..., cell - 1]
+        t = position - cell
+        return self.low + self.width * special.expit(a + t * (b + t * (c + t * d)))[rows.ravel()]
+
+    def mean_within(self, low: float, high: float) -> float | None:
+        mean = min(max((self.low + 4 * self.mode + self.high) / 6, self.low), self.high)
+        return mean if low <= self.low and self.high <= high else None
+
+
+_PEAK_TERMS = 24
+
+
+@cache
+def _logit_cubics() -> Array:
+    """Coefficients [powers, cells of the deviate, Chebyshev terms in the PERT's peak]."""
+    z, nodes = np.arange(142)[:, None] / 8 - 8.75, np.polynomial.chebyshev.chebpts1(_PEAK_TERMS)
+    logits = np.log(Pert(0, (1 + nodes) / 2, 1).quantile(z) / Pert(0, (1 - nodes) / 2, 1).quantile(-z))
+    y = np.polynomial.chebyshev.chebfit(nodes, logits.T, _PEAK_TERMS - 1).T
+    neighbours = np.array([y[:-3], y[1:-2], y[2:-1], y[3:]])
+    return np.tensordot(np.linalg.inv(np.vander([-1, 0, 1, 2], increasing=True)), neighbours, 1)
 
 
 class TruncatedNormal(Law):
@@ -275,7 +329,7 @@ class Interpolated(Law):
 
 def _ln_normal(mean: Any, sd: Any) -> Law:
     variance = np.log1p((sd / np.maximum(mean, 1e-150 * sd)) ** 2)
-    return exponential_of(Normal(np.log(mean) - variance / 2, np.sqrt(variance)))
+    return exponential_of(Normal(np.log(mean) - variance / 2, np.sqrt(variance)), mean=mean)
 
 
 def _weibull(scale: Any, shape: Any) -> Law:
@@ -284,18 +338,19 @@ def _weibull(scale: Any, shape: Any) -> Law:
     return law
 
 
-BY_KIND: dict[str, Callable[..., Law]] = {
+# One line for each kind of distribution in the model, which takes that kind's fields.
+FAMILIES: dict[str, Callable[..., Law]] = {
     "normal": Normal,
     "ln_normal": _ln_normal,
     "log_normal": lambda mean_log, sd_log: exponential_of(Normal(mean_log, sd_log), _LN10),
-    "probit_normal": lambda mean, sd_z: probability_of(Normal(ndtri(mean) * np.hypot(1, sd_z), sd_z)),
+    "probit_normal": lambda mean, sd_z: probability_of(Normal(ndtri(mean) * np.hypot(1, sd_z), sd_z), mean),
     "pearson3": Pearson3,
     "log_pearson3": lambda mean_log, sd_log, skew_log: exponential_of(Pearson3(mean_log, sd_log, skew_log), _LN10),
     "gamma": lambda scale, shape: Pearson3(scale * shape, scale * np.sqrt(shape), 2 / np.sqrt(shape)),
     "weibull": _weibull,
     "uniform": lambda min, max: Bounded(min, max),
     "triangular": lambda min, mode, max: Triangular(min, mode, max),
-    "pert": lambda min, mode, max: pert(min, mode, max),
+    "pert": lambda min, mode, max: Pert(min, mode, max),
     "generalized_beta": lambda alpha, beta, min, max: Beta(alpha, beta, min, max),
     "truncated_normal": lambda mean, sd, min, max: TruncatedNormal(mean, sd, min, max),
     "exponential": lambda location, scale: hosking(Reduced(1), location, scale, 0),

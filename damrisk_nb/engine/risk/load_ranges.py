@@ -6,17 +6,18 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from damrisk_nb import model
-from damrisk_nb.engine.functions.hazards import Hazard, Nodes, SeparateLoads
+from damrisk_nb.engine.functions.hazards import NO_KNOTS, Hazard, Nodes, SeparateLoads
 from damrisk_nb.engine.numerics.arrays import Array
 from damrisk_nb.engine.numerics.quadrature import distinct, nudge
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.model.numbers import format_exact
 
+PARTITIONED = ("ranges", "trapezoid")  # the methods that use them
 _DECADES = np.array([0.5, *10.0 ** -np.arange(1, 9)])
 _SPAN = np.array([0.999, 1e-8])  # the AEPs between which bins lie, unless their ends are given
 
 
-@dataclass
+@dataclass(frozen=True)
 class Ranges:
     """Between continuous loads, the first range is below the first edge and the last above the last."""
 
@@ -54,16 +55,23 @@ class Ranges:
         aep = hazard.aep(self.cuts[:, None])
         return np.maximum(-np.diff(aep, axis=0, prepend=1, append=0), 0)[int(self.discrete) :]
 
+    def loads(self, method: str) -> Array:
+        """One load a range, or for the trapezoid rule one at each edge."""
+        return self.index if method == "ranges" else self.edges
+
     def nodes(self, hazard: Hazard, method: str) -> Nodes:
-        """One node a range, or for the trapezoid rule one at each edge."""
         if self.discrete:
-            edges = hazard.edges(self.edges)
+            edges = hazard.edges(NO_KNOTS)
             return hazard.nodes(edges[:-1], edges[1:], 2)
-        p = self.probabilities(hazard)
-        if method == "ranges":
-            return self.index[:, None], p
-        p[1:-1] /= 2
-        return self.edges[:, None], p[:-1] + p[1:]
+
+        def mass(part: Hazard) -> Array:
+            p = self.probabilities(part)
+            if method == "ranges":
+                return p
+            p[1:-1] /= 2
+            return p[:-1] + p[1:]
+
+        return hazard.measured(self.loads(method)[:, None], mass)
 
 
 def ranges_of(component: model.Component, hazard: Hazard) -> Ranges:

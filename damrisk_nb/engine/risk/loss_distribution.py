@@ -11,6 +11,7 @@ import numpy as np
 
 from damrisk_nb.engine.numerics.arrays import Array
 from damrisk_nb.engine.numerics.cancellation import checkpoint
+from damrisk_nb.model.components import LossRule
 
 BUDGET = 1_000_000  # outcomes at once
 _FINEST = 1e-3
@@ -18,8 +19,8 @@ _PER_GROUP = 500  # outcomes that a group may always keep
 
 
 @dataclass
-class Part:
-    """The ways, [ways, groups], in which one part can add a loss. They exclude each other; what they leave adds none.
+class Ways:
+    """The ways, [ways, groups, ...], in which one part can add a loss. They exclude each other; what they leave adds none.
 
     The rule combines the losses within each slot, and the slots are then added.
     """
@@ -30,13 +31,16 @@ class Part:
 
 
 @dataclass
-class Outcomes:
+class LossList:
+    """Losses that exclude each other within each group, with their probabilities."""
+
     group: Array
     p: Array
     loss: Array  # [slots, outcomes]
     count: Array  # [slots, outcomes], how many losses are in it; only the average rule counts past 1
+    resolution: float = 0.0  # the widest relative bin in which losses have been merged
 
-    def merged(self, most: float) -> "Outcomes":
+    def merged(self, most: float) -> "LossList":
         """With close outcomes of a group merged, until there are at most about `most`."""
         merged, resolution = self, _FINEST
         while True:
@@ -45,7 +49,7 @@ class Outcomes:
                 return merged
             resolution *= max(min(len(merged.p) / most, 4) ** (1 / len(self.loss)), 1.25)
 
-    def _merged(self, resolution: float) -> "Outcomes":
+    def _merged(self, resolution: float) -> "LossList":
         checkpoint()
         key = self.group.astype(np.int64)
         for loss, count in zip(self.loss, self.count, strict=True):
@@ -60,34 +64,40 @@ class Outcomes:
         member[key] = np.arange(len(key))
         member, p = member[kept], p[kept]
         # About one member, so that equal losses keep their exact value.
-        shifts = [np.bincount(key, self.p * (loss - _spread(loss[member], kept, key)))[kept] / p for loss in self.loss]
-        return Outcomes(self.group[member], p, np.maximum(self.loss[:, member] + shifts, 0), self.count[:, member])
+        shifts = [np.bincount(key, self.p * (loss - _by_key(loss[member], kept, key)))[kept] / p for loss in self.loss]
+        return LossList(
+            self.group[member],
+            p,
+            np.maximum(self.loss[:, member] + shifts, 0),
+            self.count[:, member],
+            max(self.resolution, resolution),
+        )
 
-    def padded(self, groups: int) -> Part:
+    def padded(self, groups: int) -> Ways:
         """The outcomes of each group as the ways of one part."""
         order = np.argsort(self.group, kind="stable")
         group = self.group[order]
         way = np.arange(len(group)) - np.searchsorted(group, group)
         p, loss = np.zeros((2, way.max(initial=0) + 1, groups))
         p[way, group], loss[way, group] = self.p[order], self.loss[0, order]
-        return Part(p, loss)
+        return Ways(p, loss)
 
 
-def _spread(values: Array, kept: Array, key: Array) -> Array:
+def _by_key(values: Array, kept: Array, key: Array) -> Array:
     full = np.zeros(key.max(initial=0) + 1)
     full[kept] = values
     return full[key]
 
 
-def outcomes(group: Array, p: Array, loss: Array) -> Outcomes:
+def loss_list(group: Array, p: Array, loss: Array) -> LossList:
     group, p, loss = (array.ravel() for array in np.broadcast_arrays(group, p, loss))
     kept = p > 0
-    return Outcomes(group[kept], p[kept], loss[None, kept], np.ones((1, kept.sum()), dtype=np.int64))
+    return LossList(group[kept], p[kept], loss[None, kept], np.ones((1, kept.sum()), dtype=np.int64))
 
 
-def joined(lists: Sequence[Outcomes]) -> Outcomes:
+def together(lists: Sequence[LossList]) -> LossList:
     arrays = ([getattr(each, name).ravel() for each in lists] for name in ("group", "p", "loss"))
-    return outcomes(*map(np.concatenate, arrays))
+    return replace(loss_list(*map(np.concatenate, arrays)), resolution=max(each.resolution for each in lists))
 
 
 def work(ways: Sequence[int]) -> int:
@@ -99,22 +109,22 @@ def work(ways: Sequence[int]) -> int:
     return most
 
 
-def fold(rule: str, parts: Sequence[Part], weights: Array, budget: int = BUDGET) -> Outcomes:
+def fold(rule: LossRule, parts: Sequence[Ways], weights: Array, budget: int = BUDGET) -> LossList:
     """The outcomes in which at least one part adds a loss. Parts are independent within each weighted group."""
     step, found = max(budget // work([len(part.p) for part in parts]), 1), []
     for start in range(0, len(weights), step):
         groups = slice(start, start + step)
         some = _fold(
-            rule, [Part(part.p[:, groups], part.loss[:, groups], part.slot) for part in parts], weights[groups], budget
+            rule, [Ways(part.p[:, groups], part.loss[:, groups], part.slot) for part in parts], weights[groups], budget
         )
         found.append(replace(some, group=some.group + start).merged(np.inf))
-    return joined(found)
+    return together(found)
 
 
-def _fold(rule: str, parts: Sequence[Part], weights: Array, budget: int) -> Outcomes:
+def _fold(rule: LossRule, parts: Sequence[Ways], weights: Array, budget: int) -> LossList:
     slots = 1 if rule == "additive" else 1 + max(int(np.max(part.slot)) for part in parts)
     shape = slots, len(weights)
-    state = Outcomes(np.arange(len(weights)), weights, np.zeros(shape), np.zeros(shape, dtype=np.int64))
+    state = LossList(np.arange(len(weights)), weights, np.zeros(shape), np.zeros(shape, dtype=np.int64))
     for part in parts:
         if len(state.p) > 4 * len(weights):
             state = state.merged(budget / (len(part.p) + 1))
@@ -132,7 +142,6 @@ def _fold(rule: str, parts: Sequence[Part], weights: Array, budget: int) -> Outc
         else:
             loss[at] = np.where(count[at] > 0, (np.maximum if rule == "maximum" else np.minimum)(before, added), added)
         count[at] = count[at] + 1 if rule == "average" else 1
-        state = Outcomes(group, p[way, row], loss, count)
-    return outcomes(
-        state.group, state.p * state.count.any(axis=0), (state.loss / np.maximum(state.count, 1)).sum(axis=0)
-    )
+        state = LossList(group, p[way, row], loss, count, state.resolution)
+    loss = (state.loss / np.maximum(state.count, 1)).sum(axis=0)
+    return replace(loss_list(state.group, state.p * state.count.any(axis=0), loss), resolution=state.resolution)

@@ -1,94 +1,177 @@
 """A component as a member of a system: a list of loads, and the losses that each can bring."""
 
+from collections.abc import Callable
+
 import numpy as np
+from scipy.special import ndtr
 
-from damrisk_nb.engine.numerics.arrays import Array
+from damrisk_nb.engine.functions.hazards import Nodes, panel_weights
+from damrisk_nb.engine.numerics.arrays import Array, joined, running, search
 from damrisk_nb.engine.numerics.cancellation import cached_property
-from damrisk_nb.engine.probability import copula
+from damrisk_nb.engine.numerics.quadrature import nudge
+from damrisk_nb.engine.probability.common_factor import Factor
+from damrisk_nb.engine.probability.copula import deviates
 
-from .component import Component, Outcome
-from .loss_distribution import BUDGET, Part, fold, joined, outcomes
+from .combining import deciding
+from .component import AtLoads, Component
+from .loss_distribution import BUDGET, Ways, fold, loss_list, together
+from .totals import PROBABILITIES
+
+
+def ways_at(component: Component, at: AtLoads, quantity: str, budget: int = BUDGET) -> Ways:
+    """The ways [ways, loads, columns] in which a component adds to one of the totals, or to the ``"total"`` loss."""
+    modes, size = at.overlap, (at.p.shape[-2], component.draws.size)
+
+    def listed(p: Array, loss: Array) -> Ways:
+        """From arrays [..., cases, loads, columns]."""
+        p = np.maximum(p * at.chance, 0)
+        p = p.sum(axis=-3, keepdims=True) if loss.shape[-3] == 1 else p
+        shape = np.broadcast_shapes(p.shape, loss.shape, size)
+        return Ways(*(np.broadcast_to(each, shape).reshape(-1, *size) for each in (p, loss)))
+
+    if quantity == "total":
+        failed, held = (ways_at(component, at, each, budget) for each in ("failure", "non_failure"))
+        slot = np.repeat([0, 1], [len(failed.p), len(held.p)])
+        return Ways(np.concatenate([failed.p, held.p]), np.concatenate([failed.loss, held.loss]), slot)
+    if quantity in PROBABILITIES or (not len(at.p) and quantity in ("failure", "incremental")):
+        return listed(getattr(at.totals, quantity), np.ones((1, 1, 1)))
+    if quantity in ("background", "non_failure"):
+        return listed(
+            modes.weights * (1 if quantity == "background" else 1 - at.totals.failure_probability), modes.non_failure
+        )
+    owner, share, extra = modes.all_ends
+    combination, floor = component.combination, modes.non_failure * (quantity == "failure")
+    if not combination.together:
+        return listed((at.adjusted[owner] * share)[:, None] * modes.weights, extra + floor)
+    cases = ((weights, (q[owner] * share[:, None])[:, :, None]) for weights, q in combination.copula.cases(modes.p))
+    if combination.rule in ("maximum", "minimum"):
+        p = 0.0
+        for weights, ends in cases:
+            chance, ranked = deciding(combination.rule, ends, extra[:, None], owner)
+            p = p + (chance * weights[:, None]).sum(axis=1)
+        return listed(p * modes.weights, ranked[:, 0] + floor)
+    found, count = [], size[0] * size[1]
+    for weights, ends in cases:  # every set of modes that can fail together, load by load
+        weights = np.maximum(weights[:, None] * modes.weights * at.chance, 0)
+        shape = np.broadcast_shapes(weights.shape, ends.shape[1:], extra.shape[1:], floor.shape, size)
+        p, loss, weights, replaced = (
+            np.broadcast_to(each, (len(each), *shape)).reshape(len(each), -1)
+            for each in (
+                ends,
+                (extra + modes.non_failure)[:, None],
+                weights[None],
+                (modes.non_failure - floor)[None, None],
+            )
+        )
+        parts = [Ways(p[owner == mode], loss[owner == mode]) for mode in range(len(at.p))]
+        sets = fold(combination.rule, parts, weights[0], budget)
+        loss = np.maximum(sets.loss[0] - replaced[0, sets.group], 0)
+        found.append(loss_list(sets.group % count, sets.p, loss).merged(np.inf))
+    padded = together(found).merged(300 * count).padded(count)
+    return Ways(padded.p.reshape(-1, *size), padded.loss.reshape(-1, *size))
 
 
 class Member:
-    """A component as a list of loads, rising from the years with none, and what can happen at each."""
+    """A component as cells of load, rising from the years with none.
 
-    def __init__(self, component: Component, x: Array, weights: Array, outcome: Outcome, budget: int = BUDGET) -> None:
-        self.component, self.outcome, self.budget = component, outcome, budget
-        self.order = np.argsort(x[:, 0], kind="stable")
-        beyond = np.cumsum(weights[self.order[::-1], 0])  # a coarse panel's weights can dip below 0; keep their sum
-        weights = np.diff(np.clip(np.maximum.accumulate(beyond), 0, max(beyond[-1], 0)), prepend=0)[::-1]
-        rest = 1 - weights.sum()  # for a continuous hazard, only rounding
-        some = component.hazard.discrete and rest > 1e-14
-        self.weights = np.append(rest, weights) if some else np.append(0, weights / weights.sum())
-        self._parts: dict[str, Part] = {}
+    With ``own_columns``, its columns are weighted points of its own knowledge, and are summed into one.
+    With ``exact``, it can be read at any load, and not only at its nodes.
+    """
+
+    def __init__(
+        self, component: Component, nodes: Nodes, exact: bool, own_columns: bool = False, budget: int = BUDGET
+    ) -> None:
+        self.component, self.nodes, self.budget = component, nodes, budget
+        self.exact = exact and component.hazard.direct
+        self.mix = getattr(component.draws, "weights", None) if own_columns else None
+        self.columns = component.draws.size if self.mix is None else 1
+        self._size = len(nodes.load), component.draws.size
+        self._ways: dict[str, Ways] = {}
+
+    @cached_property
+    def _order(self) -> Array:
+        if self.nodes.panels:
+            return np.arange(self._size[0])[:, None]
+        return np.argsort(self.nodes.load, axis=0, kind="stable")
+
+    @cached_property
+    def _at(self) -> AtLoads:
+        return self.component.at(self.nodes)
+
+    @cached_property
+    def _beyond(self) -> Array:
+        """The AEP at which each cell begins, [cells, columns]. A coarse panel's weights can dip below 0."""
+        weights = np.take_along_axis(np.broadcast_to(self.nodes.weight, self._size), self._order[::-1], axis=0)
+        beyond = np.cumsum(weights, axis=0)
+        beyond = np.clip(np.maximum.accumulate(beyond, axis=0), 0, np.clip(beyond[-1], 0, 1))[::-1]
+        beyond[0] = np.where(beyond[0] > 1 - 1e-14 if self.component.hazard.discrete else True, 1, beyond[0])
+        return joined([np.ones((1, 1)), beyond])
 
     @cached_property
     def thresholds(self) -> Array:
-        """The hazard's normal deviate at which each load after the first begins."""
-        return -copula.deviates(np.minimum(np.cumsum(self.weights[:0:-1])[::-1], 1))
+        """The hazard's normal deviate at which each cell begins."""
+        return -deviates(self._beyond)
 
-    def part(self, quantity: str) -> Part:
-        """The ways in which it adds to a quantity, by load."""
-        if quantity not in self._parts:
-            self._parts[quantity] = self._part(quantity)
-        return self._parts[quantity]
-
-    def _part(self, quantity: str) -> Part:
-        at = self.outcome
-        if quantity == "total":
-            failed, held = self.part("failure"), self.part("non_failure")
-            slot = np.repeat([0, 1], [len(failed.p), len(held.p)])
-            return Part(np.concatenate([failed.p, held.p]), np.concatenate([failed.loss, held.loss]), slot)
-        failure = np.minimum(at.adjusted.sum(axis=0), 1)
-        if quantity in ("background", "non_failure"):
-            part = self._listed(at.weights * (1 if quantity == "background" else 1 - failure), at.non_failure)
-            part.p[0, 0] = 1
-            return part
-        if quantity.endswith("probability") or not len(at.p):
-            return self._listed(
-                np.where(at.flooded & (quantity == "inundation_probability"), 1.0, failure),
-                np.array(float(bool(len(at.p)) or quantity.endswith("probability"))),
+    def _by_cell(self, quantity: str) -> Ways:
+        if quantity not in self._ways:
+            ways = ways_at(self.component, self._at, quantity, self.budget)
+            none = np.zeros((len(ways.p), 1, self._size[1]))
+            p, loss = (
+                np.concatenate([none, np.take_along_axis(each, self._order[None], axis=1)], axis=1)
+                for each in (ways.p, ways.loss)
             )
-        replaced = at.non_failure * (quantity == "incremental")
-        if self.component.method == "joint" and len(at.p) > 1:
-            ways = self._joint(replaced)
-            return self._listed(ways.p[..., None], ways.loss[..., None])
-        return self._listed((at.adjusted[self.component.owner] * at.share)[:, None] * at.weights, at.loss - replaced)
+            if quantity in ("background", "non_failure", "total"):  # with no load, it holds and loses nothing
+                p[-1, 0] = 1
+            self._ways[quantity] = Ways(p, loss, ways.slot)
+        return self._ways[quantity]
 
-    def _listed(self, p: Array, loss: Array) -> Part:
-        shape = np.broadcast_shapes(p.shape, loss.shape, (len(self.order), 1))
-        p, loss = (np.broadcast_to(array, shape).reshape(-1, len(self.order))[:, self.order] for array in (p, loss))
-        none = np.zeros((len(p), 1))
-        return Part(np.concatenate([none, p], axis=1), np.concatenate([none, loss], axis=1))
+    def ways(self, quantity: str) -> Ways:
+        """[ways, cells, columns]."""
+        ways = self._by_cell(quantity)
+        return Ways(*(each.reshape(len(each), -1, self.columns) for each in (ways.p, ways.loss)), ways.slot)
 
-    def _joint(self, replaced: Array) -> Part:
-        """The losses of every set of modes that can fail together, load by load."""
-        at, owner, count = self.outcome, self.component.owner, len(self.order)
-        found = []
-        for weights, q in copula.states(at.frozen, self.component.rho, *self.component.sobol):
-            shape = (len(weights), len(at.weights), count, 1)
+    def masses(self, factor: Factor, row: int, signed: bool = False) -> Array:
+        """The probability of each cell, given each value of a common factor: [cells, columns, values].
 
-            def by_group(array: Array, shape: tuple[int, ...] = shape) -> Array:
-                return np.broadcast_to(array, (len(array), *shape)).reshape(len(array), -1)
+        If ``signed``, some may be a little below 0, which does no harm to a plain mean.
+        """
+        if factor.rho and self.nodes.panels:  # the same rule as without the factor, and so as accurate
+            aep, kept = self.nodes.panels
+            weights = panel_weights(factor.below(deviates(np.clip(aep, 0, 1)), row))[kept]
+            masses = np.concatenate([np.zeros_like(weights[:1]), weights])
+            if factor.real and not signed:
+                beyond = running(np.maximum, running(np.add, masses[::-1].copy()))
+                masses = np.diff(np.clip(beyond, 0, 1), axis=0, prepend=0)[::-1]
+        else:
+            beyond = factor.below(-self.thresholds, row) if factor.rho else self._beyond[..., None]
+            masses = -np.diff(beyond, axis=0, append=0)
+        masses = np.broadcast_to(masses, (len(masses), self._size[1], masses.shape[-1]))
+        return masses if self.mix is None else (masses * self.mix[:, None]).reshape(-1, 1, masses.shape[-1])
 
-            p, loss = by_group((q[owner] * at.share[:, None])[:, :, None]), by_group(at.loss[:, None])
-            parts = [Part(p[owner == mode], loss[owner == mode]) for mode in range(len(q))]
-            sets = fold(
-                self.component.rule,
-                parts,
-                by_group((np.maximum(weights, 0)[:, None] * at.weights)[None])[0],
-                self.budget,
+    def knots(self, loads: Array, both_sides: bool = True) -> Array:
+        """The deviates [knots, columns] at which it passes some loads, or else passes from cell to cell."""
+        if not self.exact:
+            return self.thresholds
+        sides = joined([loads - nudge(loads), loads + nudge(loads)]) if both_sides else loads
+        return -deviates(np.clip(self.component.hazard.aep(sides), 0, 1))
+
+    def at_deviates(self, z: Array, exactly: bool) -> Callable[[str], Ways]:
+        """Each quantity's ways [ways, points, columns], where its hazard has the given deviates."""
+        if exactly and self.exact:
+            at = self.component.at(Nodes(self.component.hazard.load(ndtr(-z)), np.ones((1, 1))))
+            return lambda quantity: self._mixed(ways_at(self.component, at, quantity, self.budget))
+        cells = np.maximum(search(self.thresholds, z) - 1, 0)[None]
+
+        def ways(quantity: str) -> Ways:
+            found = self._by_cell(quantity)
+            return self._mixed(
+                Ways(*(np.take_along_axis(each, cells, axis=1) for each in (found.p, found.loss)), found.slot)
             )
-            less = by_group(replaced[None, None])[0, sets.group]
-            found.append(outcomes(sets.group % count, sets.p, np.maximum(sets.loss[0] - less, 0)).merged(np.inf))
-        return joined(found).merged(300 * count).padded(count)
 
-    def marginal(self, quantity: str, most: float) -> Part:
-        """The ways in which it adds to a quantity in a year, whatever the load."""
-        part = self.part(quantity)
-        slots = np.broadcast_to(part.slot, len(part.p))[:, None]
-        merged = outcomes(slots, part.p * self.weights, part.loss).merged(most)
-        if not len(merged.p):
-            return Part(np.zeros((1, 1)), np.zeros((1, 1)))
-        return Part(merged.p[:, None], merged.loss.T, merged.group)
+        return ways
+
+    def _mixed(self, ways: Ways) -> Ways:
+        if self.mix is None:
+            return ways
+        p, loss = (each.swapaxes(1, 2).reshape(-1, each.shape[1], 1) for each in (ways.p * self.mix, ways.loss))
+        return Ways(p, loss, np.repeat(np.broadcast_to(ways.slot, len(ways.p)), len(self.mix)))
