@@ -78,6 +78,12 @@ class _WhenAsked:
         owner.__dict__["warnings"] = value
 
 
+_INTERVENTIONS: dict[Intervention, str] = {
+    True: "",
+    False: ", without intervention",
+    "first_phase": ", with only the first phase of intervention",
+    "second_phase": ", with only the second phase of intervention",
+}
 _ESTIMATES = {"mean": "mean risk", "mean_inputs": "risk at the mean inputs", "best": "best estimate"}
 
 
@@ -162,7 +168,8 @@ class Result:
         ``by`` is ``"component"``, ``"loading"``, ``"segment"``, ``"mode"``, ``"range"``, ``"centre"`` (of
         consequence), ``"state"`` (every outcome of each state and hypothesis), or the name of one state or hypothesis.
         """
-        names = [each.name for each in (*self.study.hypotheses, *(s for c in self.study.components for s in c.states))]
+        names = [each.name for each in self.study.hypotheses]
+        names += [state.name for component in self.study.components for state in component.states]
         one_of("grouping", by, ("component", "loading", "segment", "mode", "range", "centre", "state", *names))
         return _frames().subtotals(self, self._risk, by)
 
@@ -258,10 +265,7 @@ class Result:
             rows.append(["Individual risk", format_number(self.individual_risk), "a year"])
         if self.release_probability:
             rows.append(["Release without breach", format_number(self.release_risk), f"{unit}, not counted above"])
-        phases = {True: "", False: ", without intervention"}
-        return title + phases.get(
-            self.intervention, f", with the {words(str(self.intervention)).lower()} of intervention"
-        ), rows  # type: ignore[arg-type]
+        return title + _INTERVENTIONS[self.intervention], rows
 
     def __repr__(self) -> str:
         title, rows = self._headline()

@@ -292,7 +292,7 @@ class Simulation:
 
     def _of_first(self, values: Array) -> Array:
         if values.shape[-1] < self.realizations:
-            text = f"In this system each F-N curve is costly, so only the first {values.shape[-1]:,} realizations have one."
+            text = f"Each F-N curve of this system is costly, so only the first {values.shape[-1]:,} are used."
             warnings.warn(text, RiskWarning, stacklevel=3)
         return values
 
