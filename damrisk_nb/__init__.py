@@ -1,4 +1,8 @@
-"""Dam and levee safety risk. Charts are in ``damrisk_nb.charts``, and widgets in ``damrisk_nb.widgets``."""
+"""Dam and levee safety risk: describe a `Study`, then `analyze` or `simulate` it.
+
+The subpackages ``charts``, ``widgets``, ``screening``, ``elicitation``, ``course`` and ``verification`` need no import
+of their own. Like the engine, each is loaded when it is first named.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -9,6 +13,12 @@ from .lazy import lazy_names
 from .model import *  # noqa: F403
 
 if TYPE_CHECKING:
+    from . import charts as charts
+    from . import course as course
+    from . import elicitation as elicitation
+    from . import screening as screening
+    from . import verification as verification
+    from . import widgets as widgets
     from .engine.analysis.evaluation import curve as curve
     from .engine.analysis.evaluation import evaluate as evaluate
     from .engine.analysis.evaluation import hazard_curve as hazard_curve
@@ -69,6 +79,8 @@ _HOMES = {
     "verdict": "methods.verdict",
 }
 
+_SUBPACKAGES = ("charts", "course", "elicitation", "screening", "verification", "widgets")
+
 __all__ = ["example", "load", "save"]
 __all__ += model.__all__
 __all__ += _HOMES
@@ -76,8 +88,8 @@ _find = lazy_names(__name__, _HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    return import_module(f"{__name__}.{name}") if name in ("charts", "widgets") else _find(name)
+    return import_module(f"{__name__}.{name}") if name in _SUBPACKAGES else _find(name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, *_SUBPACKAGES]
