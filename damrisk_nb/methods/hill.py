@@ -22,6 +22,7 @@ from damrisk_nb.model.study import Study
 
 from .combination_rules import NARROW
 from .hill_sheet import Sheet, read_sheet, tabulate
+from .hill_states import Given
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,8 +73,8 @@ class Permutation(NamedTuple):
 class HillAdjustment:
     """A worksheet's numbers. Arrays have a column for each load, and those of two dimensions a row for each mode."""
 
-    def __init__(self, component: Component) -> None:
-        self.component = tabulate(component)
+    def __init__(self, component: Component, given: Given | None = None) -> None:
+        self.component = tabulate(component, given=given)
         sheet = read_sheet(self.component)
         assert sheet
         self.modes, self.loads = tuple(sheet.modes), tuple(sheet.loads)
@@ -223,13 +224,18 @@ class Working(HillAdjustment):
         return Working(self.component.replace(combination=given.replace(freeze=freeze, freeze_consequences=False)))
 
 
-def hill_adjustment(modes: Component | Mapping[str, float] | Sequence[float]) -> HillAdjustment:
+def hill_adjustment(
+    modes: Component | Mapping[str, float] | Sequence[float], *, given: Given | None = None
+) -> HillAdjustment:
     """The common cause adjustment: each mode's probability times the union of the modes over their sum.
 
     Parameters
     ----------
     modes : Component, dict of str to float, or list of float
         A component, which is tabulated over its load ranges, or bare probabilities of breach under one given load.
+    given : dict, optional
+        For a component with states: the outcome of each, or the level of a continuous one, as in ``{"Pool": "High"}``.
+        Each load's probability then includes the chance of those outcomes, so the totals of all the outcomes add up.
 
     Returns
     -------
@@ -252,7 +258,7 @@ def hill_adjustment(modes: Component | Mapping[str, float] | Sequence[float]) ->
         named = modes if isinstance(modes, Mapping) else {f"Mode {i}": p for i, p in enumerate(modes, 1)}
         sheet = Sheet(list(named), ["Given load"], [1.0], [[p] for p in named.values()], [[0.0]] * len(named))
         modes = sheet.component(name="Worksheet")
-    return HillAdjustment(modes)
+    return HillAdjustment(modes, given)
 
 
 def total(parts: Sequence[Totals]) -> Totals:

@@ -1,14 +1,29 @@
 """A component as a table of modes by load ranges, and back."""
 
 from collections.abc import Sequence
+from itertools import islice, product
 from typing import Any, NamedTuple
 
+from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.model.components import Combination, Component, Mode
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import Loads, Table
 from damrisk_nb.model.numbers import format_exact, format_number
 from damrisk_nb.model.study import Study
 
+from .hill_states import (
+    Given,
+    alone_in,
+    check_given,
+    conditions_of,
+    describe_inside,
+    made_certain,
+    name_inside,
+    outcome_chances,
+)
+
+_TRIED_OUTCOMES = 8
 _SAME = 1e-3  # a relative difference that three figures hardly show
 
 
@@ -48,6 +63,8 @@ def read_sheet(component: Component) -> Sheet | None:
         return None
     if (combination.method, combination.dependence) != ("common_cause", "independent"):
         return None
+    if component.states:
+        return None
     if component.non_failure != 0 or component.transforms or component.load_ranges or not component.modes:
         return None
 
@@ -76,49 +93,89 @@ def range_probabilities(aeps: Sequence[float]) -> list[float]:
     return [aep - max((other for other in aeps if other < aep), default=0.0) for aep in aeps]
 
 
-def tabulate(source: Study | Component, name: str = "") -> Component:
+def tabulate(source: Study | Component, name: str = "", given: Given | None = None) -> Component:
     """A component as a worksheet: its mean probabilities and incremental life loss in each of its load ranges.
 
-    Of a study it takes the component that is named, or else the one with the most modes.
+    Of a study it takes the component that is named, or else the one with the most modes. A component with states is
+    tabulated inside the ``given`` outcome of each, and each load's probability then includes the chance of those.
     """
-    component = source if isinstance(source, Component) else _component_of(source, name)
+    study = source if isinstance(source, Study) else None
+    component = source if isinstance(source, Component) else component_of(source, name)
+    conditions, given = conditions_of(component, study), given or {}
+    check_given(component, conditions, given)
     if read_sheet(component):
         return component
     if not component.modes:
         raise InputError(f"{shown(component.name)} has no failure modes to combine. Add one, or choose another.")
-    from damrisk_nb.engine.analysis.mean_risk import analyze
 
-    given = component.combination
-    kept = given.replace(dependence="independent") if given.method == "common_cause" else Combination()
+    stated = component.combination
+    kept = stated.replace(dependence="independent") if stated.method == "common_cause" else Combination()
     # Not frozen, so that the table gets the losses as they were given.
-    alone: Any = component.replace(combination=Combination())
-    if isinstance(source, Study):
-        alone = Study(name=source.name, components=[alone], measures=source.measures, intervention=source.intervention)
+    inside = component.replace(combination=Combination(), states=[made_certain(s, given) for s in component.states])
+    alone = alone_in(study, inside, given)
     by_ranges = analyze(alone, method="ranges", warn=False)
-    ends = by_ranges.ends
-    ends = ends.assign(loss=ends["exposure_probability"] * ends["n"])
-    ranges = ends.groupby(["index", "range"], sort=False)["load_probability"].first()
-    cells = ends.groupby(["mode", "index", "range"]).agg({"response": "first", "loss": "sum"})
-    modes = [mode.name for mode in component.modes]
-    rows = [cells.loc[mode].reindex(ranges.index, fill_value=0.0) for mode in modes]
-    sheet = Sheet(
-        modes,
-        _distinct([label for _, label in ranges.index]),
-        ranges.tolist(),
-        [row["response"].tolist() for row in rows],
-        [row["loss"].tolist() for row in rows],
-    )
-    notes = "Tabulated over its load ranges, at mean values, with incremental life loss."
-    if kept != given:
-        notes += " The study combines its modes differently, so its totals will not match these."
+    sheet, loads = _sheet_of(by_ranges)
+    chances = outcome_chances(component, study, given, loads)
+    sheet = sheet._replace(load_probability=[p * c for p, c in zip(sheet.load_probability, chances, strict=True)])
+
+    notes = ["Tabulated over its load ranges, at mean values, with incremental life loss.", describe_inside(conditions)]
+    if kept != stated:
+        notes.append("The study combines its modes differently, so its totals will not match these.")
     elif not isinstance(component.hazard, Loads):
-        integrated = analyze(alone, warn=False).failure_probability
-        if abs(by_ranges.failure_probability - integrated) > _SAME * integrated:
-            notes += f" Integrated over every load, as on the other pages, its AFP is {format_number(integrated)}."
-    return sheet.component(name=component.name, loading=component.loading, combination=kept, notes=notes)
+        integrated, by_range = analyze(alone, warn=False).failure_probability, by_ranges.failure_probability
+        if abs(by_range - integrated) > _SAME * integrated:
+            notes.append(
+                "The other pages integrate over every load, so their totals differ somewhat."
+                if conditions
+                else f"Integrated over every load, as on the other pages, its AFP is {format_number(integrated)}."
+            )
+    title = name_inside(component.name, conditions, given)
+    return sheet.component(name=title, loading=component.loading, combination=kept, notes=" ".join(filter(None, notes)))
 
 
-def _component_of(study: Study, name: str) -> Component:
+def starting_outcomes(component: Component, study: Study | None, kept: Given | None = None) -> dict[str, str | float]:
+    """Outcomes to open a worksheet on: those ``kept`` that still fit, and otherwise the riskiest of the first few.
+
+    A continuous state starts at the level that is exceeded a tenth of the time.
+    """
+    choices: dict[str, Sequence[str | float]] = {}
+    for each in conditions_of(component, study):
+        old = (kept or {}).get(each.name)
+        if each.outcomes:
+            choices[each.name] = [str(old)] if old in each.outcomes else each.outcomes
+        else:
+            choices[each.name] = [old if isinstance(old, float) else _high_level(each)]
+    candidates = [dict(zip(choices, row, strict=True)) for row in islice(product(*choices.values()), _TRIED_OUTCOMES)]
+
+    def risk(given: Given) -> float:
+        return analyze(tabulate(study or component, component.name, given), warn=False).annualized_life_loss
+
+    return max(candidates, key=risk) if len(candidates) > 1 else candidates[0]
+
+
+def _high_level(state: Any) -> float:
+    from damrisk_nb.engine.analysis.evaluation import hazard_curve
+
+    return float(f"{hazard_curve(state.exceedance, [0.1])['mean'].iloc[0]:.4g}")
+
+
+def _sheet_of(by_ranges: Result) -> tuple[Sheet, list[float]]:
+    """The table of a component's analysis over its load ranges, and the load that stands for each range."""
+    ends = by_ranges.ends
+    weight = ends["exposure_probability"] * ends.get("state_probability", 1.0)
+    ends = ends.assign(weight=weight, response=weight * ends["response"], loss=weight * ends["n"])[weight > 0]
+    ranges = ends.groupby(["index", "range"], sort=False)["load_probability"].first()
+    sums = ends.groupby(["mode", "index", "range"])[["weight", "response", "loss"]].sum()
+    cells = sums.div(sums["weight"], axis=0).map(lambda value: float(f"{value:.14g}"))  # so that 1 stays certain
+    modes = [mode.name for mode in by_ranges.study.components[0].modes]
+    rows = [cells.loc[mode].reindex(ranges.index, fill_value=0.0) for mode in modes]
+    names = _distinct([label for _, label in ranges.index])
+    response, life_loss = ([row[column].tolist() for row in rows] for column in ("response", "loss"))
+    return Sheet(modes, names, ranges.tolist(), response, life_loss), [load for load, _ in ranges.index]
+
+
+def component_of(study: Study, name: str) -> Component:
+    """The component that is named, or else the one with the most modes."""
     if not study.components:
         raise InputError(f"{shown(study.name)} has no components. Add one, or choose another study.")
     by_name = {component.name: component for component in study.components}

@@ -127,3 +127,56 @@ def test_a_tabulated_component_says_when_integration_gives_another_total():
     dam = dr.Component(name="Dam", hazard=hazard, modes=[mode], load_ranges=dr.LoadRanges(edges=[0.5]))
     assert "its AFP is 0.333." in tabulate(dam).notes
     assert "Integrated" not in tabulate(dr.example(), "Normal operation").notes
+
+
+def quake_with_pool(p=(0.9, 0.1), **fields):
+    modes = [
+        dr.Mode(
+            name=name,
+            response=dr.ByState(state="Pool", functions=[low, 0.8]),
+            consequence=dr.ByState(state="Pool", functions=[1, 100]),
+        )
+        for name, low in (("A", 0), ("B", 0), ("C", 0.01))
+    ]
+    pool = dr.State(name="Pool", outcomes=["Low", "High"], p=p)
+    hazard = dr.Loads(x=[0.2, 0.4], p=[1e-3, 1e-4])
+    return dr.Component(**{"name": "Quake", "hazard": hazard, "modes": modes, "states": [pool]} | fields)
+
+
+def test_the_outcomes_of_a_state_add_up_to_the_component():
+    component = quake_with_pool(["remainder", dr.Table(x=[0.2, 0.4], y=[0.1, 0.3])])
+    low, high = (dr.hill_adjustment(component, given={"Pool": outcome}) for outcome in ("Low", "High"))
+    assert high.load_probability.tolist() == close([1e-4, 3e-5])
+    assert high.after == close((1.3e-4 * (1 - 0.2**3), 1.3e-4 * (1 - 0.2**3) * 100))
+    assert low.after == close((9.7e-4 * 0.01, 9.7e-4 * 0.01))
+    result = dr.analyze(component, warn=False)
+    assert total([low.after, high.after]) == close((result.failure_probability, result.annualized_life_loss))
+
+
+def test_a_hazard_that_depends_on_the_state():
+    hazard = dr.ByState(state="Pool", functions=[dr.Loads(x=[1], p=[1e-3]), dr.Loads(x=[1], p=[5e-3])])
+    high = dr.hill_adjustment(quake_with_pool(hazard=hazard), given={"Pool": "High"})
+    assert high.after.failure_probability == close(0.1 * 5e-3 * (1 - 0.2**3))
+
+
+def test_a_level_and_a_hypothesis_are_taken_as_certain():
+    pool = dr.State(name="Pool", unit="ft", exceedance=dr.Table(x=[600, 640], y=[0.99, 0.001]))
+    rising = dr.Table(x=[600, 640], y=[0, 0.8], axis="Pool")
+    modes = [
+        dr.Mode(name="A", response=rising, consequence=10),
+        dr.Mode(name="B", response=dr.ByState(state="Layer", functions=[0.5, 0]), consequence=10),
+    ]
+    layer = dr.Hypothesis(name="Layer", outcomes=["Loose", "Dense"], p=[0.2, 0.8])
+    study = dr.Study(name="Dam", components=[quake_with_pool(modes=modes, states=[pool])], hypotheses=[layer])
+    table = tabulate(study, given={"Pool": 630, "Layer": "Loose"})
+    assert table.name == "Quake (Pool: 630; Layer: Loose)" and "Pool and Layer are taken as certain" in table.notes
+    assert Working(table).after.failure_probability == close(1.1e-3 * (1 - 0.4 * 0.5), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("given", "reason"),
+    [(None, "choose one of Low, High"), ({"Pool": "Hihg"}, "no outcome"), ({"Pool": "Low", "Gate": "A"}, "no state")],
+)
+def test_a_state_needs_one_of_its_outcomes(given, reason):
+    with pytest.raises(dr.InputError, match=reason):
+        dr.hill_adjustment(quake_with_pool(), given=given)

@@ -1,76 +1,33 @@
 """Where the worksheet's numbers come from: a worked example, or a component of the study."""
 
 from collections.abc import Callable
+from functools import partial
 
-from damrisk_nb.methods.hill_sheet import read_sheet, tabulate
-from damrisk_nb.model.components import Combination, Component
-from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.methods.hill_states import Condition
+from damrisk_nb.model.components import Component
+from damrisk_nb.model.errors import shown
 from damrisk_nb.model.study import Study
-from damrisk_nb.widgets.base import Button, Choice, Html, Markup, Row, Stack, notice, set_visible
+from damrisk_nb.widgets.base import (
+    Button,
+    Choice,
+    Html,
+    Markup,
+    NumberField,
+    Row,
+    Stack,
+    close_tree,
+    notice,
+    set_visible,
+)
+from damrisk_nb.widgets.base.fields import Field
 
 from .examples import as_own, example_numbers
+from .study_link import Selection, StudyLink
 from .summary import some_names
-
-_FREEZING = ("freeze", "freeze_consequences", "intersection_loss")
-
-
-class StudyLink:
-    """A study, and the worksheets that are tabulated from it. A worksheet tells its component by its name."""
-
-    def __init__(self, study: Study) -> None:
-        self.study = study
-        self.components = {part.name: part for part in study.components if part.modes}
-        self._tables: dict[str, Component] = {}
-
-    def table(self, component: str = "") -> Component:
-        """The worksheet of a component, by default the one with the most modes."""
-        if component not in self._tables:
-            self._tables[component] = tabulate(self.study, component)
-            self._tables[self._tables[component].name] = self._tables[component]
-        return self._tables[component]
-
-    def component_of(self, sheet: Component) -> Component | None:
-        return self.components.get(sheet.name)
-
-    def table_for(self, sheet: Component) -> Component | None:
-        """The study's own numbers for the component that a worksheet is named after."""
-        component = self.component_of(sheet)
-        try:
-            return component and self.table(component.name)
-        except InputError:
-            return None
-
-    def counterpart(self, sheet: Component, before: "StudyLink | None") -> Component | None:
-        """This study's worksheet in place of one of an earlier study's: by name, else by position, else the default."""
-        names, old = list(self.components), list(before.components) if before else []
-        component = self.component_of(sheet) or (before and before.component_of(sheet))
-        name = component.name if component else ""
-        if name not in names:
-            name = names[old.index(name)] if name in old and len(old) == len(names) else ""
-        try:
-            return self.table(name)
-        except InputError:
-            return None
-
-    def matches(self, sheet: Component) -> bool:
-        """Whether a worksheet has the study's numbers, unedited."""
-        table = self.table_for(sheet)
-        return table is not None and read_sheet(table) == read_sheet(sheet)
-
-    def with_freezing_of(self, sheet: Component) -> Study | None:
-        """The study with a worksheet's freezing and intersection loss, if its component has a use for them."""
-        component = self.component_of(sheet)
-        if component is None or component.combination.method != "common_cause":
-            return None
-        chosen: Combination = component.combination.replace(
-            **{key: getattr(sheet.combination, key) for key in _FREEZING}
-        )
-        parts = [part.replace(combination=chosen) if part is component else part for part in self.study.components]
-        return self.study.replace(components=parts)
 
 
 class Origin(Stack):
-    """Says whose numbers are shown, and offers the study's components.
+    """Says whose numbers are shown, and offers the study's components and the outcomes of their states.
 
     ``start`` puts another worksheet on the page, and ``share`` gives a changed study to the page's host.
     """
@@ -82,11 +39,16 @@ class Origin(Stack):
         self.restore = Button("Back to the study's numbers", self._restore)
         self.use_freezing = Button("Use this freezing in the study", self._use_freezing)
         self.claim = Button("These numbers are mine", lambda: start(as_own(self._sheet)))
-        super().__init__(Row(self.component, self._words, self.restore, self.use_freezing, self.claim))
+        self.outcomes: dict[str, Field] = {}
+        self._conditions: list[Condition] = []
+        self._row = Row()
+        super().__init__(self._row)
 
     def show(self, sheet: Component, link: StudyLink | None, hosted: bool) -> None:
         self._sheet, self._link = sheet, link
-        component = link and link.component_of(sheet)
+        chosen = link.selection(sheet) if link else None
+        component = chosen.component if chosen else None
+        self._show_outcomes(chosen)
         edited = bool(link and component and not link.matches(sheet))
         offered: dict[str, str | None] = {name: name for name in link.components} if link else {}
         self.component.set_options(
@@ -101,6 +63,23 @@ class Origin(Stack):
         words = self._about_example() + self._about_study(component, edited, hosted)
         self._words.show(words)
         set_visible(self, offered or words)
+
+    def _show_outcomes(self, chosen: Selection | None) -> None:
+        conditions = chosen.conditions if chosen else []
+        if conditions != self._conditions:
+            for field in self.outcomes.values():
+                close_tree(field)
+            self._conditions, self.outcomes = conditions, {each.name: self._outcome_field(each) for each in conditions}
+        for name, outcome in chosen.given.items() if chosen else ():
+            self.outcomes[name].value = outcome
+        buttons = (self.restore, self.use_freezing, self.claim)
+        self._row.children = (self.component, *self.outcomes.values(), self._words, *buttons)
+
+    def _outcome_field(self, condition: Condition) -> Field:
+        choose = partial(self._choose_outcome, condition.name)
+        if condition.outcomes:
+            return Choice(condition.name, condition.outcomes, on_change=choose)
+        return NumberField(condition.name, None, choose, unit=getattr(condition, "unit", ""), width="9em")
 
     def _about_example(self) -> Markup:
         invented = example_numbers(self._sheet)
@@ -133,9 +112,13 @@ class Origin(Stack):
         if self._link and component:
             self._start(self._link.table(component))
 
+    def _choose_outcome(self, name: str, outcome: str | float) -> None:
+        if self._link and (chosen := self._link.selection(self._sheet)):
+            self._start(self._link.table(chosen.component.name, {**chosen.given, name: outcome}))
+
     def _restore(self) -> None:
-        if self._link and (component := self._link.component_of(self._sheet)):
-            self._start(self._link.table(component.name))
+        if self._link and (table := self._link.table_for(self._sheet)):
+            self._start(table)
 
     def _use_freezing(self) -> None:
         if self._link and (study := self._link.with_freezing_of(self._sheet)):

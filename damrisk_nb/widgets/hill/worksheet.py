@@ -20,7 +20,8 @@ from . import advice, overlap, summary, working
 from .examples import EXAMPLES, OWN_NAME, ExampleNumbers, as_own, empty, example_dam_name, example_numbers, three_modes
 from .grid import Inputs
 from .layouts import paste_layouts
-from .origin import Origin, StudyLink
+from .origin import Origin
+from .study_link import StudyLink
 
 MAX_CELLS = 5_000  # modes times loads
 _SIDE_BY_SIDE = 3  # with more loads, each table takes the page's width
@@ -44,7 +45,8 @@ class HillWorksheet(Editor):
     Attributes
     ----------
     value : Component
-        The worksheet. It always has a ``Loads`` hazard: any other component is tabulated over its load ranges first.
+        The worksheet. It always has a ``Loads`` hazard: any other component is tabulated over its load ranges first,
+        inside one outcome of each of its states.
 
     Examples
     --------
@@ -56,6 +58,8 @@ class HillWorksheet(Editor):
 
     def __init__(self, source: Component | Study | None = None, component: str = "", *, toolbar: bool = True) -> None:
         source = base.served_study() if source is None and served_file() else source
+        if isinstance(source, Component) and source.states:  # so that its outcomes are offered
+            source = _as_study(source)
         study = source if isinstance(source, Study) else None
         self._link = StudyLink(study) if study else None
         if self._link and (self._link.components or component):
@@ -108,7 +112,11 @@ class HillWorksheet(Editor):
     def check(self, value: Any) -> Component:
         if not isinstance(value, Component | Study):
             raise InputError(f"The worksheet takes a Component or a Study, not a {type(value).__name__}.")
-        component = tabulate(value)
+        if isinstance(value, Study) or value.states:
+            link = self._link if self._link and self._link.study == value else StudyLink(_as_study(value))
+            component = link.table()
+        else:
+            component = tabulate(value)
         modes, loads = len(component.modes), len(component.hazard.x)  # type: ignore[union-attr]
         if modes * loads > MAX_CELLS:
             raise InputError(f"{modes:,} modes by {loads:,} loads pass the limit of {MAX_CELLS:,} cells. Use fewer.")
@@ -184,7 +192,7 @@ class HillWorksheet(Editor):
 
     def _invented(self) -> ExampleNumbers:
         """What a pasted worksheet must not take over. That is everything, if this one is of the example dam."""
-        if self._link and self._link.study.name == example_dam_name() and self._link.component_of(self.value):
+        if self._link and self._link.study.name == example_dam_name() and self._link.selection(self.value):
             return ExampleNumbers(self._sheet.loads, self._sheet.modes, self._sheet.modes, every_mode=True)
         return example_numbers(self.value)
 
@@ -202,7 +210,7 @@ class HillWorksheet(Editor):
         own = as_own(self.value)
         if own != self.value:
             edited = sheet._replace(notes=()).component(name=own.name, notes=own.notes)
-        elif self._link and self._link.component_of(own):
+        elif self._link and self._link.selection(own):
             edited = sheet.component(name=OWN_NAME)
         else:
             edited = sheet.component(own)
@@ -240,8 +248,10 @@ class HillWorksheet(Editor):
             self.value = sheet
             self.revert_entries()
 
-        if base.waiting_in(self):
-            base.ask("An entry is still waiting in this worksheet.", {"Discard it and go on": turn})
+        if base.waiting_in(self._inputs):
+            base.ask(
+                "An entry is still waiting in this worksheet.", {"Discard it and go on": turn, "Cancel": self._show}
+            )
         else:
             turn()
 
@@ -319,3 +329,7 @@ class HillWorksheet(Editor):
         from .freezing import Freezing  # and Altair with it
 
         return Freezing(lambda: self._hill)
+
+
+def _as_study(source: Study | Component) -> Study:
+    return source if isinstance(source, Study) else Study(name=source.name, components=[source])

@@ -190,3 +190,22 @@ def test_freezing_lands_in_the_hosts_study_and_edited_numbers_do_not():
 
     host.change_study(dr.Study(name="Empty", components=[]))
     assert "no failure modes yet" in origin(sheet) and sheet.value == HillWorksheet(host.value).value
+
+
+def test_the_worksheet_is_inside_a_chosen_outcome_and_keeps_it_as_the_study_changes():
+    response = dr.ByState(state="Pool", functions=[0.01, 0.8])
+    quake = dr.Component(
+        name="Quake",
+        hazard=dr.Loads(x=[1], p=[1e-3]),
+        modes=[dr.Mode(name=name, response=response, consequence=10) for name in "ABC"],
+        states=[dr.State(name="Pool", outcomes=["Low", "High"], p=[0.9, 0.1])],
+    )
+    sheet = HillWorksheet(quake)
+    assert sheet.value.name == "Quake (Pool: High)" and "9.92E-5" in sheet._totals.value
+    host = Host(sheet, study := dr.Study(name="Dam", components=[quake]))
+    sheet._origin.outcomes["Pool"].enter("Low")
+    assert read_sheet(sheet.value)[2:4] == ([pytest.approx(9e-4)], [[0.01]] * 3) and not sheet.holds_own_work()
+    host.change_study(study.with_changes({"Quake/hazard": dr.Loads(x=[1, 2], p=[2e-3, 1e-4])}))
+    assert read_sheet(sheet.value).load_probability == pytest.approx([1.8e-3, 9e-5])
+    sheet._freeze.enter(True)
+    assert host.value.components[0].combination.freeze and sheet.value.name == "Quake (Pool: Low)"
