@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from itertools import islice, product
 from typing import Any, NamedTuple
 
+from damrisk_nb.engine.analysis.evaluation import hazard_curve
 from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.model.components import Combination, Component, Mode
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import Loads, Table
 from damrisk_nb.model.numbers import format_exact, format_number
+from damrisk_nb.model.states import State
 from damrisk_nb.model.study import Study
 
 from .hill_states import (
+    Condition,
     Given,
     alone_in,
     check_given,
@@ -153,9 +156,8 @@ def starting_outcomes(component: Component, study: Study | None, kept: Given | N
     return max(candidates, key=risk) if len(candidates) > 1 else candidates[0]
 
 
-def _high_level(state: Any) -> float:
-    from damrisk_nb.engine.analysis.evaluation import hazard_curve
-
+def _high_level(state: Condition) -> float:
+    assert isinstance(state, State)
     return float(f"{hazard_curve(state.exceedance, [0.1])['mean'].iloc[0]:.4g}")
 
 

@@ -12,7 +12,7 @@ from damrisk_nb.widgets.base.control import walk
 
 FOLDER = notebooks_dir() / "course"
 LESSONS = sorted(FOLDER.glob("[0-9]*.ipynb"))
-NUMBERS = range(1, 12)
+NUMBERS = range(1, 13)
 
 
 def cells(path, kind):

@@ -127,3 +127,23 @@ def test_screening():
     rates = [screening.fatality_rate(severity, minutes) for minutes in (10, 30, 90) for severity in ("low", "medium")]
     assert rates == [0.01, 0.15, 0.005, 0.03, 0.0003, 0.02]
     assert [screening.flood_severity(depth=feet) for feet in (9.9, 10)] == ["low", "medium"]
+
+
+def test_shared_states():
+    assert results(12, 0) == [8.72e-4, 8e-3]
+    assert len(set(results(12, 0, lives=1))) == len(set(results(12, 0, at_low=0.8))) == 1
+    wrong, right = results(12, 0, high=0.01)
+    assert right / wrong > 8e-3 / 8.72e-4
+
+    assert results(12, 1) == [2.21e-4, 9.92e-5]
+    apart, shared = results(12, 1, count=10)
+    assert shared <= 1e-4 < apart / 5
+    assert gap(12, 1, response=0.01) < 1
+
+    assert results(12, 2)[1:] == [2.11e-4, 0.0101]
+    assert results(12, 2, jam=0.005)[-1] == 0.01 and results(12, 2, power=0.001)[-1] < 0.0012
+    assert results(12, 2, power=0, correlation=1)[-1] == 0.05
+    assert results(12, 2, power=0, correlation=0.5)[-1] > 30 * 0.05**3
+
+    assert (row("An average", 12, 3), row("A hypothesis", 12, 3)) == ([3.9e-4, 0], [3.9e-4, 10])
+    assert (row("An average", 12, 3, active=0.4)[1], row("A hypothesis", 12, 3, active=0.4)[1]) == (100, 40)

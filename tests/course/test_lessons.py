@@ -67,6 +67,11 @@ BY_HAND = {
         "Likelihood": ("Moderate", "High", "flood alone"),  # 2E-4 is in the decade up to 1E-3
         "Against the guideline": (2e-4 * 94 / 1e-3, 2e-4 * 94, "itself"),
     },
+    12: {
+        "Inside each pool": (1e-3 * (0.8 * 0.05 * 4 + 0.2 * 0.5 * 60), 1e-3 * 0.14 * 15.2, "averaged"),
+        "Two gates of three": (0.02 + 0.98 * (3 * 0.01 * 0.9 + 0.001), 3 * 0.118**2 * 0.882 + 0.118**3, "its own"),
+        "State or hypothesis?": ("As a hypothesis", "As a state", "year to year"),
+    },
 }
 SAMPLED = {"Before the peak": 4 * 16.7 / 1000 / 27}  # four standard errors of a million floods, whose SD is 16.7
 
