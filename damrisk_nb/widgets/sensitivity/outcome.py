@@ -27,16 +27,26 @@ _STYLES = Path(__file__).parents[1] / "base" / "chart.css", Path(__file__).with_
 class MoveOutcome(NamedTuple):
     result: Result
     base: Result
-    totals: Markup
-    doubts: tuple[str, ...]  # why the verdict is not settled
-    warnings: tuple[str, ...]  # of the result, besides those
+    totals: Markup = Markup()  # this and the rest are empty until it is judged
+    doubts: tuple[str, ...] = ()  # why the verdict is not settled
+    warnings: tuple[str, ...] = ()  # of the result, besides those
+
+
+def outcome_of(sensitivity: Sensitivity, study: Study | None) -> MoveOutcome:
+    """All the slow work of a move to this study, or back to the base case. It touches no widget."""
+    return with_verdict(risk_of(sensitivity, study))
 
 
 @going_first()
-def outcome_of(sensitivity: Sensitivity, study: Study | None) -> MoveOutcome:
-    """All the slow work of a move to this study, or back to the base case. It touches no widget."""
+def risk_of(sensitivity: Sensitivity, study: Study | None) -> MoveOutcome:
+    """Enough to move the point. Finding whether the verdict is settled takes several times as long."""
     base = result_of(sensitivity)
-    result = base if study is None else reanalyze(study, base)
+    return MoveOutcome(base if study is None else reanalyze(study, base), base)
+
+
+@going_first()
+def with_verdict(outcome: MoveOutcome) -> MoveOutcome:
+    result, base = outcome.result, outcome.base
 
     def tile(label: str, value: float, before: float) -> Tile:
         return Tile(label, format_number(value), "Base case" + f" {format_number(before)}" * (result is not base))

@@ -40,7 +40,7 @@ from ..base.history import HISTORY
 from ..base.task import Cancelled
 from .bank import Settings, SliderBank
 from .opening import STAND_IN, SliderDraft, read_model, study_of
-from .outcome import MoveOutcome, MovingPoint, outcome_of
+from .outcome import MoveOutcome, MovingPoint, risk_of, with_verdict
 from .views import Job, Sweep, TippingPoints, Tornado
 
 _PAGE = 5  # sliders shown at first, and added by "Show more"
@@ -231,11 +231,14 @@ class SensitivitySliders(Editor):
 
     def _work(self) -> Callable[[], MoveOutcome]:
         study, base, settings = self._position
-        return partial(outcome_of, base.sensitivity, study if settings else None)
+        return partial(risk_of, base.sensitivity, study if settings else None)
 
     def _show(self, outcome: MoveOutcome) -> None:
         self.chart.outcome = outcome
         self.tabs.refresh()
+        self.computation.ask(partial(with_verdict, outcome), self._show_verdict)
+
+    def _show_verdict(self, outcome: MoveOutcome) -> None:
         self.totals.show(outcome.totals)
         self._doubts.show(warning_notices(outcome.doubts))
         stand_in = any(component.notes == STAND_IN for component in outcome.result.study.components)
