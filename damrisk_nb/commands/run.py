@@ -82,7 +82,7 @@ def _describe(result: Result, runs: Simulation | None) -> Iterator[str]:
     rows = [["Annual failure probability", *(case.failure_probability for case in both.values())]]
     rows += [[label, *(getattr(case.risk, key) for case in both.values())] for key, label in RISKS.items()]
     rows.append(["Mean incremental loss in a failure", *(case.conditional_mean for case in both.values())])
-    if getattr(result, "individual_risk", None) is not None:
+    if result.individual_risk is not None:
         rows.append(["Individual risk", *(case.individual_risk for case in both.values())])
     yield table(["", *both], rows)
     yield _standing(result)

@@ -4,15 +4,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from damrisk_nb.engine.analysis.checks import FAILURE_PROBABILITY
+from damrisk_nb.engine.analysis.checks import FAILURE_PROBABILITY, INDIVIDUAL_RISK, limit_at
 from damrisk_nb.engine.analysis.frames import mode_labels
 from damrisk_nb.engine.analysis.mean_risk import reanalyze
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.model.addresses import join
 from damrisk_nb.model.errors import InputError
-from damrisk_nb.model.guidelines import Line
 
-from .verdict import INDIVIDUAL_RISK, Verdict, checks_of, is_line
+from .verdict import Verdict, checks_of, is_line
 
 Quantity = Literal["incremental", "failure_probability", "individual_risk", "line"]
 
@@ -78,7 +77,7 @@ def worst_loss(result: Result, judged: Verdict) -> float:
     curve = result.fn_curve()
     n = np.unique(np.r_[line.n, curve["n"][curve["n"].between(line.n[0], line.n[-1])]])
     f = np.r_[curve["f"], 0.0][np.searchsorted(curve["n"], n * (1 - 1e-12))]
-    return float(n[np.argmax(f / _limit_at(line, n))])
+    return float(n[np.argmax(f / limit_at(line, n))])
 
 
 def main_loads(result: Result, mode: ModeShare, quantity: str) -> MainLoads | None:
@@ -115,7 +114,3 @@ def _parts_of_line(result: Result, judged: Verdict) -> list[float]:
         if large.sum() > 0:
             return [float(large.get((mode.component, mode.mode), 0.0)) for mode in result.modes]
     return [mode.incremental for mode in result.modes]
-
-
-def _limit_at(line: Line, n: np.ndarray) -> np.ndarray:
-    return np.exp(np.interp(np.log(n), np.log(line.n), np.log(line.f)))

@@ -70,10 +70,6 @@ def has_ranges(study: Study, seed: int = 0) -> bool:
 def large_losses(result: Result) -> list[tuple[float, float]]:
     """The mean annual chance of losing 1, 10, 100 or more, up to the first loss that the study does not reach."""
     counts = 10.0 ** np.arange(_LARGEST_LOSS + 1)
-    if hasattr(result, "loss_exceedance"):
-        chances = np.array(result.loss_exceedance(counts))
-    else:
-        curve = result.fn_curve()
-        chances = np.r_[curve["f"], 0.0][np.searchsorted(curve["n"], counts * (1 - 1e-12))]
+    chances = np.array(result.loss_exceedance(counts))
     chances[chances < 1e-6 * chances[0]] = 0  # beyond the reach of the calculation
     return list(zip(counts.tolist(), chances.tolist(), strict=True))[: np.count_nonzero(chances) + 1][-_LOSSES_LISTED:]

@@ -7,8 +7,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from damrisk_nb.engine.analysis.checks import FAILURE_PROBABILITY, LIFE_LOSS, Check, against_line, limits_of
+from damrisk_nb.engine.analysis.checks import FAILURE_PROBABILITY, INDIVIDUAL_RISK, LIFE_LOSS, Check, limit_at
 from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.engine.analysis.omissions import Omission
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.engine.analysis.simulation import Simulation
 from damrisk_nb.engine.numerics.arrays import Array
@@ -17,7 +18,6 @@ from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.study import Measure
 
-INDIVIDUAL_RISK = "Individual risk"
 ABOVE = 1 + 1e-12  # the least ratio that exceeds a limit, so that rounding does not
 
 Status = Literal["above", "at", "below", "unsettled"]
@@ -131,31 +131,12 @@ def verdict(result: Result, guideline: str | Guideline | None = None) -> Verdict
 
 def checks_of(result: Result, guideline: Guideline) -> tuple[Check, ...]:
     """Each of the guideline's limits that applies. Those on life loss do not, where the loss is not lives."""
-    result = _in_first_measure(result)
-    if hasattr(result, "checks"):
-        return tuple(check for check in result.checks(guideline) if _applies(check.name, result.measure))
-    values = {FAILURE_PROBABILITY: result.failure_probability}
-    if lives := counts_lives(result.measure):
-        values[LIFE_LOSS] = result.risk.incremental
-    limits = {name: limit for name, limit in limits_of(guideline).items() if name != INDIVIDUAL_RISK}
-    checks = [Check(name, values[name], limit) for name, limit in limits.items() if name in values]
-    if lives and not limits:
-        checks = [against_line(result._solution, line) for line in guideline.lines]
-    return tuple(checks)
+    return tuple(check for check in result.checks(guideline) if _applies(check.name, result.study.measures[0]))
 
 
 def realization_ratios(runs: Simulation, guideline: Guideline) -> dict[str, Array]:
     """Each realization's value over each limit that applies."""
-    if hasattr(runs, "ratios"):
-        ratios = runs.ratios(guideline)
-    elif limits := limits_of(guideline):
-        ratios = {
-            n: (runs.risk.incremental if n == LIFE_LOSS else runs.failure_probability) / x for n, x in limits.items()
-        }
-    else:
-        rows = np.array([[against_line(s, line).ratio for line in guideline.lines] for s in runs._solutions()])
-        ratios = {line.name: np.resize(x, runs.realizations) for line, x in zip(guideline.lines, rows.T, strict=True)}
-    return {name: each for name, each in ratios.items() if _applies(name, runs.measure)}
+    return {name: each for name, each in runs.ratios(guideline).items() if _applies(name, runs.measure)}
 
 
 def realizations_above(runs: Simulation, guideline: Guideline) -> Array:
@@ -217,7 +198,7 @@ def _doubts(result: Result, judged: Verdict) -> Iterator[str]:
             "there is no verdict on life loss. Add life loss as the first measure, with the unit “lives”."
         )
     yield from _without_fatality_rates(result, judged)
-    omissions = [each for each in getattr(result, "omissions", ()) if each.either_way or not judged.exceeds]
+    omissions = [each for each in result.omissions if each.either_way or not judged.exceeds]
     error = _ERROR_BOUND * result.error * (not at_limit(judged.ratio) or result.error > 1e-9)
     alone = [each for each in omissions if _could_turn(result, judged, [each], 0.0)]
     yield from (each.text for each in alone)
@@ -243,7 +224,7 @@ def _without_fatality_rates(result: Result, judged: Verdict) -> Iterator[str]:
             yield f"No fatality rate is given for {names}, which could put the individual risk above its limit."
 
 
-def _could_turn(result: Result, judged: Verdict, omissions: Sequence[Any], error: float) -> bool:
+def _could_turn(result: Result, judged: Verdict, omissions: Sequence[Omission], error: float) -> bool:
     """Whether the risk would cross the guideline if these omissions and a relative error were all at their worst."""
     probability = sum(each.failure_probability for each in omissions)
     life_loss = sum(each.incremental for each in omissions)
@@ -263,5 +244,5 @@ def _reach(check: Check, guideline: Guideline, probability: float, life_loss: fl
     line = next(line for line in guideline.lines if line.name == check.name)
     corners = list(zip(line.n, line.f, strict=True))
     if 0 < probability < math.inf and line.n[0] < (n := life_loss / probability) < line.n[-1]:
-        corners.append((n, math.exp(np.interp(math.log(n), np.log(line.n), np.log(line.f)))))
+        corners.append((n, float(limit_at(line, np.array(n)))))
     return max(min(probability, life_loss / n) / f for n, f in corners)

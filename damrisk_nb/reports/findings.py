@@ -6,11 +6,11 @@ The words inform a decision and do not make it. None of them calls a dam safe, o
 import math
 from typing import NamedTuple
 
-from damrisk_nb.engine.analysis.checks import FAILURE_PROBABILITY, LIFE_LOSS
+from damrisk_nb.engine.analysis.checks import FAILURE_PROBABILITY, INDIVIDUAL_RISK, LIFE_LOSS
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.methods.drivers import ModeShare, Quantity, deciding_quantity, main_loads, mode_shares, worst_loss
 from damrisk_nb.methods.sureness import Sureness
-from damrisk_nb.methods.verdict import ABOVE, INDIVIDUAL_RISK, Verdict, at_limit, counts_lives, is_line, verdict
+from damrisk_nb.methods.verdict import ABOVE, Verdict, at_limit, counts_lives, is_line, verdict
 from damrisk_nb.model.functions import Loads
 from damrisk_nb.model.guidelines import Guideline
 from damrisk_nb.model.numbers import format_number
@@ -140,7 +140,7 @@ def figures(result: Result, guideline: Guideline) -> list[KeyFigure]:
         else KeyFigure(words.if_it_fails, "n/a", ""),
         KeyFigure(words.yearly, beside(risk, limit), note, bool(limit and risk > limit * ABOVE)),
     ]
-    if getattr(result, "individual_risk", None) is not None:
+    if result.individual_risk is not None:
         found.append(
             _chance("Yearly risk to the most exposed person", result.individual_risk, guideline.individual_risk)
         )

@@ -106,7 +106,7 @@ def _summary(brief: Brief) -> list[tuple[str, str]]:
 
 
 def _risks(brief: Brief, quantities: dict[str, str]) -> pd.DataFrame:
-    guideline, person = brief.guideline, getattr(brief.result, "individual_risk", None) is not None
+    guideline, person = brief.guideline, brief.result.individual_risk is not None
     table: dict[str, list[object]] = {"Quantity": [*quantities.values(), *["Individual risk"] * person]}
     for case in filter(None, [brief.result, brief.other_case]):
         name = words.capital(words.INTERVENTION[case.intervention]) if brief.other_case else "Mean"

@@ -234,7 +234,6 @@ def test_the_chances_of_large_losses():
     assert chances == pytest.approx({1: 2e-4, 10: 5e-5, 100: 5e-5, 1000: 0}, rel=1e-9, abs=0)
 
 
-@pytest.mark.skipif(not hasattr(dr.Result, "loss_exceedance"), reason="needs the mean F-N curve")
 def test_a_large_loss_that_only_the_range_reaches_is_counted():
     chances = dict(Brief(dam(lives=uniform(40, 140)), realizations=200).loss_chances)  # the mean loss is 90
     assert chances == pytest.approx({1: 2e-4, 10: 2e-4, 100: 0.4 * 2e-4, 1000: 0}, rel=0.02, abs=0)
