@@ -52,6 +52,7 @@ class TreeFigures:
         self.tree, self.role, self.where = tree, role, where
         self.branches: dict[Rows, Branch] = {tuple(map(int, path[1::2])): branch for path, branch in descend(tree)}
         self.pathways = Pathways(tree, role, where)
+        self.pathways.at([0.0])  # a part on another axis is refused only when it is read
         self._totals: dict[tuple[bool, bool], dict[float, float]] = {}
         self._expected: Sequence[float] = ()
 

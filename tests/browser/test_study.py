@@ -131,6 +131,60 @@ def test_an_alternative_through_the_tree_builder_and_the_uncertainty(page, voila
     expect(page.get_by_role("status").filter(has_text="Of 300 realizations")).to_be_visible()
 
 
+def test_a_gated_dam_with_a_shared_state_a_fault_tree_and_a_limit_state(page, voila):
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).locator("visible=true").click()
+
+    def choose(label, option):
+        page.get_by_label(label, exact=True).select_option(option)
+
+    def add(button, label, first, name):
+        press(button)
+        expect(page.get_by_label(label, exact=True)).to_have_value(first)
+        type_in(page, label, name)
+
+    page.goto(voila.url("apps/study.ipynb"))
+    probability = page.get_by_role("group", name="Annual failure probability")
+    expect(probability).to_be_visible()
+    press("New")
+    add("Add the first component", "Name of the component", "New component", "Flood")
+    paste_table(page, "Hazard", HAZARD)
+    page.get_by_role("tab", name="States").click()
+    add("Add state", "Name of the state", "New state", "Power")
+    paste(page.get_by_label("Outcomes: Outcome, row 1"), "Lost\t1%\nOn\tremainder")
+    expect(page.get_by_text("These probabilities are invented")).to_be_hidden()
+
+    add("Add mode to Flood", "Name of the failure mode", "New mode", "Gates")
+    choose("Response: kind", "Same at every load")
+    type_in(page, "Probability", "0.05")
+    expect(probability).to_contain_text("0.05")
+    choose("Response: kind", "Parts in series")
+    add("Add event", "Name of the gate or event", "New event", "Power is lost")
+    choose("Event 2: kind", "One for each outcome of a state")
+    type_in(page, "Event 2: by outcome: Probability, row 1", "1")
+    tree = page.get_by_role("img", name="Fault tree")
+    expect(tree).to_contain_text("0.0595")
+    tree.locator("[data-row='0']").click()
+    expect(page.get_by_label("Fails when")).to_be_visible()
+    press("Put under a new gate")
+    expect(page.get_by_label("Fails when")).to_have_value("Every part does (AND)")
+    choose("Fails when", "At least some do")
+    expect(page.get_by_label("How many")).to_be_visible()
+    for label in ("Repeats", "How many"):
+        type_in(page, label, "3")
+    expect(probability).to_contain_text(format_number(0.01 + 0.99 * 0.05**3))
+
+    choose("Response: kind", "Limit state")
+    page.get_by_label("Expression").fill("capacity -")
+    expect(page.get_by_text("cannot be read at character")).to_be_visible()
+    page.get_by_label("Expression").press_sequentially(" load - waves")
+    expect(page.get_by_text("Not among the variables yet: waves.")).to_be_visible()
+    press("Add the variables")
+    expect(page.get_by_label("Variables: Variable, row 2")).to_have_value("waves")
+    expect(page.get_by_role("figure", name="Response curve")).to_contain_text("Stage (ft)")
+    expect(page.get_by_text("Not settled against the guideline")).to_be_visible()
+
+
 def test_while_the_risk_is_slow_to_come_an_edge_is_dragged_and_nudged(show, tmp_path):
     page = show(f"""
         import os, time

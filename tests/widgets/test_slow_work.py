@@ -146,7 +146,7 @@ def test_a_late_failure_is_shown_and_leaves_the_results_out_of_date(slow):
 def test_the_builder_shows_only_the_answer_to_its_last_edit(slow):
     builder = widgets.StudyBuilder(dr.example())
     gate, analysis = slow(), builder.session.calculation.analysis
-    enter(builder, "Take credit for intervention", False)
+    enter(builder, "Credit for intervention", False)
     first = gate.held()
     assert builder._summary._results.stale
     builder.value = builder.value.with_changes({"Flood/hazard/factor": 2})

@@ -71,7 +71,7 @@ def _range(key: str, name: str, ends: list[Any], unit: str) -> Node:
     index = f"at {format_number(ends[0].load, 5)} {unit}".strip()
     node = _summed(Node(key, name, format_number(ends[0].load_probability), index), ends)
     node.dormant = not node.breach
-    if not getattr(ends[0], "state", ""):
+    if not ends[0].state:
         return _with_modes(node, ends)
     for state_key, outcomes, rows in _groups(key, ends, "state"):
         state = _summed(Node(state_key, outcomes, format_number(rows[0].state_probability), "state"), rows)

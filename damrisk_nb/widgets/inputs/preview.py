@@ -34,12 +34,10 @@ def hazard_chart(hazard: Any, placement: Placement, **options: Any) -> Any:
     if not has_curve(hazard):
         return None
     scale = getattr(hazard, "x_scale", "linear")
-    outcomes = placement.outcomes().get(hazard.state, ()) if isinstance(hazard, ByState) else ()
-    frames = (
-        {name: hazard_curve(part) for name, part in zip(outcomes, hazard.functions, strict=True)}
-        if outcomes
-        else hazard_curve(hazard)
-    )
+    where: Any = {"component": placement.component, "hypotheses": placement.hypotheses}
+    outcomes = placement.outcomes()[hazard.state][:_MOST_CURVES] if isinstance(hazard, ByState) else ()
+    by_outcome = {name: hazard_curve(hazard, **where, given={hazard.state: name}) for name in outcomes}
+    frames = by_outcome or hazard_curve(hazard, **where)
     return charts.hazard(frames, load_title=placement.axis_title(), load_scale=scale, **_SIZE | options)
 
 
@@ -65,7 +63,8 @@ def preview(function: Any, role: Role, placement: Placement, title: str) -> Draw
     except InputError:  # a part of it may be read on another axis
         frame, axis = _curve(function, role, placement, ""), ""
     if isinstance(function, ByState) and any(isinstance(part, LoadFunction) for part in function.functions):
-        outcomes, where = placement.outcomes()[function.state][:_MOST_CURVES], placement.surroundings(axis)
+        where: Any = placement.surroundings(axis)
+        outcomes = placement.outcomes()[function.state][:_MOST_CURVES]
         frame = {name: curve(function, role, frame["load"], **where, given={function.state: name}) for name in outcomes}
     elif not isinstance(function, Table) and len(frame[["mean", "low", "high"]].drop_duplicates()) == 1:
         mean, low, high = (format_number(frame[column].iloc[0]) for column in ("mean", "low", "high"))

@@ -112,10 +112,10 @@ def figures(calculation: Calculation) -> Markup:
         notes = [f"mean; was {format_number(x)}" for x in (base.failure_probability, base.annualized_life_loss)]
     unusual = [_CREDITS[result.intervention]] * (result.intervention is not True)
     unusual += ["From the load ranges, not converged."] * (result.method in ("ranges", "trapezoid"))
-    if (individual := getattr(result, "individual_risk", None)) is not None:
-        unusual.append(f"Individual risk: {format_number(individual)} a year.")
-    if release := getattr(result, "release_risk", 0):
-        unusual.append(f"Releases without a breach add {format_number(release)} lives a year.")
+    if result.individual_risk is not None:
+        unusual.append(f"Individual risk: {format_number(result.individual_risk)} a year.")
+    if result.release_risk:
+        unusual.append(f"Releases without a breach add {format_number(result.release_risk)} lives a year.")
     return tiles(
         Tile("Annual failure probability", format_number(afp), notes[0]),
         Tile("Annualized life loss", format_number(loss), notes[1]),
