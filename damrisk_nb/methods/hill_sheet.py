@@ -114,7 +114,7 @@ def tabulate(source: Study | Component, name: str = "", given: Given | None = No
     stated = component.combination
     kept = stated.replace(dependence="independent") if stated.method == "common_cause" else Combination()
     # Not frozen, so that the table gets the losses as they were given.
-    inside = component.replace(combination=Combination(), states=[made_certain(s, given) for s in component.states])
+    inside = made_certain(component.replace(combination=Combination()), given)
     alone = alone_in(study, inside, given)
     by_ranges = analyze(alone, method="ranges", warn=False)
     sheet, loads = _sheet_of(by_ranges)
@@ -126,9 +126,10 @@ def tabulate(source: Study | Component, name: str = "", given: Given | None = No
         notes.append("The study combines its modes differently, so its totals will not match these.")
     elif not isinstance(component.hazard, Loads):
         integrated, by_range = analyze(alone, warn=False).failure_probability, by_ranges.failure_probability
-        if abs(by_range - integrated) > _SAME * integrated:
+        if integrated and abs(by_range - integrated) > _SAME * integrated:
             notes.append(
-                "The other pages integrate over every load, so their totals differ somewhat."
+                f"These ranges give about {format_number(by_range / integrated, 3)} times the AFP of integrating over "
+                "every load, as the other pages do."
                 if conditions
                 else f"Integrated over every load, as on the other pages, its AFP is {format_number(integrated)}."
             )
@@ -164,7 +165,7 @@ def _high_level(state: Condition) -> float:
 def _sheet_of(by_ranges: Result) -> tuple[Sheet, list[float]]:
     """The table of a component's analysis over its load ranges, and the load that stands for each range."""
     ends = by_ranges.ends
-    weight = ends["exposure_probability"] * ends.get("state_probability", 1.0)
+    weight = ends["exposure_probability"] * ends["state_probability"]
     ends = ends.assign(weight=weight, response=weight * ends["response"], loss=weight * ends["n"])[weight > 0]
     ranges = ends.groupby(["index", "range"], sort=False)["load_probability"].first()
     sums = ends.groupby(["mode", "index", "range"])[["weight", "response", "loss"]].sum()

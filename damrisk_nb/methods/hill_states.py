@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import TypeVar
 
 from damrisk_nb.engine.analysis.mean_risk import analyze
+from damrisk_nb.model import conditioning
 from damrisk_nb.model.base import as_number
 from damrisk_nb.model.components import Component, Mode, all_functions
 from damrisk_nb.model.errors import InputError, shown, suggest
@@ -16,7 +16,6 @@ from damrisk_nb.model.study import Study
 
 Given = Mapping[str, str | float]  # an outcome for each discrete state and hypothesis, and a level for each other state
 Condition = State | Hypothesis
-_C = TypeVar("_C", State, Hypothesis)
 
 
 def conditions_of(component: Component, study: Study | None) -> list[Condition]:
@@ -45,15 +44,10 @@ def check_given(component: Component, conditions: Sequence[Condition], given: Gi
             raise InputError(f"{shown(each.name)} has no outcome {shown(outcome)}. {suggest(outcome, each.outcomes)}")
 
 
-def made_certain(condition: _C, given: Given) -> _C:
-    """A state or a hypothesis that always has its given outcome or level."""
-    if condition.name not in given:
-        return condition
-    if condition.outcomes:
-        return condition.replace(p=_indicator(condition, given))
-    level = float(given[condition.name])
-    # A table needs two levels, and the probability beyond its ends sits at them.
-    return condition.replace(exceedance=Table(x=[level, level + 1e-12 * (abs(level) or 1)], y=[0.5, 0.5]))
+def made_certain(component: Component, given: Given) -> Component:
+    """The component with each of its states always at its given outcome or level."""
+    outcomes = {state.name: str(given[state.name]) for state in component.states if state.outcomes}
+    return conditioning.given(component.replace(states=_at_levels(component.states, given)), outcomes)
 
 
 def outcome_chances(component: Component, study: Study | None, given: Given, loads: Sequence[float]) -> list[float]:
@@ -67,7 +61,7 @@ def outcome_chances(component: Component, study: Study | None, given: Given, loa
         hazard=Loads(x=loads, p=[1 / len(loads)] * len(loads)),
         modes=[Mode(name="The outcomes hold", response=holds, consequence=1)],
         transforms=component.transforms,
-        states=[state if state.outcomes else made_certain(state, given) for state in component.states],
+        states=_at_levels(component.states, given),
     )
     return analyze(alone_in(study, probe, given), warn=False).by_range["response"].tolist()
 
@@ -76,14 +70,15 @@ def alone_in(study: Study | None, component: Component, given: Given) -> Study |
     """A component with its study's settings, and with the given hypotheses taken as true."""
     if study is None:
         return component
-    hypotheses = [made_certain(each, given) for each in study.hypotheses if each.name in given]
-    return Study(
+    read = [each for each in study.hypotheses if each.name in given]
+    alone = Study(
         name=study.name,
         components=[component],
         measures=study.measures,
         intervention=study.intervention,
-        hypotheses=hypotheses,
+        hypotheses=read,
     )
+    return conditioning.given(alone, {each.name: str(given[each.name]) for each in read})
 
 
 def name_inside(component: str, conditions: Sequence[Condition], given: Given) -> str:
@@ -119,6 +114,15 @@ def describe_inside(conditions: Sequence[Condition]) -> str:
             "that is so, and are not the component's."
         )
     return " ".join(sentences)
+
+
+def _at_levels(states: Sequence[State], given: Given) -> list[State]:
+    """Each continuous state held at its level. A table needs two levels, and what lies beyond its ends sits at them."""
+
+    def held(level: float) -> Table:
+        return Table(x=[level, level + 1e-12 * (abs(level) or 1)], y=[0.5, 0.5])
+
+    return [each if each.outcomes else each.replace(exceedance=held(float(given[each.name]))) for each in states]
 
 
 def _indicator(condition: Condition, given: Given) -> list[float]:

@@ -81,7 +81,7 @@ class HillWorksheet(Editor):
         self._sliders = base.Disclosure("Sliders", lambda: Live(self._make_sliders))
         self._naming = base.Disclosure("Name, loading and notes", self._name_fields)
         self._slider_set: list[base.Slider] = []
-        self._table, self._totals, self._cautions = Html(), Html(), Html()
+        self._notes, self._table, self._totals, self._cautions = Html(), Html(), Html(), Html()
         self._column = self._hill.busiest_load
         self._tabs = base.Tabs(
             {
@@ -106,7 +106,7 @@ class HillWorksheet(Editor):
         )
         self.add_tools(self._start)
         explanations = Results(self._cautions, self._tabs)
-        self.set_body(self._origin, Results(self._totals), self._columns, explanations, self._naming)
+        self.set_body(self._origin, self._notes, Results(self._totals), self._columns, explanations, self._naming)
         self._show()
 
     def check(self, value: Any) -> Component:
@@ -174,7 +174,8 @@ class HillWorksheet(Editor):
     def _show(self) -> None:
         hill, combination = self._hill, self.value.combination
         several = len(hill.loads) > 1
-        self.set_title(f"Hill worksheet: {self.value.name}", self.value.notes)
+        self.set_title(f"Hill worksheet: {self.value.name}")
+        self._notes.show(base.markup('<div class="dr-muted">{}</div>', self.value.notes) if self.value.notes else "")
         self._by_load.value = self._losses_differ() or (self._wants_loss_by_load and several)
         self._inputs.show(self._sheet, self._by_load.value, self._invented())
         self._origin.show(self.value, self._link, hosted=self.host is not None)
