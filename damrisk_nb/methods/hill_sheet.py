@@ -158,7 +158,7 @@ def starting_outcomes(component: Component, study: Study | None, kept: Given | N
 
 
 def _high_level(state: Condition) -> float:
-    assert isinstance(state, State)
+    assert isinstance(state, State) and state.exceedance is not None
     return float(f"{hazard_curve(state.exceedance, [0.1])['mean'].iloc[0]:.4g}")
 
 
