@@ -12,7 +12,7 @@ import numpy as np
 
 import damrisk_nb as dr
 from damrisk_nb.engine.probability.distributions import law
-from damrisk_nb.engine.risk.combining import expected
+from damrisk_nb.engine.risk.combining import Losses
 from damrisk_nb.model.dependence import correlation
 from damrisk_nb.verification import converged, risk_test
 
@@ -31,7 +31,7 @@ def by_vegas(study, seed):
         modes = [(dam.modes[0], load) for dam, load in zip(dams, loads, strict=True)]
         p = np.array([law(mode.response.distribution).cdf(load) for mode, load in modes])
         loss = np.array([np.interp(load, mode.consequence.x, mode.consequence.y) for mode, load in modes])
-        return expected(study.system.consequences, p, loss, np.arange(count))
+        return Losses(study.system.consequences, loss, np.arange(count)).mean(p)
 
     random = np.random.default_rng(seed)
     integrator = vegas.Integrator([[1e-16, 1 - 1e-16]] * count, ran_array_generator=random.random)

@@ -1,6 +1,6 @@
 """States, hypotheses, two-way tables, and what else a real dam needs."""
 
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -130,7 +130,7 @@ def over_ground_and_pool(f, kinks=lambda ground: ()):
 
     def at_ground(ground):
         edges = np.unique(np.clip([600, 610, 620, 635, 640, *kinks(ground)], 600, 640))
-        pieces = zip(edges, edges[1:], strict=False)
+        pieces = pairwise(edges)
         inner = sum(
             integrate.fixed_quad(lambda pool: f(ground, pool), a, b, n=12)[0] * (0.59 if b <= 620 else 0.399) / 20
             for a, b in pieces

@@ -8,7 +8,7 @@ from pandas import DataFrame
 
 from damrisk_nb import model
 from damrisk_nb.engine.functions.hazards import Nodes
-from damrisk_nb.engine.numerics.arrays import Array, ratio, stack
+from damrisk_nb.engine.numerics.arrays import Array, added, ratio, stack
 from damrisk_nb.engine.numerics.quadrature import nudge, thinned
 from damrisk_nb.engine.risk.component import AtLoads
 from damrisk_nb.engine.risk.integral import Integral
@@ -46,11 +46,11 @@ def by_range(risk: StudyRisk) -> DataFrame:
                 ranges.labels, *ranges.bounds, ranges.index, _in_ranges(integral, ranges), strict=True
             ):
                 sums[tuple(head)] = sums[tuple(head)] + weight * found  # type: ignore[index]
-        for head, found in sums.items():
+        for key, found in sums.items():
             for mode, (chance, response, adjusted, incremental) in zip(component.modes, found.T, strict=True):
                 p = chance * (chance > 1e-190)
                 means = min(response / chance, 1), min(adjusted / chance, 1)
-                rows.append((component.name, *head, p, mode.name, *means, adjusted * bool(p), incremental * bool(p)))
+                rows.append((component.name, *key, p, mode.name, *means, adjusted * bool(p), incremental * bool(p)))
     columns = (
         "component range lower upper index load_probability mode response adjusted failure_probability incremental"
     )
@@ -74,13 +74,15 @@ def _in_ranges(integral: Integral, ranges: Ranges) -> Array:
             component.hazard.measured(edges[:, None], lambda part: ranges.probabilities(part) / 2)
             for edges in (np.r_[ranges.edges[0], ranges.edges], np.r_[ranges.edges, ranges.edges[-1]])
         ]
-        found = sum(
+        found = added(
             _grouped(integral, values(component.at(each), each.weight), np.arange(count)[:, None], count)
             for each in halves
         )
     else:
         pieces = in_pieces(integral, integral.nodes(knots=ranges.edges))
-        found = sum(_grouped(integral, values(at, nodes.weight), ranges.of(nodes.load), count) for nodes, at in pieces)
+        found = added(
+            _grouped(integral, values(at, nodes.weight), ranges.of(nodes.load), count) for nodes, at in pieces
+        )
     found = np.maximum(found, 0)
     if (never := ~(found[0] > 1e-190).any(axis=0)).any():  # a range that never occurs still has a response
         there = component.at(Nodes(ranges.index[:, None], np.ones((1, 1))))
@@ -117,7 +119,7 @@ def _by_outcome(integral: Integral, state: model.State) -> Iterator[tuple[str, A
         labels = [f"{label} {state.unit}".strip() for label in Ranges(edges, edges, False).labels]
         cuts = edges - nudge(edges) / 2
     apart = integral.with_settings(enumerated=frozenset([state.name]))
-    found = sum(
+    found = added(
         _grouped(
             apart,
             stack([at.adjusted, at.incremental]) * (at.chance * nodes.weight),
@@ -126,7 +128,7 @@ def _by_outcome(integral: Integral, state: model.State) -> Iterator[tuple[str, A
         )
         for nodes, at in in_pieces(apart, apart.nodes())
     )
-    return zip(labels, _scaled_to(found, np.array(integral.modes[:2])).sum(axis=1).T, strict=True)  # type: ignore[arg-type]
+    return zip(labels, _scaled_to(found, np.array(integral.modes[:2])).sum(axis=1).T, strict=True)
 
 
 def _scaled_to(parts: Array, wholes: Array) -> Array:

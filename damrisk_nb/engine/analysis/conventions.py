@@ -13,10 +13,11 @@ import numpy as np
 
 from damrisk_nb.engine.functions.consequences import loss, loss_place
 from damrisk_nb.engine.functions.curves import NONE, Conditions, Curve, keys_of, shared_keys
-from damrisk_nb.engine.functions.hazards import hazard
+from damrisk_nb.engine.functions.hazards import Nodes, hazard
 from damrisk_nb.engine.functions.responses import probability
 from damrisk_nb.engine.functions.scope import Place, Scope
 from damrisk_nb.engine.numerics.arrays import Array, ratio
+from damrisk_nb.engine.numerics.quadrature import at_positions
 from damrisk_nb.engine.probability.sampling import Weighted
 from damrisk_nb.engine.risk.compiled import CHECK_DRAWS, Compiled, Same, refers, responses_of
 from damrisk_nb.engine.risk.component import Component
@@ -27,11 +28,12 @@ from damrisk_nb.model.addresses import join
 from damrisk_nb.model.functions import FunctionOrValue, Table, nested
 from damrisk_nb.model.values import Distribution
 
+from .approximation import emphasis_of, mode_shares
 from .coupling import first_coupling
-from .diagnostics import emphasis_of
 from .grids import Grid
 
-_SMALL = 3e-3  # a mode's share of the totals, below which it is not looked at
+_MODES = 12  # the largest, which stand for the others
+_LOADS = 16  # at which overlapping modes are sampled
 
 
 class Convention(NamedTuple):
@@ -85,24 +87,21 @@ def _interpolation(integral: Integral) -> Array:
         keys = NONE.union(*(curve.interpolated - curve.nonlinear for curve in curves))
         return keys - integral.keys
 
-    change = _of_hazard(integral)
-    responses = responses_of(compiled.model, scope.address)
-    shares = ratio(np.transpose(integral.modes[:2]), integral.totals.of_failure)
-    for row, (mode, given, (_, function, at)) in enumerate(
-        zip(compiled.modes, compiled.model.modes, responses, strict=True)
-    ):
-        if shares[row].max() < _SMALL:
-            continue
+    responses, shares, change = responses_of(compiled.model, scope.address), mode_shares(integral), np.zeros(2)
+    largest = np.argsort(-shares.sum(axis=1))[:_MODES]
+    for row in largest:
+        mode, given, (_, function, at) = compiled.modes[row], compiled.model.modes[row], responses[row]
+        effects = []
         if keys := open_keys([mode.response.curve]):
             its_scope = replace(scope, responses=responses) if refers(Same(function)) else scope
-            effect = _with_and_without(probability, Same(function), Place(at, at, mode=given.name), its_scope, keys)
-            change = change + shares[row] * (emphasis_of(integral).mean(row, False, effect) - 1)
-        if len(mode.losses) == 1 and not mode.response.ends and (keys := open_keys(mode.of_loss)):
-            effect = _with_and_without(
-                _mean_loss, Same(given.consequence), loss_place(mode.loss_addresses[0], scope.address), scope, keys
-            )
-            change = change + shares[row] * [0, emphasis_of(integral).mean(row, True, effect) - 1]
-    return change
+            place = Place(at, at, mode=given.name)
+            effects.append(([1, 1], _with_and_without(probability, Same(function), place, its_scope, keys)))
+        if not mode.response.ends and (keys := open_keys(mode.of_loss)):
+            place = loss_place(mode.loss_addresses[0], scope.address)
+            effects.append(([0, 1], _with_and_without(_mean_loss, Same(given.consequence), place, scope, keys)))
+        for totals, effect in effects if shares[row].max() > 1e-3 else ():
+            change += shares[row] * totals * (np.mean(effect(emphasis_of(integral).where(row))) - 1)
+    return _of_hazard(integral) + ratio(change, shares[largest].sum(axis=0))
 
 
 def _has_uncertain_aeps(function: FunctionOrValue) -> bool:
@@ -115,45 +114,54 @@ def _of_hazard(integral: Integral) -> Array:
     keys = compiled.hazard.keys - integral.keys
     if not keys or not compiled.hazard.direct or integral.partitioned or not _has_uncertain_aeps(compiled.model.hazard):
         return np.zeros(2)
-    emphasis, draws = emphasis_of(integral), _draws_for(keys)
-    at, loads = emphasis.at, emphasis.nodes.load
-    rises = np.diff(
-        [at.mean(each)[:, 0] * np.ones(len(loads)) for each in (at.totals.failure_probability, at.totals.incremental)],
-        prepend=0,
-    )
-    between = np.concatenate([loads[:1] - 1, (loads[1:] + loads[:-1]) / 2])  # by parts: each rise times the AEP there
-    place = Place(*[join(compiled.scope.address, "hazard")] * 2)
+    loads, shares = _where_it_fails(integral)
+    draws, address = _draws_for(keys), join(compiled.scope.address, "hazard")
+    scopes = (compiled.scope.afresh(draws=replace(draws, pooling=each)) for each in ("", "rows"))
     true, pooled = (
-        rises
-        @ draws.mean(
-            hazard(compiled.model.hazard, place, compiled.scope.afresh(draws=replace(draws, pooling=each))).aep(between)
-        )[:, 0]
-        for each in ("", "rows")
+        draws.mean(hazard(compiled.model.hazard, Place(address, address), each).aep(loads)) for each in scopes
     )
-    return ratio(true - pooled, pooled)
+    return shares @ ratio(true - pooled, pooled)[:, 0]
 
 
-def _overlap_of(component: Component, integral: Integral) -> Array:
+def _where_it_fails(integral: Integral) -> tuple[Array, Array]:
+    """Loads [loads, 1] within each panel, and their shares [2, loads] of the failure probability and of the risk."""
+    panels, values = integral.panels, totals_in(integral.panels.values).of_failure
+    positions = (panels.low[:, None] + np.outer(panels.high - panels.low, [0.15, 0.5, 0.85])).ravel()
+    loads = np.minimum(at_positions(np.median(integral.edges, axis=1), positions), integral.at_means.hazard.loads[-1])
+    return loads[:, None], np.repeat(ratio(values, values.sum(axis=1, keepdims=True)), 3, axis=1) / 3
+
+
+def _overlap_of(component: Component, nodes: Nodes) -> Array:
     """The totals over the sum of the modes' own, averaged over the columns."""
-    rows = component.totals(integral.rough_nodes(component, 3))[..., 0].mean(axis=1)
-    modes = modes_in(rows)
-    return ratio(
-        totals_in(rows).of_failure, np.array([modes.unadjusted_probability.sum(), modes.unadjusted_incremental.sum()])
-    )
+    rows = component.totals(nodes)[..., 0].mean(axis=1)
+    return ratio(totals_in(rows).of_failure, modes_in(rows).alone)
 
 
 @lru_cache(maxsize=128)
 def _overlap(integral: Integral) -> Array:
     compiled = integral.at_means
-    curves = [curve for mode in compiled.modes for curve in mode.curves]
-    keys = keys_of(curves) - integral.keys
-    modes, totals = integral.modes, integral.totals
-    alone = np.array([modes.unadjusted_probability.sum(), modes.unadjusted_incremental.sum()])
-    if len(compiled.modes) < 2 or not keys or not alone[0]:
+    keys = [keys_of(mode.curves) for mode in compiled.modes]
+    base = ratio(integral.totals.of_failure, integral.modes.alone)
+    if len(keys) < 2 or not NONE.union(*keys) - integral.keys or not base[0]:
         return np.zeros(2)
-    drawn, at_means = integral.sketch(compiled.with_draws(CHECK_DRAWS)), integral.sketch()
-    base = _overlap_of(at_means, integral) if not integral.keys else ratio(totals.of_failure, alone)
-    return ratio(_overlap_of(drawn, integral) - base, base)
+    # Without a link, the draws cannot move the overlap by much more than its own size.
+    if (np.abs(base - 1) < 0.01).all() and not shared_keys(keys_of(mode.response.curves) for mode in compiled.modes):
+        return np.zeros(2)
+    drawn = integral.sketch(compiled.with_draws(CHECK_DRAWS))
+    if integral.keys:
+        return ratio(_overlap_of(drawn, integral.rough_nodes(drawn, 3)) - base, base)
+    central, nodes, _ = emphasis_of(integral)
+    if len(nodes.load) > _LOADS and compiled.hazard.direct and not integral.partitioned:
+        loads, shares = _where_it_fails(integral)
+        loads = loads[
+            np.searchsorted(
+                np.cumsum(shares.mean(axis=0)), shares.mean(axis=0).sum() * (np.arange(_LOADS) + 0.5) / _LOADS
+            )
+        ]
+        at = central.at(Nodes(loads, np.ones((1, 1))))  # each load stands for an equal part of the probability
+        nodes = Nodes(loads, ratio(1, at.mean(at.totals.failure_probability)))
+    base = _overlap_of(central, nodes)
+    return ratio(_overlap_of(drawn, nodes) - base, base)
 
 
 def _system_overlap(case: SystemRisk) -> Array:

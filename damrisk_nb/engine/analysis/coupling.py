@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from damrisk_nb.engine.functions.hazards import Nodes
-from damrisk_nb.engine.numerics.arrays import Array, joined, ratio, stack
+from damrisk_nb.engine.numerics.arrays import Array, added, joined, ratio, stack
 from damrisk_nb.engine.probability.sampling import Sampled
 from damrisk_nb.engine.risk.component import Component
 from damrisk_nb.engine.risk.integral import Integral
@@ -65,10 +65,10 @@ class Coupling:
                 system.along_one_deviate(members, low[at : at + step], high[at : at + step], 3, names)
                 for at in range(0, len(low), step)
             )
-            return sum(each.sum(axis=2) for each in found)  # type: ignore[return-value]
+            return added(each.sum(axis=2) for each in found)
         z, weights = system.sobol_points(self.failing_at, 256 * 2**self.level)
         pieces = (slice(at, at + step) for at in range(0, len(weights), step))
-        return sum(weights[some] @ system.at_points(members, z[:, some], names, False) for some in pieces)  # type: ignore[return-value]
+        return added(weights[some] @ system.at_points(members, z[:, some], names, False) for some in pieces)
 
     def _deviates(self, members: Sequence[Member]) -> Array:
         """Even panels, split at each realization's own sharp kinks."""

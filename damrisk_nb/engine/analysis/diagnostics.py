@@ -1,19 +1,16 @@
-"""What stands against a result: means that do not exist, errors of approximation, and warnings about the study."""
+"""What stands against a result: means that do not exist, and warnings about the study."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from damrisk_nb.engine.functions.curves import LOAD, Conditions
-from damrisk_nb.engine.functions.hazards import Nodes
+from damrisk_nb.engine.functions.curves import LOAD
 from damrisk_nb.engine.functions.parametric import LARGEST
-from damrisk_nb.engine.numerics.arrays import Array, ratio
 from damrisk_nb.engine.numerics.quadrature import relative
 from damrisk_nb.engine.risk.cascade import Cascade
 from damrisk_nb.engine.risk.combination import Competing
-from damrisk_nb.engine.risk.component import AtLoads, Component
+from damrisk_nb.engine.risk.component import Component
 from damrisk_nb.engine.risk.integral import Integral
 from damrisk_nb.engine.risk.study_risk import StudyRisk
 from damrisk_nb.engine.risk.totals import totals_in
@@ -24,7 +21,6 @@ from damrisk_nb.model.lookalikes import lookalikes
 LARGEST_LOSS = 1e20  # in any unit; a risk that rests on more has no mean
 ROUGH = 0.05  # a relative error that is worth a warning, for load ranges and for sampled means
 _HEAVY_ENDS = (0.6, 0.2)  # shares of the risk, below and beyond a hazard curve, that are worth a warning
-_POINTS = 12
 
 
 @lru_cache(maxsize=128)
@@ -65,66 +61,6 @@ def refuse_falling(integral: Integral) -> None:
             component.incidence  # noqa: B018  (it checks them)
 
 
-class Emphasis(NamedTuple):
-    """A component at its mean inputs on rough nodes, for finding where its risk lies."""
-
-    component: Component
-    nodes: Nodes
-    at: AtLoads
-
-    def mean(self, row: int, of_risk: bool, values: Callable[[Conditions], Array]) -> float:
-        """The mean of some values, over conditions that each stand for an equal part of one mode's total."""
-        at, mode = self.at, self.component.compiled.modes[row]
-        own = self.component.own_cases(row, at.cases.inner())
-        weight = at.cases.chance * own.chance * self.nodes.weight * (mode.response.curve.at(own.conditions) + 1e-290)
-        shape = np.broadcast_shapes(weight.shape, *(each.shape for each in own.conditions.values.values()))
-        if of_risk:
-            weight = weight * (at.mean(at.overlap.increment[row]) + 1e-10)
-        total = np.cumsum(np.abs(np.broadcast_to(weight, shape)))
-        picks = np.unravel_index(np.searchsorted(total, total[-1] * (np.arange(_POINTS) + 0.5) / _POINTS), shape)
-        given = {name: np.broadcast_to(each, shape)[picks][:, None] for name, each in own.conditions.values.items()}
-        return float(np.mean(values(Conditions(given, own.conditions.transforms, lenient=True))))
-
-
-@lru_cache(maxsize=32)
-def emphasis_of(integral: Integral) -> Emphasis:
-    component = integral.sketch()
-    nodes = integral.rough_nodes(component)
-    return Emphasis(component, nodes, component.at(nodes))
-
-
-@lru_cache(maxsize=128)
-def sampling_error(integral: Integral) -> float:
-    """The relative error that is left by means that were sampled, and by curves that were tabulated."""
-    own = integral.knowledge_error + _curves_error(integral)
-    return own + sum(each.error + sampling_error(each) for each in chain_of(integral)[1:2])
-
-
-def _curves_error(integral: Integral) -> float:
-    compiled = integral.central
-    hazards = [compiled.hazard, *compiled.states.levels.values()]
-    if not any(curve.errors for curve in compiled.curves) and not any(each.approximate for each in hazards):
-        return 0.0
-    emphasis, errors = emphasis_of(integral), np.zeros(2)
-    for row, (mode, own) in enumerate(zip(compiled.modes, np.transpose(integral.modes[:2]), strict=True)):
-        shares = ratio(own, integral.totals.of_failure)
-        read = compiled.axes.variables(mode.curves)
-        outcomes = [p[0] for name, p in compiled.states.outcomes.items() if name in read]
-        levels = [(name, each) for name, each in compiled.states.levels.items() if name in read]
-        for total, curves in enumerate([mode.response.curves, [*mode.curves, *compiled.non_failure.curves]]):
-            parts = list(dict.fromkeys(error for curve in (*curves, *outcomes) for error in curve.errors))
-            parts += [
-                lambda at, name=name, each=each: each.error(at[name])
-                for name, each in [(LOAD, compiled.hazard), *levels]
-                if each.approximate
-            ]  # type: ignore[misc]
-            if parts and shares[total] > 1e-4:
-                errors[total] += shares[total] * emphasis.mean(
-                    row, bool(total), lambda at, parts=parts: sum(each(at) for each in parts)
-                )  # type: ignore[misc]
-    return float(errors.max())
-
-
 def partition_error(risk: StudyRisk) -> float:
     """For load ranges, the relative distance from the converged answer."""
     converged = StudyRisk(risk.study, risk.estimate, risk.settings, "gauss")
@@ -144,7 +80,7 @@ def placeholders(risk: StudyRisk) -> list[str]:
 
 @lru_cache(maxsize=128)
 def _placeholders_in(integral: Integral) -> list[str]:
-    found = []
+    found: list[str] = []
     for component in (each.model for each in chain_of(integral)):
         found += filter(None, map(placeholders_in, component.modes))
         parts = [(path[0], part) for path, part, _ in component.model_copy(update={"modes": ()}).functions()]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from pandas import DataFrame
 
-from damrisk_nb.engine.numerics.arrays import Array, ratio
+from damrisk_nb.engine.numerics.arrays import Array, added, ratio
 from damrisk_nb.engine.probability.copula import independent_union
 from damrisk_nb.engine.risk.annual_losses import AnnualLosses
 from damrisk_nb.engine.risk.study_risk import StudyRisk
@@ -92,12 +92,12 @@ def partition_error(partitioned: StudyRisk, converged: StudyRisk) -> DataFrame:
     for component, *both in zip(
         partitioned.study.components, partitioned.by_component(), converged.by_component(), strict=True
     ):
-        rough, exact = (sum(weight * each.totals.of_failure for each, weight in its.items()) for its in both)
+        rough, exact = (added(weight * each.totals.of_failure for each, weight in its.items()) for its in both)
         count = len(next(iter(both[0])).ranges.index)
         rows += [
             (component.name, count, name, a, b, ratio(a - b, b))
             for name, a, b in zip(_OF_FAILURE, rough, exact, strict=True)
-        ]  # type: ignore[call-overload]
+        ]
     return DataFrame(rows, columns=["component", "ranges", "quantity", "partitioned", "converged", "error"])
 
 

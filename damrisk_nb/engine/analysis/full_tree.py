@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 from pandas import DataFrame
 
-from damrisk_nb.engine.numerics.arrays import Array, ratio
+from damrisk_nb.engine.numerics.arrays import Array, added, ratio
 from damrisk_nb.engine.risk.component import AtLoads
 from damrisk_nb.engine.risk.integral import Integral
 from damrisk_nb.engine.risk.study_risk import StudyRisk
@@ -94,7 +94,7 @@ def _leaves(integral: Integral, at: AtLoads, sums: Callable[[Array], Array]) -> 
             for label in dict.fromkeys(loss.labels):
                 scenarios = [row for row, each in enumerate(loss.labels) if each == label]
                 exposed = ends.share[rows].sum(axis=0) * at.overlap.weights[scenarios].sum(axis=0)
-                lost = sum(
+                lost = added(
                     at.overlap.weights[row] * (ends.share[rows] * ends.extra[row][rows]).sum(axis=0)
                     for row in scenarios
                 )

@@ -11,7 +11,8 @@ from damrisk_nb.engine.risk.study_risk import StudyRisk, as_study, settings_of
 from damrisk_nb.model.errors import RiskWarning, one_of
 from damrisk_nb.model.study import Intervention, Method
 
-from .diagnostics import ROUGH, cautions, chain_of, partition_error, refuse_endless, sampling_error
+from .approximation import sampling_error
+from .diagnostics import ROUGH, cautions, chain_of, partition_error, refuse_endless
 from .result import ModeRisk, Result, risk_of
 
 CONVERGED = 1e-3  # the largest relative error of integration that passes without a word

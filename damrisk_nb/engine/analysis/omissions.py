@@ -55,7 +55,9 @@ def omissions(risk: StudyRisk) -> Iterator[Omission]:
                 f"The {_NAMES[row]} is {format_number(totals[row])}, but the mean of many realizations would be about "
                 f"{format_number(totals[row] + change[row])}, because {reason}. Simulate the study to see it."
             )
-            yield Omission(text, *np.abs(change), bool((change < 0).any()), notable=bool(shares.max() > ROUGH))
+            yield Omission(
+                text, abs(change[0]), abs(change[1]), bool((change < 0).any()), notable=bool(shares.max() > ROUGH)
+            )
 
 
 def rough_curve(error: float) -> str:
@@ -94,6 +96,9 @@ def _beyond_the_hazard(integral: Integral) -> Omission | None:
     reach = here + (np.ptp(compiled.hazard.loads) or 1.0) * np.r_[0, np.geomspace(0.01, 30, 12)]
     kinks = component.knots(component.curves, reach, smooth=True)[:, 0]
     kinks = np.unique(kinks[(kinks >= here) & (kinks <= reach[-1])])
+    transforms = compiled.axes.used_by(component.curves)
+    if len(chain) == 1 and not (kinks > here).any() and not any(c.open_ended for c in (*component.curves, *transforms)):
+        return None
     furthest = kinks[-1] if len(kinks) and kinks[-1] > here and len(chain) == 1 else last + width
     loads = np.linspace(last, furthest, 9) if len(chain) > 1 else np.union1d(np.linspace(last, furthest, 9), kinks)
     nodes = Nodes(np.append(loads, furthest + 1e-9 * width)[:, None], np.ones((len(loads) + 1, 1)))
@@ -119,16 +124,15 @@ def _beyond_the_hazard(integral: Integral) -> Omission | None:
         row = int((gains.max(axis=1) - gains[:, 0]).argmax())
         start = loads[max(int((p[row] > p[row, 0] * (1 + 1e-9)).argmax()) - 1, 0)]
         what = "only starts to fail beyond it" if not p[row, 0] else "goes on rising beyond it"
-        causes.append(
-            f"{shown(compiled.model.modes[row].name)} {what}{f', at {start:.6g}' * bool(not p[row, 0] and start > last)}"
-        )
+        where = f" (from {start:.6g})" * bool(not p[row, 0] and start > last)
+        causes.append(f"{shown(compiled.model.modes[row].name)} {what}{where}")
     above_top = compiled.model.top is not None and worst[2][0] < 1 - 1e-9 and worst[2].max() > 1 - 1e-9
     causes += [f"the top, {compiled.model.top:.6g}, is not reached"] if above_top else []
     if not causes:
         return None
     text = (
         f"The {'upstream ' * (len(chain) > 1)}hazard curve of {shown(compiled.model.name)} ends at {last:.6g}, with an "
-        f"AEP of {format_number(aep)}, but {' and '.join(causes)}. Extend the curve."
+        f"AEP of {format_number(aep)}, but {', and '.join(causes)}. Extend the curve."
     )
     unseen = (added[0] or added[1]) and not p[row, 0] and (np.array(added[:2]) > 0.2 * integral.totals.of_failure).any()
     notable = bool(unseen or (above_top and added[2] > integral.totals.inundation_probability))

@@ -101,7 +101,8 @@ class Plan:
 
     def _each_outcome_once(self) -> list[Outcomes]:
         """Enough joint outcomes for every component to meet each of its own."""
-        seen, found = set(), []
+        seen: set[tuple[str, Outcomes]] = set()
+        found = []
         for outcomes in self.couplings:
             own = {(each.name, settings_for(each, self.settings, outcomes).given) for each in self.study.components}
             found += [outcomes] * bool(own - seen)

@@ -23,7 +23,7 @@ from damrisk_nb.engine.functions.ordinates import transform
 from damrisk_nb.engine.functions.responses import mean_response
 from damrisk_nb.engine.functions.scope import Located, Place, Scope, Settings
 from damrisk_nb.engine.functions.states import Outcomes, joint_outcomes
-from damrisk_nb.engine.numerics.arrays import Array, stack
+from damrisk_nb.engine.numerics.arrays import Array, added, stack
 from damrisk_nb.engine.probability.sampling import Draws, Estimate
 from damrisk_nb.engine.risk.axes import Axes, every_case
 from damrisk_nb.engine.risk.compiled import responses_of, scope_of, states_of
@@ -63,7 +63,8 @@ class Alone:
         self.states_named = {part.state for part in parts if isinstance(part, model.ByState | model.TwoWay)}
         states = self.component.states if self.component else ()
         given, hypotheses = dict(where.get("given", {})), where.get("hypotheses", ())
-        outcomes = {each.name: each.outcomes for each in (*states, *hypotheses) if each.outcomes}
+        outcomes = {each.name: each.outcomes for each in states if each.outcomes}
+        outcomes |= {each.name: each.outcomes for each in hypotheses}
         rows = tuple(
             (name, outcomes[name].index(one_of("outcome", given.pop(name), outcomes[name])))
             for name in list(given)
@@ -106,7 +107,7 @@ class Alone:
 
     def central(self, estimate: Estimate, values: Values) -> Array:
         """Some values at their mean or their best estimate."""
-        return sum(weight * values(Draws(estimate), each, Log()) for weight, each in self.outcomes(estimate))  # type: ignore[return-value]
+        return added(weight * values(Draws(estimate), each, Log()) for weight, each in self.outcomes(estimate))
 
     def hazard(self, scope: Scope) -> Hazard:
         return hazard(self.function, self.place, scope)

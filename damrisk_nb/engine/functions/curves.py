@@ -87,6 +87,7 @@ class Curve:
     nonlinear: frozenset[str] = NONE  # those that enter it twice, or through a power or a formula
     limited: frozenset[str] = NONE  # those that pass through a step that levels off, such as a cap at 1
     interpolated: frozenset[str] = NONE  # those whose rows are interpolated on a scale that is not linear
+    open_ended: frozenset[str] = NONE  # the axes on which it goes on changing beyond its last knot
     errors: tuple[Callable[[Conditions], Array], ...] = ()  # the relative errors of its approximate parts
     unbounded: tuple[tuple[str, "Curve"], ...] = ()  # losses in it that have no upper limit, by address
 
@@ -106,7 +107,8 @@ ZERO, ONE = constant(0.0), constant(1.0)
 
 def reading(axis: str, shift: float = 0.0) -> Curve:
     """An axis, as a function that is moved by ``shift`` sees it."""
-    return Curve((lambda at: at[axis] - shift) if shift else (lambda at: at[axis]), frozenset([axis]))
+    axes = frozenset([axis])
+    return Curve((lambda at: at[axis] - shift) if shift else (lambda at: at[axis]), axes, open_ended=axes)
 
 
 def along(conditions: Conditions, axis: str, shift: float, steps: Array) -> Array:
@@ -140,7 +142,7 @@ def derived(at: Callable[[Conditions], Array], inputs: Sequence[Curve], **more: 
     """A curve that is worked out from others, and so has all that they have, and any ``more``."""
     fields: dict[str, Any] = {
         name: NONE.union(more.pop(name, NONE), *(getattr(curve, name) for curve in inputs))
-        for name in ("reads", "keys", "nonlinear", "limited", "interpolated")
+        for name in ("reads", "keys", "nonlinear", "limited", "interpolated", "open_ended")
     }
     for name in ("knots", "errors", "unbounded"):
         fields[name] = tuple(dict.fromkeys([*more.pop(name, ()), *(each for c in inputs for each in getattr(c, name))]))

@@ -239,9 +239,7 @@ def _separate_loads(function: model.Loads, place: Place, scope: Scope, factor: f
             f'the load probabilities of "{place.address}" summed past 1 and were rescaled',
             f'The load probabilities of "{place.address}" sum to {total.max():.4g}, and were rescaled to 1.',
         )
-        return [
-            Curve(lambda _, row=row: row[None], keys=keys, limited=keys) for row in factor * p / np.maximum(total, 1)
-        ]  # type: ignore[misc]
+        return [replace(constant(row, keys), limited=keys) for row in factor * p / np.maximum(total, 1)]
 
     p = averaged(build, scope)
     loads = np.array([float(f"{x + place.shift:.15g}") for x in function.x] if place.shift else function.x)
@@ -306,6 +304,6 @@ def _scaled(build: Callable[[Scope], Hazard], factor: float, scope: Scope) -> Ha
         else lambda aep: plain.load(np.minimum(aep / factor, 1))
     )
     errors = [*[lambda at: plain.error(at[LOAD])] * plain.approximate, *mean.errors]
-    error = (lambda x: sum(each(Conditions({LOAD: x})) for each in errors)) if errors else None
+    error = (lambda x: stack([each(Conditions({LOAD: x})) for each in errors]).sum(axis=0)) if errors else None
     tail = Tail(lambda x: mean.at(Conditions({LOAD: x})), plain.loads, keys=plain.keys, inverse=inverse, error=error)
     return Hazard(tail, plain.moving)

@@ -6,7 +6,7 @@ lines, so a small probability is as accurate as a large one. Arrays of deviates 
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -19,7 +19,7 @@ from damrisk_nb.engine.probability.sampling import Draws, Weighted, replicate_er
 from damrisk_nb.model.errors import InputError
 
 from .averaging import Costly, Points, in_chunks, size_of
-from .curves import NONE, Conditions, Curve, Knots, combine, derived
+from .curves import Conditions, Curve, Knots, combine, derived
 from .ordinates import expression_of, undefined, variables_of
 from .scope import Place, Scope
 
@@ -43,7 +43,9 @@ def _compiled(function: model.LimitState, place: Place, scope: Scope) -> Curve:
         knots = [Knots(margin, np.zeros((1, 1)))]
         return combine(lambda g: (g <= 0).astype(float), [derived(lines.checked_margin, [margin])], knots=knots)
     costly = Costly(lambda points: lines.probability(points)[:1], [margin], scope, 1e-4, deviates=True)
-    like = Curve(margin.at, margin.reads, tuple(k for k in margin.knots if isinstance(k.axis, str)), NONE)
+    like = Curve(
+        margin.at, margin.reads, tuple(k for k in margin.knots if isinstance(k.axis, str)), open_ended=margin.open_ended
+    )
     errors = [lambda at: costly.error(at, lambda points: lines.probability(points)[1:])]
     return derived(lambda at: np.minimum(costly.at(at)[0], 1), [like], errors=errors)
 
@@ -78,7 +80,8 @@ class _Lines:
                 raise InputError(
                     f'The limit state "{self._place.address or self._function.expression}" is undefined with a '
                     f"probability of {gap.max():.2g}{f', where {where}' * bool(where)}. Keep what is under a root, a "
-                    'logarithm or a power from going below 0, as in "sqrt(max(depth, 0))", or use a bounded distribution.'
+                    'logarithm or a power from going below 0, as in "sqrt(max(depth, 0))", or use a bounded '
+                    "distribution."
                 )
         return found
 
@@ -108,7 +111,7 @@ class _Lines:
             for some in np.array_split(rough, len(rough) * lines // 1024 + 1):
                 if len(some):
                     means = _along_lines(
-                        lambda z, some=some: rare_side(z, some), directions[..., some], distances[:, some], lines
+                        partial(rare_side, which=some), directions[..., some], distances[:, some], lines
                     )
                     p = np.clip(np.where(side[some, None] > 0, means, 1 - means), 0, 1)
                     rarer = np.clip(ndtri(np.clip(means.mean(axis=-1), 0, 1)), -38.5, 38.5)
@@ -144,7 +147,8 @@ def _directions(margin: Callable[[Array], Array], count: int, points: int) -> tu
     reach = np.arange(0, 13.0)[:, None, None]
     hits = crossings(lambda t: margin(rays[:, None] * t), reach, np.zeros((1, 1)), 4)
     far = np.where(hits > 0, hits, 14.0).min(axis=0, initial=14.0) + 1e-6 * np.arange(rays.shape[1])[:, None]
-    directions, distances = [], []
+    directions: list[Array] = []
+    distances: list[Array] = []
     while len(distances) < _DIRECTIONS:
         nearest, distance = far.argmin(axis=0)[None], far.min(axis=0)
         if distances:  # a way that is ten thousand times less likely than the first is left to the others' lines

@@ -23,7 +23,7 @@ class Log:
         """Count an event by column. ``about_means`` is the warning if it happened to the mean inputs."""
         if not happened.any():
             return
-        columns = happened.reshape(-1, happened.shape[-1]).any(axis=0)
+        columns = np.asarray(happened.reshape(-1, happened.shape[-1]).any(axis=0))
         self.events[event] = self.events.get(event, False) | columns
         if about_means and len(columns) == 1:
             self.about_means[event] = about_means

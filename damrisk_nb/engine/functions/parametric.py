@@ -56,7 +56,14 @@ def capacity(function: model.Parametric, place: Place, scope: Scope) -> Curve:
     knots = Knots(axis, tail.kinks[:, None] + offset), Knots(axis, tail.span[:, None] + offset, True, place.address)
     steps = tail.kinks[1:][tail.kinks[1:] == tail.kinks[:-1]]
     errors = (lambda at: tail.error(at[axis] - offset),) if tail.error else ()  # type: ignore[misc]
-    return Curve(lambda at: tail.at(along(at, axis, offset, steps)), frozenset([axis]), knots, tail.keys, errors=errors)
+    return Curve(
+        lambda at: tail.at(along(at, axis, offset, steps)),
+        frozenset([axis]),
+        knots,
+        tail.keys,
+        open_ended=frozenset([axis]),
+        errors=errors,
+    )
 
 
 CAPACITY_DEVIATES = np.array([-4.0, -1.5, 1.5, 4])

@@ -11,6 +11,7 @@ from damrisk_nb.engine.numerics.arrays import Array
 from damrisk_nb.engine.probability import distributions
 from damrisk_nb.engine.probability.sampling import Sampled
 from damrisk_nb.model.addresses import join
+from damrisk_nb.model.functions import FunctionOrValue
 from damrisk_nb.model.trees import REMAINDER
 
 from .averaging import averaged
@@ -31,11 +32,9 @@ def outcome_probabilities(state: model.State, scope: Scope) -> Sequence[Curve]:
     address = state_address(state, scope)
 
     def build(other: Scope) -> list[Curve]:
-        def entered(row: int, p: object) -> Curve:
+        def entered(row: int, p: FunctionOrValue | str) -> Curve:
             place = Place(at := join(address, "p", str(row + 1)), at)
-            return (
-                constant(*other.values([p], place, PROBABILITY)) if isinstance(p, str) else probability(p, place, other)
-            )  # type: ignore[arg-type]
+            return constant(distributions.mean(p)) if isinstance(p, str) else probability(p, place, other)
 
         given = [None if p == REMAINDER else entered(row, p) for row, p in enumerate(state.p)]
         curves = [curve for curve in given if curve]

@@ -143,7 +143,7 @@ class Tree:
             p = [entered[row] for row in rows]
             if len(p) > 1 or p[0] is None:
                 p = self._siblings(p, parent, log)  # type: ignore[assignment]
-            reach.update((row, each if parent < 0 else reach[parent] * each) for row, each in zip(rows, p, strict=True))  # type: ignore[misc,operator]
+            reach.update((row, each if parent < 0 else reach[parent] * each) for row, each in zip(rows, p, strict=True))
         return [np.minimum(reduce(np.add, (reach[row] for row in rows)), 1) for rows in groups]
 
     def _siblings(self, p: Sequence[Array | None], parent: int, log: Log | None) -> list[Array]:
@@ -190,7 +190,7 @@ class Tree:
         values = [
             end and (end[0] if end[0] is end[1] else np.where(cuts[:-1] < end[2], end[1], end[0])) for end in ends
         ]
-        totals = self._totals(values, groups, None)  # type: ignore[arg-type]
+        totals = self._totals(values, groups, None)
         if scale == "linear":
             return [(widths * total).sum(axis=0) for total in totals]
         # On these scales a list's 0 makes its pathway 1E-16, and a function's 0 makes only its own branch that.
@@ -199,7 +199,7 @@ class Tree:
             for p, value in zip(entered, values, strict=True)
         ]
         found = []
-        for total, apart in zip(totals, self._totals(lifted, groups, None), strict=True):  # type: ignore[arg-type]
+        for total, apart in zip(totals, self._totals(lifted, groups, None), strict=True):
             as_list, own = (
                 to_scale(self.scope.draws.pooled(each, "rows"), scale) for each in (np.maximum(apart, TINY), apart)
             )
@@ -221,7 +221,8 @@ def summing_to_one(p: Sequence[Array | None], what: str, uncertain: bool, scope:
     if log and over.any():
         if not uncertain:
             raise InputError(
-                f"{what[0].upper()}{what[1:]} sum to {total.max():.4g} at some loads. Lower them, so that they sum to at most 1."
+                f"{what[0].upper()}{what[1:]} sum to {total.max():.4g} at some loads. Lower them, so that they sum to "
+                "at most 1."
             )
         about_means = f"The means of {what} sum to {total.max():.4g}, and were rescaled to 1."
         log.note(over, f"{what} summed past 1 and were rescaled", about_means)

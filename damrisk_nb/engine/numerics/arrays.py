@@ -1,6 +1,7 @@
 """Array tools, and the scales on which tables are straight. An array's last axis has a column for each realization."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -24,13 +25,19 @@ def from_scale(t: Any, scale: str) -> Any:
     if scale == "linear":
         return t
     y = np.exp(t) if scale == "log" else ndtr(t)
-    y = np.where(np.abs(y - TINY) < 1e-12 * TINY, 0.0, y)
-    return y if scale == "log" else np.where(y >= 1 - 2 * TINY, 1.0, y)
+    if np.min(y, initial=1) < 2 * TINY:
+        y = np.where(np.abs(y - TINY) < 1e-12 * TINY, 0.0, y)
+    return y if scale == "log" or np.max(y, initial=0) < 1 - 2 * TINY else np.where(y >= 1 - 2 * TINY, 1.0, y)
 
 
 def ratio(top: Any, bottom: Any) -> Any:
     """0 where the bottom is 0."""
     return top / np.where(np.asarray(bottom) > 0, bottom, np.inf)
+
+
+def added(arrays: Iterable[Array]) -> Array:
+    """The sum of one array or more."""
+    return reduce(np.add, arrays)
 
 
 def stack(arrays: Sequence[Array], shape: tuple[int, ...] = (1, 1)) -> Array:
@@ -83,17 +90,30 @@ def take(table: Array, rows: Array) -> Array:
     return table[rows[..., 0]] if rows.shape[-1] == 1 else table.take(rows * columns + np.arange(columns))
 
 
+def reordered(array: Array, order: Array) -> Array:
+    """Like numpy.take_along_axis on the first axis, and several times quicker."""
+    rest = np.arange(array[0].size).reshape(array.shape[1:])
+    return np.ascontiguousarray(array).take(order * rest.size + rest)
+
+
 def locate(x: Array, rows: Array) -> tuple[Array, Array]:
     """The row at or before each x, and the share of the way to the next. At a repeated row, the later one holds."""
     row = np.maximum(search(rows, x) - 1, 0)
-    widths = np.diff(rows, axis=0, append=rows[-1:])
+    widths = _steps(rows)
     share = (x - take(rows, row)) / take(np.where(widths > 0, widths, np.inf), row)
     return row, np.maximum(share, 0, out=share)
 
 
+def _steps(table: Array) -> Array:
+    """From each row to the next, and 0 from the last."""
+    steps = np.zeros_like(table)
+    np.subtract(table[1:], table[:-1], out=steps[:-1])
+    return steps
+
+
 def between(table: Array, row: Array, share: Array) -> Array:
     """A table's values at places that ``locate`` found."""
-    rise = take(np.diff(table, axis=0, append=table[-1:]), row) * share
+    rise = take(_steps(table), row) * share
     rise += take(table, row)
     return rise
 

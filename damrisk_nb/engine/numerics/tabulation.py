@@ -69,7 +69,7 @@ class Tabulation:
 
     def _split(self, axis: int, rough: Array) -> Array:
         edges = self.edges[axis]
-        rough = np.moveaxis(rough, axis, 0).reshape(len(edges) - 1, -1).any(axis=1)
+        rough = np.asarray(np.moveaxis(rough, axis, 0).reshape(len(edges) - 1, -1).any(axis=1))
         rough &= np.diff(edges) > 1e4 * nudge(edges[1:])
         return np.union1d(edges, ((edges[1:] + edges[:-1]) / 2)[rough])
 

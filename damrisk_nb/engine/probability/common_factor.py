@@ -28,9 +28,9 @@ def factor_rule(rho: float, sharpness: float, rough: bool = False) -> tuple[Arra
     """Nodes and weights for a real factor: the trapezoid rule, which converges exponentially."""
     if not rho:
         return np.zeros(1), np.ones(1)
-    step = (1.45 if rough else 0.7) / np.sqrt(1 + sharpness * abs(rho) / (1 - abs(rho)))
-    low, high = (-8, 4.5 if rho > 0 else 8) if rough else (-11, 7.5 if rho > 0 else 11)
-    t = np.arange(low, high, max(min(step, 1.0), 1e-3))
+    step = (1.45 if rough else 0.9) / np.sqrt(1 + sharpness * abs(rho) / (1 - abs(rho)))
+    low, high = (-7.5, 4.2 if rho > 0 else 8) if rough else (-10.5, 6.8 if rho > 0 else 10.5)
+    t = np.arange(low, high, max(min(step, 1.0 if rough else 0.7), 1e-3))
     return t, np.exp(-t * t / 2) / np.exp(-t * t / 2).sum()
 
 

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from damrisk_nb.engine.numerics.arrays import Array, with_dimensions
+from damrisk_nb.engine.numerics.arrays import Array, added, with_dimensions
 from damrisk_nb.engine.numerics.cancellation import checkpoint
 from damrisk_nb.engine.numerics.quadrature import legendre_rule
 from damrisk_nb.engine.numerics.sobol import sobol
@@ -36,14 +36,15 @@ def independent_union(p: Array) -> Array:
     return total
 
 
-def others_survive(p: Array) -> Array:
-    """For each independent thing, the chance that none of the others fails."""
-    found, after = np.ones_like(p), np.ones_like(p[0])
-    for row in range(1, len(p)):
-        found[row] = found[row - 1] * (1 - p[row - 1])
-    for row in range(len(p) - 2, -1, -1):
-        after *= 1 - p[row + 1]
+def _others(holds: Array) -> Array:
+    """For each independent thing, the chance that all the others hold."""
+    found, after = np.empty_like(holds), holds[-1].copy()
+    found[0] = 1
+    for row in range(1, len(holds)):
+        np.multiply(found[row - 1], holds[row - 1], out=found[row])
+    for row in range(len(holds) - 2, -1, -1):
         found[row] *= after
+        after *= holds[row]
     return found
 
 
@@ -70,7 +71,7 @@ class Copula:
     def average(self, function: Callable[[Array], Array], p: Array) -> Array:
         """The mean of a function that is right for independent things. It takes [things, cases, ...], and keeps the
         cases on the second axis of its result."""
-        return sum((function(q) * weights).sum(axis=1) for weights, q in self.cases(p))  # type: ignore[return-value]
+        return added((function(q) * weights).sum(axis=1) for weights, q in self.cases(p))
 
     def union(self, p: Array) -> Array:
         """The probability that at least one fails."""
@@ -107,7 +108,7 @@ class Independent(Copula):
         return independent_union(p)
 
     def survival_given(self, p: Array) -> Array:
-        return others_survive(p)
+        return _others(1 - p)
 
 
 class Perfect(Copula):
@@ -159,12 +160,21 @@ class CommonFactor(_OneCorrelation):
         factor, weights = factor_rule(self.rho, self.sharpness, self.rough)
         if len(p) == 2 or len(factor) > 60 * len(p):
             return super().survival_given(p)
-        rest, total, mass = np.sqrt(1 - self.rho), np.zeros_like(p), np.full_like(p, 1e-300)
-        z = np.clip(ndtri(p), -20, 20)[:, None] / rest
-        for some in _chunks(len(factor), p.size):
-            margin = z - with_dimensions(np.sqrt(self.rho) / rest * factor[some], p.ndim)
-            likelihood = np.exp(-0.5 * margin * margin) * with_dimensions(weights[some], p.ndim)  # of the factor
-            total += (likelihood * others_survive(ndtr(margin))).sum(axis=1)
+        kind, rest = np.float32 if self.rough else np.float64, np.sqrt(1 - self.rho)
+        z = (np.clip(ndtri(p), -8.5, 8.5) / rest).astype(kind)[:, None]
+        shift, weights = (
+            with_dimensions(each.astype(kind), p.ndim) for each in (np.sqrt(self.rho) / rest * factor, weights)
+        )
+        total, mass = np.zeros(p.shape, kind), np.zeros(p.shape, kind)
+        for some in _chunks(len(factor), 4 * p.size):
+            margin = np.clip(z - shift[some], -10, 10)
+            square = margin * margin
+            likelihood = np.exp(-0.5 * square) * weights[some] + 1e-36  # of the factor, given this capacity
+            if self.rough:  # Page (1977): good to 1.4E-4, which is all that shares need, and several times quicker
+                holds = 1 / (1 + np.exp(np.clip(margin * (1.5976 + 0.070566 * square), -40, 12)))
+            else:
+                holds = ndtr(-margin)
+            total += (likelihood * _others(holds)).sum(axis=1)
             mass += likelihood.sum(axis=1)
         return total / mass
 

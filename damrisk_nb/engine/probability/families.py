@@ -1,4 +1,7 @@
-"""The families of distributions, worked in the normal deviate so that both tails keep their digits. Parameters may be arrays."""
+"""The families of distributions, worked in the normal deviate so that both tails keep their digits.
+
+Parameters may be arrays.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -221,7 +224,8 @@ class Triangular(Bounded):
 
     def draw(self, z: Any) -> Array:
         below, above = ndtr(z), ndtr(-z)
-        rising = self.low + self.width * np.sqrt(self.peak) * np.sqrt(below)
+        rising = self.width * np.sqrt(self.peak) * np.sqrt(below)
+        rising += self.low
         return np.where(below <= self.peak, rising, self.high - self.width * np.sqrt(1 - self.peak) * np.sqrt(above))
 
     def _tail(self, u: Any, upper: Any) -> Array:

@@ -37,7 +37,9 @@ def fitted(value: Percentiles) -> Distribution | None:
         return None
     p = np.array(value.percentiles) / 100
     t = to_scale(np.array(value.values), {"ln_normal": "log", "pert_z": "normal"}.get(value.fit, "linear"))
-    fit = _fit_pert(p, t) if value.fit.startswith("pert") else _fit_normal(p, t)
+    if value.fit.startswith("pert"):
+        return _fit_pert(p, t)
+    fit = _fit_normal(p, t)
     if value.fit != "ln_normal":
         return fit
     mean = np.exp(fit.mean + fit.sd**2 / 2)
@@ -52,7 +54,7 @@ def _mean_probability(deviate: Any) -> float:
     return weights @ ndtr(deviate.low + deviate.width * u) / weights.sum()
 
 
-def _fit_normal(p: Array, x: Array) -> Any:
+def _fit_normal(p: Array, x: Array) -> values.Normal:
     """Least squares on the cumulative probabilities, as in Best Practices, Table I-5-3."""
     from scipy.optimize import least_squares
 

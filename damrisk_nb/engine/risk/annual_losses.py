@@ -1,6 +1,6 @@
 """The distribution of a year's loss in a system, from which F-N curves are drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from damrisk_nb.engine.numerics.quadrature import thinned
 from damrisk_nb.engine.probability.common_factor import Factor, factor_of
 
 from .loss_distribution import BUDGET, LossList, Ways, fold, loss_list, work
-from .system import System, binned, failing_deviate, normal_nodes
+from .system import System, binned, failing_deviate, kink_deviates, normal_nodes
 from .system_member import Member
 
 _LATTICE = 2048  # steps of loss at each scale
@@ -52,7 +52,7 @@ class AnnualLosses(NamedTuple):
 
 def annual_losses(system: System, members: Sequence[Member], risk: str, budget: int = BUDGET) -> AnnualLosses:
     """For one of the five risks, from members of one column."""
-    ways = [Ways(each.p[..., 0], each.loss[..., 0], each.slot) for each in (member.ways(risk) for member in members)]
+    ways = [member.ways(risk).column() for member in members]
     yearly = [member.masses(factor_of(0.0, 1), 0)[:, 0] for member in members]
     if len(members) == 1:
         return AnnualLosses.of(ways[0].loss, ways[0].p * yearly[0].T, most=budget)
@@ -167,7 +167,7 @@ def _on_lattice(
     """
     size, forward, back = 2 * _LATTICE, *((fft.rfft, fft.irfft) if factor.real else (fft.fft, fft.ifft))
     damping = np.exp(-np.arange(size) * 16 / size)
-    excess, moment, nothing = 0.0, 0.0, 1.0
+    excess, moment, nothing = np.zeros(1), np.zeros(1), np.ones(1)
     for each, mass in zip(ways, masses, strict=True):
         checkpoint()
         way, cell = np.nonzero((each.p > 0) & (each.loss > 0) & (each.loss < step * (_LATTICE - 1)))
@@ -187,34 +187,27 @@ def _on_lattice(
     return np.sort(np.where(np.abs(short - n) < 3 * digits, short, n)), -np.cumsum(p)[steps - 1]
 
 
+def _even_ratios(count: int, both_tails: bool) -> Array:
+    """Deviates that are closer with rarity, so that F falls by about the same ratio from each to the next."""
+    z = np.linspace(-9, 9, 361)
+    need = np.cumsum((1 + np.abs(z)) * np.where(np.abs(z) > 6.5, 0.1, 1 if both_tails else np.where(z < 0, 0.2, 1)))
+    return np.interp(np.linspace(need[0], need[-1], count), need, z)
+
+
 def _at_points(system: System, members: Sequence[Member], risk: str, budget: int) -> AnnualLosses:
     """Given every member's load, at points along one deviate or at Sobol points, their losses are independent."""
 
-    def folded(z: Sequence[Array], weights: Array) -> LossList:
+    def folded(z: Iterable[Array], weights: Array) -> LossList:
         parts = [member.at_deviates(its_z, bool(system.signs))(risk) for member, its_z in zip(members, z, strict=True)]
-        return fold(
-            system.rule, [Ways(each.p[..., 0], each.loss[..., 0], each.slot) for each in parts], weights, budget
-        )
+        return fold(system.rule, [each.column() for each in parts], weights, budget)
 
     counts = [len(member.ways(risk).p) * (1 if member.mix is None else len(member.mix)) for member in members]
     points = 10 * budget / (work(counts) * len(members))
     if system.signs:
         count = int(np.clip(points, max(budget / 2500, 60), max(budget / 100, 60)))
-        even = np.sinh(np.linspace(-2.9, 2.9, 400))  # then closer with rarity, so that F falls by even ratios
-        need = np.cumsum(
-            (1 + np.abs(even))
-            * np.gradient(even)
-            * np.where((even < 0) & (min(system.signs) > 0), 0.2 * (even > -4), 1)
-            + 1e-3
-        )
-        edges = [np.interp(np.linspace(need[0], need[-1], count), need, even)]
-        edges += [
-            sign * member.knots(member.component.edges()).ravel()
-            for sign, member in zip(system.signs, members, strict=True)
-        ]
-        edges = np.union1d(edges[0], thinned(np.unique(np.clip(np.concatenate(edges[1:]), -9, 9).round(9)), count))[
-            :, None
-        ]
+        edges = _even_ratios(count, both_tails=min(system.signs) < 0)
+        kinks = kink_deviates(system.signs, members)
+        edges = np.union1d(edges, thinned(kinks, count))[:, None]
         z, weights = normal_nodes(edges[:-1], edges[1:], 1)
         found = folded([sign * z for sign in system.signs], weights[:, 0])
         return _with_merging(found, found.resolution)

@@ -74,7 +74,8 @@ class Cascade(Hazard):
         fails = np.clip(self.factor * at.mean(at.totals.failure_probability), 0, 1)
         loads = stack([route.at(at.cases.conditions) for route in self.routes], nodes.load.shape)
         weights = stack([nodes.weight * (1 - fails), nodes.weight * fails])
-        return Nodes(*(each.swapaxes(0, 1).reshape(2 * len(nodes.load), -1) for each in (loads, weights)))
+        loads, weights = (each.swapaxes(0, 1).reshape(2 * len(nodes.load), -1) for each in (loads, weights))
+        return Nodes(loads, weights)
 
     @cached_property
     def _pieces(self) -> tuple[Array, Array, Array]:

@@ -11,7 +11,7 @@ from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.engine.probability.copula import Copula
 from damrisk_nb.model.components import LossRule
 
-from .combining import expected, in_proportion, independent_shares
+from .combining import Losses, in_proportion, independent_shares
 
 
 class Ends(NamedTuple):
@@ -107,17 +107,15 @@ class Joint(Combination):
 
     def combine(self, modes: Overlap) -> tuple[Array, Array]:
         owner, share, extra = modes.all_ends
+        losses = Losses(self.rule, extra[:, None], owner)
 
         def given(q: Array) -> Array:
             shares = independent_shares(q)
             ends = (q if len(owner) == len(q) else q[owner] * share[:, None])[:, :, None]
+            risk = losses.mean(ends)
             if self.rule == "additive":  # every loss counts in full, and the non-failure loss is replaced once
-                risk = (ends * extra[:, None]).sum(axis=0) + (q.sum(axis=0) - shares.sum(axis=0))[
-                    :, None
-                ] * modes.non_failure
-            else:
-                risk = expected(self.rule, ends, extra[:, None], owner)
-            return stack([*shares, (modes.weights * risk).sum(axis=1)])
+                risk = risk + (q.sum(axis=0) - shares.sum(axis=0))[:, None] * modes.non_failure
+            return joined([shares, (modes.weights * risk).sum(axis=1)[None]])
 
         found = np.maximum(self.copula.average(given, modes.p), 0)
         own = found[:-1] * modes.increment

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from damrisk_nb.engine.numerics.arrays import Array, ratio, running
-from damrisk_nb.engine.numerics.cancellation import checkpoint
+from damrisk_nb.engine.numerics.arrays import Array, ratio, reordered, running
+from damrisk_nb.engine.numerics.cancellation import cached_property, checkpoint
 from damrisk_nb.engine.numerics.quadrature import legendre_rule
 from damrisk_nb.engine.probability.copula import Copula, copula_of
 from damrisk_nb.model.components import LossRule
@@ -56,7 +56,7 @@ def sole_share(p: Array) -> Array:
     for t, weight in zip(*share_rule(len(p)), strict=True):
         checkpoint()
         factors = 1 - t * p
-        total += weight * factors.prod(axis=0) / factors
+        total += np.divide(weight * factors.prod(axis=0), factors, out=factors)
     return total
 
 
@@ -66,37 +66,56 @@ def share_rule(count: int) -> tuple[Array, Array]:
     return legendre_rule(max(min((count + 1) // 2, int(3.2 * np.sqrt(count)) + 6), 1))
 
 
-def expected(rule: LossRule, p: Array, loss: Array, owner: Array) -> Array:
-    """The mean loss, when the rule combines the losses of all that happens, and nothing happening costs nothing.
+class Losses:
+    """The losses [ways, ...] of things that can fail together, and the rule that combines them.
 
-    Each row is a way in which its owner can fail. Owners are independent, and rows with one owner exclude each other
-    and stand together. ``p`` and ``loss`` have as many axes as each other.
+    Each row is a way in which its ``owner`` can fail. Owners are independent, and rows with one owner exclude each
+    other and stand together. Probabilities have as many axes as the losses.
     """
-    checkpoint()
-    if rule == "additive":
-        return (p * loss).sum(axis=0)
-    if rule == "average":
-        return (p * loss * sole_share(np.add.reduceat(p, _starts(owner), axis=0))[owner]).sum(axis=0)
-    chance, ranked = deciding(rule, p, loss, owner)
-    return (chance * ranked).sum(axis=0)
 
+    def __init__(self, rule: LossRule, loss: Array, owner: Array) -> None:
+        self.rule, self.loss, self.owner = rule, loss, owner
+        self._starts = np.flatnonzero(np.diff(owner, prepend=-1))
 
-def deciding(rule: LossRule, p: Array, loss: Array, owner: Array) -> tuple[Array, Array]:
-    """Under the maximum or the minimum: the chance that each way sets the loss, and its loss, in order of rank."""
-    rank, chance, starts = -loss if rule == "maximum" else loss, p, _starts(owner)
-    if len(starts) < len(owner):  # a row's chance, given that none of its owner's rows before it happened
-        chance = np.empty(np.broadcast_shapes(p.shape, loss.shape))
-        for rows in map(slice, starts, [*starts[1:], None]):
-            order = np.argsort(rank[rows], axis=0, kind="stable")
-            own = np.take_along_axis(p[rows], order, axis=0)
-            left = running(np.add, own[::-1].copy())[::-1]
-            left += np.where(left[0] < 1 - 1e-12, 1 - left[0], 1e-300)  # only rounding is left of a certain owner
-            np.put_along_axis(chance[rows], order, own / left, axis=0)
-    order = np.argsort(rank, axis=0, kind="stable" if len(starts) < len(owner) else None)
-    chance = np.take_along_axis(chance, order, axis=0)
-    chance[1:] *= running(np.multiply, 1 - chance[:-1])  # it sets the loss when it happens and none before it does
-    return chance, np.take_along_axis(loss, order, axis=0)
+    def mean(self, p: Array) -> Array:
+        """The mean loss. Nothing happening costs nothing."""
+        checkpoint()
+        if self.rule == "additive":
+            return (p * self.loss).sum(axis=0)
+        if self.rule == "average":
+            return (p * self.loss * sole_share(np.add.reduceat(p, self._starts, axis=0))[self.owner]).sum(axis=0)
+        return np.einsum("w...,w...->...", self.deciding(p), self.ranked)
 
+    def deciding(self, p: Array) -> Array:
+        """Under the maximum or the minimum: the chance that each of the ``ranked`` losses is the one."""
+        if self._within_owners is not None:  # a row's chance, given that none of its owner's rows before it happened
+            p = reordered(p, self._within_owners)
+            for rows in map(slice, self._starts, [*self._starts[1:], None]):
+                left = running(np.add, p[rows][::-1].copy())[::-1]
+                left += np.where(left[0] < 1 - 1e-12, 1 - left[0], 1e-300)  # only rounding is left of a certain owner
+                p[rows] /= left
+        chance = reordered(p, self._order[0])
+        chance[1:] *= running(np.multiply, 1 - chance[:-1])  # it sets the loss when it happens and none before it does
+        return chance
 
-def _starts(owner: Array) -> Array:
-    return np.flatnonzero(np.diff(owner, prepend=-1))
+    @property
+    def ranked(self) -> Array:
+        return self._order[1]
+
+    def _sorting(self, loss: Array) -> Array:
+        """Equal losses keep their order."""
+        lanes = np.ascontiguousarray(np.moveaxis(-loss if self.rule == "maximum" else loss, 0, -1))
+        return np.ascontiguousarray(np.moveaxis(np.argsort(lanes, kind="stable"), -1, 0))
+
+    @cached_property
+    def _within_owners(self) -> Array | None:
+        if len(self._starts) == len(self.owner):
+            return None
+        ends = [*self._starts[1:], None]
+        return np.concatenate([a + self._sorting(self.loss[a:b]) for a, b in zip(self._starts, ends, strict=True)])
+
+    @cached_property
+    def _order(self) -> tuple[Array, Array]:
+        loss = self.loss if self._within_owners is None else reordered(self.loss, self._within_owners)
+        order = self._sorting(loss)
+        return order, reordered(loss, order)

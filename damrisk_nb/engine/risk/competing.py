@@ -16,8 +16,10 @@ class Incidence:
     """Each mode's probability of being the first to fail, by the time that the load has risen to x.
 
     The probabilities follow a path with a parameter s. From 2k to 2k + 1 it crosses any jump at knot k, in a straight
-    line; from there to 2k + 2 it follows the responses up to the next knot. ``responses`` gives [modes, loads, columns],
-    and ``knots`` are [knots, columns]. Each stretch of the path has so many ``parts``; with none, it is refined.
+    line; from there to 2k + 2 it follows the responses up to the next knot.
+
+    ``responses`` gives [modes, loads, columns], and ``knots`` are [knots, columns]. Each stretch of the path has so
+    many ``parts``; with none, it is refined.
     """
 
     def __init__(

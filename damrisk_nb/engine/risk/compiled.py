@@ -131,7 +131,7 @@ def states_of(component: model.Component, scope: Scope) -> States:
 
 
 def compile_component(component: model.Component, address: str, draws: Draws, settings: Settings) -> Compiled:
-    bare, place = scope_of(component, address, draws, settings), Place(*[join(address, "hazard")] * 2)
+    bare, place = scope_of(component, address, draws, settings), Place(join(address, "hazard"), join(address, "hazard"))
     annual = _kept(hazard, bare, lambda found: found.keys, component.hazard, place)
     at_means = bare.afresh(draws=Draws(draws.estimate))
     domain = _domain(component, _kept(hazard, at_means, None, component.hazard, place), at_means)

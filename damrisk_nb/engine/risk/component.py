@@ -126,8 +126,8 @@ class Component:
         for names in (self.shared | own for own in self.private or [NONE]):
             if count(names) > limits.STATE_OUTCOMES:
                 raise InputError(
-                    f'The states {", ".join(sorted(names))} of "{self.model.name}" have {count(names):,} joint outcomes, '
-                    f"more than the limit of {limits.STATE_OUTCOMES:,}. Merge outcomes, or use an at-least gate."
+                    f'The states of "{self.model.name}" have {count(names):,} joint outcomes, more than the limit of '
+                    f"{limits.STATE_OUTCOMES:,}. Merge outcomes, or use an at-least gate."
                 )
         ends = sum(count(own) * levels(own) * len(each) for own, each in zip(self.private, self.losses, strict=True))
         return count(self.shared) * levels(self.shared) * (ends + 1)
@@ -274,12 +274,13 @@ class Component:
             frozen = inner.at_load(np.minimum(nodes.load, self.freezing_load))
             held = [self.own_cases(row, frozen) for row in rows]
             combined = self.probabilities(frozen, held)
-        weights, non_failure = (stack([inner.of(curve)[0] for curve in each]) for each in self._non_failure[:2])  # type: ignore[union-attr]
+        scenarios = self._non_failure.weights, self._non_failure.amounts
+        weights, non_failure = (stack([inner.of(curve)[0] for curve in each]) for each in scenarios)
         ends = [self._ends(row, held[row], (held if self._freezes_losses else own)[row], non_failure) for row in rows]
         increment = stack([_increment(each, weights) for each in ends], (1, 1, 1))
         overlap = Overlap(combined, increment, ends, weights, non_failure, lambda: self._incidence_at(nodes.load))
         adjusted, incremental = self.combination.combine(overlap)
-        flooded = self.compiled.flooded and inner.of(self.compiled.flooded)[0]
+        flooded = inner.of(self.compiled.flooded)[0] if self.compiled.flooded else None
         chance = inner.flat(shared.chance)[0]
         found = AtLoads(shared, chance, p, overlap, adjusted, incremental, flooded, self._release(own, p, adjusted))
         if log:

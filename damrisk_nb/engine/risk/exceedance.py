@@ -48,7 +48,7 @@ def exceedances(system: System, members: Sequence[Member], risk: str, levels: Ar
                 )
             above.append(_above(found))
     if system.rule == "minimum":
-        combined, none = 0.0, 1.0
+        combined, none = np.zeros(1), np.ones(1)
         for each in above:  # some member loses that much, and none loses less
             combined, none = combined * (1 - each[0] + each) + none * each, none * (1 - each[0])
     elif system.rule == "maximum":
@@ -56,7 +56,7 @@ def exceedances(system: System, members: Sequence[Member], risk: str, levels: Ar
     else:
         while len(above) > 1:  # in pairs, so that small losses are not rounded away one by one
             above = [
-                *(_added(*above[row : row + 2], levels[1] / levels[0]) for row in range(0, len(above) - 1, 2)),
+                *(_added(above[row], above[row + 1], levels[1] / levels[0]) for row in range(0, len(above) - 1, 2)),
                 *above[len(above) // 2 * 2 :],
             ]
         combined = above[0]

@@ -1,4 +1,4 @@
-"""Freezing: Hill's adjustment is held from the first load at which a mode is certain (Best Practices, Figure I-5-12)."""
+"""Freezing: Hill's adjustment is held once some mode is certain to fail (Best Practices, Figure I-5-12)."""
 
 from collections.abc import Callable
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def _integral_of(
 
 
 class Integral:
-    """One component, from its curves ``at_means``. Its columns are the given ``draws``, or those that its mean needs."""
+    """One component, from its curves ``at_means``. Its columns are the ``draws``, or those that its mean needs."""
 
     def __init__(self, at_means: Compiled, method: str, draws: Weighted | None = None) -> None:
         self.at_means, self.method, self.model, self._given = at_means, method, at_means.model, draws
@@ -73,7 +74,7 @@ class Integral:
             else self.at_means
         )
 
-    def resolution(self, **changes: int) -> Resolution:
+    def resolution(self, **changes: Any) -> Resolution:
         return Resolution(freezing_loads=self.ranges.loads(self.method) if self.partitioned else None, **changes)
 
     def sketch(self, compiled: Compiled | None = None) -> Component:
@@ -208,7 +209,7 @@ class Integral:
 
     @cached_property
     def _copula_error(self) -> float:
-        """A correlation matrix is integrated on Sobol points, so try others. A quarter as many leave twice the error."""
+        """A correlation matrix is integrated on Sobol points, so its error is the spread of smaller sets."""
         component = self.component
         if not isinstance(component.combination.copula, Matrix) or not component.combination.dependent:
             return 0.0
@@ -251,11 +252,11 @@ class Integral:
     def on(self, draws: Weighted) -> "Integral":
         return Integral(self.at_means, self.method, draws)
 
-    def with_settings(self, **changes: object) -> "Integral":
+    def with_settings(self, **changes: Any) -> "Integral":
         scope = self.at_means.scope
         return integral_of(
             self.model, scope.address, scope.draws.estimate, replace(scope.settings, **changes), self.method
-        )  # type: ignore[arg-type]
+        )
 
 
 def _scale(values: Array) -> Array:

@@ -4,7 +4,7 @@ Outcomes whose losses are within 0.1% of each other merge at their mean, so mean
 too many, the 0.1% is widened.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,14 +20,22 @@ _PER_GROUP = 500  # outcomes that a group may always keep
 
 @dataclass
 class Ways:
-    """The ways, [ways, groups, ...], in which one part can add a loss. They exclude each other; what they leave adds none.
+    """The ways, [ways, groups, ...], in which one part can add a loss.
 
-    The rule combines the losses within each slot, and the slots are then added.
+    They exclude each other, and what they leave adds none. The rule combines the losses within each slot, and the
+    slots are then added.
     """
 
     p: Array
     loss: Array
     slot: Array | int = 0
+
+    def changed(self, change: Callable[[Array], Array]) -> "Ways":
+        """With the same rearrangement of both arrays."""
+        return Ways(change(self.p), change(self.loss), self.slot)
+
+    def column(self, column: int = 0) -> "Ways":
+        return self.changed(lambda each: each[..., column])
 
 
 @dataclass

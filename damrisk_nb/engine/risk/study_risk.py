@@ -10,7 +10,7 @@ from damrisk_nb import model
 from damrisk_nb.engine.functions.curves import NONE, keys_of, shared_keys
 from damrisk_nb.engine.functions.scope import Settings
 from damrisk_nb.engine.functions.states import Outcomes, joint_outcomes
-from damrisk_nb.engine.numerics.arrays import Array, ratio
+from damrisk_nb.engine.numerics.arrays import Array, added, ratio
 from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.engine.numerics.quadrature import Quadrature, adapt, relative, thinned
 from damrisk_nb.engine.numerics.sobol import REPLICATES, replicated
@@ -25,7 +25,7 @@ from .compiled import Same
 from .integral import Integral, integral_of
 from .knowledge import points_for
 from .loss_distribution import BUDGET
-from .system import LEVELS, System, failing_deviate
+from .system import LEVELS, System, failing_deviate, kink_deviates
 from .system_member import Member
 from .totals import ModeTotals, Totals
 
@@ -69,7 +69,7 @@ def _states_named(component: Same[model.Component]) -> frozenset[str]:
 
 
 def settings_for(component: model.Component, settings: Settings, outcomes: Outcomes) -> Settings:
-    """With the outcomes of only those hypotheses that the component reads, so that the others do not repeat its work."""
+    """With only the hypotheses that the component reads, so that the others do not repeat its work."""
     read = _states_named(Same(component)) if outcomes else NONE
     return replace(settings, given=tuple(each for each in outcomes if each[0] in read))
 
@@ -106,12 +106,12 @@ class StudyRisk:
 
     @cached_property
     def totals(self) -> Totals:
-        return Totals(*sum(case.weight * np.array(case.totals) for case in self.cases))  # type: ignore[misc]
+        return Totals(*added(case.weight * np.array(case.totals) for case in self.cases))
 
     @cached_property
     def modes(self) -> list[ModeTotals]:
         """For each component."""
-        return [ModeTotals(*sum(w * np.array(each.modes) for each, w in its.items())) for its in self.by_component()]  # type: ignore[misc]
+        return [ModeTotals(*added(w * np.array(each.modes) for each, w in its.items())) for its in self.by_component()]
 
     def weighted_error(self, error_of: Callable[[Integral], float]) -> float:
         """Each component's relative error counts by the most that it can be of a total."""
@@ -214,12 +214,8 @@ class SystemRisk:
             found = mean(system.by_factor(members, factor, names, LEVELS // thinning))[..., 0]
             return ratio(found[:, 0], found[:, 1]), None
         if system.signs:
-            knots = [
-                sign * each.knots(each.component.edges()).ravel()
-                for sign, each in zip(system.signs, members, strict=True)
-            ]
             single = all(member.component.draws.size == 1 for member in members)
-            edges = thinned(np.unique(np.clip(np.concatenate(knots), -9, 9).round(11)), 5000 if single else 100)
+            edges = thinned(kink_deviates(system.signs, members), 5000 if single else 100)
             rule = _ONE_DEVIATE if single else replace(_ONE_DEVIATE, tolerance=1e-4, added_panels=100)
 
             def estimate(low: Array, high: Array) -> Array:
@@ -276,9 +272,9 @@ def _fewer_columns(draws: Weighted, integrals: Sequence[Integral], most: int) ->
     """At most so many of the columns, chosen evenly by their shares of the probability and of the risk."""
     if draws.size <= most:
         return draws
-    totals = sum(each.rough_totals(draws).main for each in integrals)
-    share = draws.weights * (1 + ratio(totals, draws.mean(totals)).sum(axis=0))  # type: ignore[arg-type]
-    order = np.argsort(totals[0], kind="stable")  # type: ignore[index]
+    totals = added(each.rough_totals(draws).main for each in integrals)
+    share = draws.weights * (1 + ratio(totals, draws.mean(totals)).sum(axis=0))
+    order = np.argsort(totals[0], kind="stable")
     picks = order[np.searchsorted(np.cumsum(share[order]), (np.arange(most) + 0.5) / most * share.sum())]
     chosen, times = np.unique(picks, return_counts=True)
     weights = times * draws.weights[chosen] / share[chosen]

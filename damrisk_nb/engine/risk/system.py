@@ -21,7 +21,7 @@ from damrisk_nb.engine.probability.families import normal_between
 from damrisk_nb.model.components import LossRule
 from damrisk_nb.model.dependence import Correlation
 
-from .combining import expected, share_rule
+from .combining import Losses, share_rule
 from .loss_distribution import Ways
 from .system_member import Member
 from .totals import PROBABILITIES, Totals
@@ -97,10 +97,10 @@ class System:
             )
         owner = np.repeat(np.arange(len(parts)), [len(part.p) for part in parts])
         p, loss = (np.concatenate([getattr(part, name) for part in parts]) for name in ("p", "loss"))
-        return np.array([expected(self.rule, p, loss, owner), summed])
+        return np.array([Losses(self.rule, loss, owner).mean(p), summed])
 
     def at_points(
-        self, members: Sequence[Member], z: Sequence[Array], quantities: Sequence[str], exactly: bool
+        self, members: Sequence[Member], z: Iterable[Array], quantities: Sequence[str], exactly: bool
     ) -> Array:
         """[quantities, 2, points, columns], where each member's hazard has its deviates [points, columns]."""
         ways = [member.at_deviates(its_z, exactly) for member, its_z in zip(members, z, strict=True)]
@@ -163,14 +163,14 @@ class System:
 
     def _by_level(self, parts: list[Ways], masses: list[Array], factor: Factor, column: int, most: int) -> float:
         """The same, as the integral over levels of loss of the chance that the combined loss is above them."""
-        parts = [Ways(part.p[..., column], part.loss[..., column]) for part in parts]
+        parts = [part.column(column) for part in parts]
         masses = [mass[:, column] for mass in masses]
         levels = _levels(
             parts, [np.abs(np.real(m * factor.one ** (len(parts) - 1)) @ factor.weights) for m in masses], most
         )
         above = (_above(part, mass, levels) for part, mass in zip(parts, masses, strict=True))
         chances = (part.p.sum(axis=0) @ mass for part, mass in zip(parts, masses, strict=True))
-        return np.diff(levels) @ self.reaching(factor, above, chances)
+        return float(np.diff(levels) @ self.reaching(factor, above, chances))
 
     def reaching(self, factor: Factor, above: Iterable[Array], chances: Iterable[Array]) -> Array:
         """The chance that the largest or the least loss reaches some levels, from each member's chances, given the
@@ -210,6 +210,12 @@ def failing_deviate(member: Member) -> float:
     """The mean deviate of its hazard in the years when it fails."""
     failing = member.ways("failure_probability").p[0] * member.masses(factor_of(0.0, 1), 0)[..., 0]
     return float(ratio(failing.ravel() @ np.maximum(member.thresholds, -1).ravel(), failing.sum()))
+
+
+def kink_deviates(signs: Sequence[float], members: Sequence[Member]) -> Array:
+    """Where along their one deviate any member has a kink, in any column."""
+    found = [sign * each.knots(each.component.edges()).ravel() for sign, each in zip(signs, members, strict=True)]
+    return np.unique(np.clip(np.concatenate(found), -9, 9).round(11))
 
 
 def normal_nodes(low: Array, high: Array, points: int) -> tuple[Array, Array]:

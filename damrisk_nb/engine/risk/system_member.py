@@ -1,6 +1,7 @@
 """A component as a member of a system: a list of loads, and the losses that each can bring."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 from scipy.special import ndtr
@@ -12,7 +13,7 @@ from damrisk_nb.engine.numerics.quadrature import nudge
 from damrisk_nb.engine.probability.common_factor import Factor
 from damrisk_nb.engine.probability.copula import deviates
 
-from .combining import deciding
+from .combining import Losses
 from .component import AtLoads, Component
 from .loss_distribution import BUDGET, Ways, fold, loss_list, together
 from .totals import PROBABILITIES
@@ -45,11 +46,9 @@ def ways_at(component: Component, at: AtLoads, quantity: str, budget: int = BUDG
         return listed((at.adjusted[owner] * share)[:, None] * modes.weights, extra + floor)
     cases = ((weights, (q[owner] * share[:, None])[:, :, None]) for weights, q in combination.copula.cases(modes.p))
     if combination.rule in ("maximum", "minimum"):
-        p = 0.0
-        for weights, ends in cases:
-            chance, ranked = deciding(combination.rule, ends, extra[:, None], owner)
-            p = p + (chance * weights[:, None]).sum(axis=1)
-        return listed(p * modes.weights, ranked[:, 0] + floor)
+        losses = Losses(combination.rule, extra[:, None], owner)
+        p = reduce(np.add, ((losses.deciding(ends) * weights[:, None]).sum(axis=1) for weights, ends in cases))
+        return listed(p * modes.weights, losses.ranked[:, 0] + floor)
     found, count = [], size[0] * size[1]
     for weights, ends in cases:  # every set of modes that can fail together, load by load
         weights = np.maximum(weights[:, None] * modes.weights * at.chance, 0)
@@ -128,7 +127,7 @@ class Member:
     def ways(self, quantity: str) -> Ways:
         """[ways, cells, columns]."""
         ways = self._by_cell(quantity)
-        return Ways(*(each.reshape(len(each), -1, self.columns) for each in (ways.p, ways.loss)), ways.slot)
+        return ways.changed(lambda each: each.reshape(len(each), -1, self.columns))
 
     def masses(self, factor: Factor, row: int, signed: bool = False) -> Array:
         """The probability of each cell, given each value of a common factor: [cells, columns, values].
@@ -161,14 +160,9 @@ class Member:
             at = self.component.at(Nodes(self.component.hazard.load(ndtr(-z)), np.ones((1, 1))))
             return lambda quantity: self._mixed(ways_at(self.component, at, quantity, self.budget))
         cells = np.maximum(search(self.thresholds, z) - 1, 0)[None]
-
-        def ways(quantity: str) -> Ways:
-            found = self._by_cell(quantity)
-            return self._mixed(
-                Ways(*(np.take_along_axis(each, cells, axis=1) for each in (found.p, found.loss)), found.slot)
-            )
-
-        return ways
+        return lambda quantity: self._mixed(
+            self._by_cell(quantity).changed(lambda each: np.take_along_axis(each, cells, axis=1))
+        )
 
     def _mixed(self, ways: Ways) -> Ways:
         if self.mix is None:

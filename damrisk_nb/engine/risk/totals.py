@@ -38,6 +38,11 @@ class ModeTotals(NamedTuple):
     unadjusted_probability: Array
     unadjusted_incremental: Array
 
+    @property
+    def alone(self) -> Array:
+        """The failure probability and the risk, as plain sums of what each mode would give alone."""
+        return np.array([self.unadjusted_probability.sum(axis=0), self.unadjusted_incremental.sum(axis=0)])
+
 
 PROBABILITIES = tuple(name for name in Totals._fields if name.endswith("probability"))
 
