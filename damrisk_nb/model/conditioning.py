@@ -1,6 +1,6 @@
 """A study or a component inside chosen outcomes of its states and hypotheses."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from .components import Component
@@ -14,8 +14,8 @@ _Part = TypeVar("_Part", State, Hypothesis)
 
 def given(whole: _Whole, outcomes: Mapping[str, str]) -> _Whole:
     """A copy in which each named discrete state or hypothesis is certain to have that outcome."""
-    components = whole.components if isinstance(whole, Study) else [whole]
-    hypotheses = whole.hypotheses if isinstance(whole, Study) else ()
+    components: Sequence[Component] = whole.components if isinstance(whole, Study) else [whole]
+    hypotheses: Sequence[Hypothesis] = whole.hypotheses if isinstance(whole, Study) else ()
     known = [*(each.name for each in hypotheses), *(s.name for c in components for s in c.states if s.outcomes)]
     for name in outcomes:
         one_of("state", name, known)

@@ -16,6 +16,7 @@ class _Item:
     address: str
     parent: str
     part: Any
+    row: int = 0  # in its list
 
 
 def moved_inputs(base: Model, case: Model, earlier: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
@@ -77,7 +78,7 @@ def _items(owner: Any, address: str) -> Iterator[_Item]:
             yield from _items(value, join(address, field))
         for row, part in enumerate(value if isinstance(value, tuple) else ()):
             if isinstance(part, Model) and not isinstance(part, Distribution):
-                yield _Item(its_address := item_address(address, owner, field, row), address, part)
+                yield _Item(its_address := item_address(address, owner, field, row), address, part, row)
                 if isinstance(part, Branch | LoadFunction):
                     yield from _items(part, its_address)
 
@@ -108,4 +109,5 @@ _LIKENESSES: tuple[Callable[[_Item, _Item], bool], ...] = (
     lambda old, new: bool(_name(old)) and _name(old) == _name(new),
     lambda old, new: _content(old) == _content(new),
     lambda old, new: _last_step(old) == _last_step(new),
+    lambda old, new: old.row == new.row and not isinstance(new.part, LoadFunction),
 )

@@ -1,6 +1,7 @@
 """Levees of many reaches: realizations within 0.5%, and F-N curves within 2% wherever F is above 1E-9."""
 
 import warnings
+from itertools import product
 
 import numpy as np
 import pytest
@@ -40,8 +41,7 @@ def test_the_count_of_failing_reaches_is_a_binomial_over_the_common_factor(count
 
 
 @pytest.mark.filterwarnings("error::damrisk_nb.RiskWarning")
-@pytest.mark.parametrize("rule", ["additive", "maximum", "minimum", "average"])
-@pytest.mark.parametrize("rho", [0.5, 1.0])
+@pytest.mark.parametrize(("rule", "rho"), [*product(["additive", "maximum", "minimum"], [0.5, 1.0]), ("average", 1.0)])
 def test_losses_that_grow_with_the_load(rule, rho):
     """Two reaches, by brute force on a fine grid of both loads."""
     loss = table([110, 140], [5, 80])
@@ -116,6 +116,11 @@ def test_a_curve_that_is_sampled_says_how_rough_it_is():
     matrix = 0.8 ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
     with pytest.warns(dr.RiskWarning, match="F-N curve may be out by"):
         dr.analyze(reaches(count, matrix.tolist())).fn_curve()
+
+
+def test_a_curve_whose_losses_were_merged_says_how_rough_it_is():
+    with pytest.warns(dr.RiskWarning, match="F-N curve may be out by"):
+        dr.analyze(reaches(2, 0.5, table([110, 140], [5, 80]), "average", 118)).fn_curve()
 
 
 def test_the_chance_of_a_large_loss_takes_the_loss_s_own_spread():

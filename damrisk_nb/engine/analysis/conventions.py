@@ -80,7 +80,7 @@ def _mean_loss(function: FunctionOrValue, place: Place, scope: Scope) -> Curve:
 @lru_cache(maxsize=128)
 def _interpolation(integral: Integral) -> Array:
     """The relative change in the failure probability and in the risk."""
-    compiled, scope = integral.at_means, integral.at_means.scope
+    compiled, scope = integral.at_means, replace(integral.at_means.scope, domain=None)
 
     def open_keys(curves: Sequence[Curve]) -> frozenset[str]:
         """Those that are interpolated, unless the function is already averaged over them."""

@@ -20,6 +20,7 @@ from .compiled import compile_component
 from .component import Component, Resolution
 
 _MOST_ROUTES = 4  # each dam doubles the routes by which a load can come; past this, those above are summed up
+_SUMMING_ERROR = 3e-4  # relative, each time that they are; twice the most seen against closed forms
 _PIECES = 1500  # narrow spans of the first load, from which the AEPs here are summed
 
 
@@ -37,9 +38,11 @@ class Cascade(Hazard):
         settings = replace(scope.settings, measure="", first_measure=False, centre=None, enumerated=frozenset())
         compiled = compile_component(function.upstream, join(place.address, "upstream"), scope.draws, settings)
         self.above = compiled  # as it was given, for its warnings
+        error = None
         if compiled.hazard.route_count >= _MOST_ROUTES and isinstance(compiled.hazard, Cascade):
             at_means = compiled if scope.draws.size == 1 else compiled.with_draws(Draws(scope.draws.estimate))
             compiled = replace(compiled, hazard=compiled.hazard.summed_up(at_means.hazard.loads))
+            error = None if compiled.hazard.discrete else lambda _: np.full((1, 1), _SUMMING_ERROR)
         self.upstream = Component(
             compiled, Resolution(levels=2, path_parts=2, matrix_points=256) if scope.draws.rough else None
         )
@@ -55,7 +58,7 @@ class Cascade(Hazard):
         self.moves = self.upstream.moving or bool(keys_of([*self.routes, *transforms]))
         self.keys = first.keys | keys_of([*self.upstream.curves, *self.routes, *compiled.axes.transforms.values()])
         self.keys = self.keys.union(*(levels.keys for levels in compiled.states.levels.values()))
-        self.tail = Tail(self.aep, np.empty(0))
+        self.tail = Tail(self.aep, np.empty(0), error=error)
 
     @property
     def panel_edges(self) -> Array:
@@ -124,9 +127,7 @@ class Cascade(Hazard):
         """As a plain hazard of the load here, whatever route it came by. ``loads`` are those at the mean inputs."""
         if not self.discrete:
             reach = np.ptp(loads) * self.moves * np.array([-0.5, 0.5])
-            tail = Tail(
-                self.aep, np.r_[loads, loads[[0, -1]] + reach], keys=self.keys, error=lambda _: np.full((1, 1), 1e-4)
-            )
+            tail = Tail(self.aep, np.r_[loads, loads[[0, -1]] + reach], keys=self.keys)
             return Hazard(tail, tolerance=1e-5)
         if self.moves:
             return self

@@ -122,9 +122,7 @@ def states_of(component: model.Component, scope: Scope) -> States:
     for state in component.states:
         if state.exceedance is not None:
             address = join(state_address(state, scope), "exceedance")
-            levels[state.name] = _kept(
-                hazard, scope, lambda found: found.keys, state.exceedance, Place(address, address)
-            )
+            levels[state.name] = _kept(hazard, state.exceedance, Place(address, address), scope)
         else:
             outcomes[state.name] = outcome_probabilities(state, scope)
     return States(outcomes, levels, Axes(transforms))
@@ -132,18 +130,16 @@ def states_of(component: model.Component, scope: Scope) -> States:
 
 def compile_component(component: model.Component, address: str, draws: Draws, settings: Settings) -> Compiled:
     bare, place = scope_of(component, address, draws, settings), Place(join(address, "hazard"), join(address, "hazard"))
-    annual = _kept(hazard, bare, lambda found: found.keys, component.hazard, place)
+    annual = _kept(hazard, component.hazard, place, bare)
     at_means = bare.afresh(draws=Draws(draws.estimate))
-    domain = _domain(component, _kept(hazard, at_means, None, component.hazard, place), at_means)
+    domain = _domain(component, _kept(hazard, component.hazard, place, at_means), at_means)
     scope, responses = replace(bare, domain=domain), responses_of(component, address)
     referring = replace(scope, responses=responses)  # only for the modes that need it, so that the others are kept
     states = states_of(component, scope)
     floor = component.non_failure, loss_place(join(address, "non_failure"), address)
 
     def loss_of(function: FunctionOrValue, at: str, floor: tuple[FunctionOrValue, Place] | None = None) -> Loss:
-        found = _kept(
-            _floored_loss, scope, lambda found: keys_of(found.curves), function, (loss_place(at, address), floor)
-        )
+        found = _kept(_floored_loss, function, (loss_place(at, address), floor), scope)
         if not found.stated and settings.measure and function is not component.non_failure:
             scope.log.warn(f'"{at}" gives no loss under the measure "{settings.measure}", so it counts as 0.')
         return found
@@ -151,9 +147,7 @@ def compile_component(component: model.Component, address: str, draws: Draws, se
     non_failure, modes = loss_of(floor[0], floor[1].address), []
     for mode, (_, function, at) in zip(component.modes, responses, strict=True):
         its_scope = referring if refers(Same(function)) else scope
-        response = _kept(
-            mean_response, its_scope, lambda found: keys_of(found.curves), function, Place(at, at, mode=mode.name)
-        )
+        response = _kept(mean_response, function, Place(at, at, mode=mode.name), its_scope)
         default = Located(mode.name, mode.consequence, join(at.removesuffix("/response"), "consequence"))
         ends = [own or default for _, own in response.ends] or [default]
         losses = [loss_of(end.function, end.address, None if non_failure.none else floor) for end in ends]
@@ -188,31 +182,31 @@ def refers(response: Same[FunctionOrValue]) -> bool:
 
 
 def _kept(
-    compile: Callable[[FunctionOrValue, Any, Scope], _T],
-    scope: Scope,
-    keys: Callable[[_T], frozenset[str]] | None,
-    function: FunctionOrValue,
-    place: Any,
+    compile: Callable[[FunctionOrValue, Any, Scope], _T], function: FunctionOrValue, place: Any, scope: Scope
 ) -> _T:
     """What was compiled before for the same function and scope; or at the means, if the draws do not change it."""
     draws = scope.draws
     if draws.rough and draws is not CHECK_DRAWS:
         return compile(function, place, scope)
-    found, log = _compile_once(
-        compile, Same(function), place, _at_means(scope) if isinstance(draws, Weighted) else scope
-    )
-    if keys and not draws.rough and draws.varies(keys(found)):
+    wanted = Draws(draws.estimate) if isinstance(draws, Weighted) else draws
+    for domain in (None, scope.domain):  # only a curve that is tabulated depends on the domain
+        found, log = _compile_once(compile, Same(function), place, _variant(scope, wanted, domain))
+        curves = getattr(found, "curves", ())
+        if not any(curve.errors and curve.reads for curve in curves):
+            break
+    if wanted is not draws and draws.varies(found.keys if isinstance(found, Hazard) else keys_of(curves)):
         return compile(function, place, scope)
     scope.log.include(log)
     return found
 
 
-@lru_cache(maxsize=8)
-def _at_means(scope: Scope) -> Scope:
-    return scope.afresh(draws=Draws(scope.draws.estimate))
+@lru_cache(maxsize=16)
+def _variant(scope: Scope, draws: Draws, domain: Domain | None) -> Scope:
+    """Kept, so that its hash is too."""
+    return scope.afresh(draws=draws, domain=domain)
 
 
-@lru_cache(maxsize=768)
+@lru_cache(maxsize=1024)
 def _compile_once(
     compile: Callable[..., _T], function: Same[FunctionOrValue], place: Any, scope: Scope
 ) -> tuple[_T, Log]:
