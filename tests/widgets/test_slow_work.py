@@ -187,11 +187,11 @@ def test_a_briefing_keeps_nothing_of_the_last_study_while_it_works_out_the_next(
     page._stages.wait()
     gate = slow()
     page.value = three_modes_study("Second")
-    assert "Second" in text(page) and "Mode 0" not in text(page) and page._report.disabled
+    assert "Second" in text(page) and "Mode 0" not in text(page) and find(page, "Download report").disabled
     gate.opened.set()
     page._opening.wait()
     page._stages.wait()
-    assert "Mode 0" in text(page) and "First" not in text(page) and not page._report.disabled
+    assert "Mode 0" in text(page) and "First" not in text(page) and not find(page, "Download report").disabled
 
 
 def three_modes_study(name):
