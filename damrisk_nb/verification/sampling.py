@@ -1,17 +1,21 @@
 """Single functions as the simulation of years draws from them.
 
-The simulation checks the engine, so it takes nothing from it but ``evaluate``: one function's mean at some loads.
+The simulation checks the engine, so it takes nothing from it but ``evaluate``: one function at its mean inputs.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 import damrisk_nb as dr
-from damrisk_nb.model.roles import nested
+from damrisk_nb.model import ByState, Component, Hypothesis, Mode, State
+from damrisk_nb.model.functions import Role, nested
+from damrisk_nb.model.study import Intervention
+from damrisk_nb.model.trees import REMAINDER
+from damrisk_nb.model.values import VERBAL
 
 Array = np.ndarray
 Curve = Callable[[Array], Array]
@@ -82,31 +86,66 @@ def pick(weights: Array, u: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads the functions of one component, for one measure of loss."""
+    """Reads the functions of one component, for one measure of loss, in the ``given`` outcome of each of its states
+    and of the study's hypotheses."""
 
-    component: Any
-    intervention: bool
+    component: Component
+    intervention: Intervention
     measure: str
     first_measure: bool
+    hypotheses: Sequence[Hypothesis] = ()
+    given: Mapping[str, str] = field(default_factory=dict)
 
-    def curve(self, function: Any, role: Any, mode: str = "") -> Curve:
+    def curve(self, function: Any, role: Role, mode: str = "") -> Curve:
         options: dict[str, Any] = {"component": self.component, "mode": mode, "intervention": self.intervention}
+        options |= {"hypotheses": self.hypotheses, "given": self.given, "estimate": "mean_inputs"}
         return lambda x: dr.evaluate(function, role, x, **options) if len(x) else x
 
-    def loss(self, function: Any, wrap: Wrap = lambda part: part, measured: bool = False) -> Loss:
-        if not isinstance(function, dr.ByMeasure | dr.Mixture | dr.Average | dr.Additive | dr.EventTree):
-            curve = self.curve(wrap(function) if measured or self.first_measure else 0.0, "consequence")
+    def outcomes(self, state: State | Hypothesis, loads: Array, rng: np.random.Generator) -> Array:
+        """The row of the outcome that is drawn at each load."""
+        entered = [VERBAL.get(p, 0.0) if isinstance(p, str) else p for p in state.p]
+        chances = np.array([self.curve(p, "response")(loads) for p in entered])
+        chances[[p == REMAINDER for p in state.p]] = np.maximum(1 - chances.sum(axis=0), 0)
+        return pick(chances, rng.random(len(loads)))[0]
+
+    def row_of(self, function: ByState) -> int:
+        """The row of the part that holds in the given outcome."""
+        both: list[State | Hypothesis] = [*self.component.states, *self.hypotheses]
+        return next(each.outcomes.index(self.given[each.name]) for each in both if each.name == function.state)
+
+    def _loss_curve(self, function: Any, **changes: Any) -> Curve:
+        reader = replace(self, component=self.component.replace(**changes)) if changes else self
+        return reader.curve(function, "consequence")
+
+    def loss(self, function: Any, read: Callable[..., Curve] | None = None, measured: bool = False) -> Loss:
+        """``read`` gives a part's curve under the axes, shifts and factors of the functions around it."""
+        outer = read or self._loss_curve
+        if isinstance(function, dr.SharedLoss):
+            shared = next(each for each in self.component.shared_losses if each.name == function.loss)
+
+            def in_its_place(part: Any) -> Curve:
+                losses = [
+                    each.replace(function=part) if each is shared else each for each in self.component.shared_losses
+                ]
+                return outer(function, shared_losses=losses)
+
+            return self.loss(shared.function, in_its_place, measured)
+        if not isinstance(function, dr.ByMeasure | ByState | dr.Mixture | dr.Average | dr.Additive | dr.EventTree):
+            curve = outer(function if measured or self.first_measure else 0.0)
             return lambda x, u: curve(x)
 
-        def inner(part: Any) -> Any:
-            return wrap(dr.Additive(functions=[part], axis=function.axis, shift=function.shift, factor=function.factor))
+        def inner(part: Any, **where: Any) -> Curve:
+            around = {"axis": function.axis, "shift": function.shift, "factor": function.factor}
+            return outer(dr.Additive(functions=[part], **around), **where)
 
+        if isinstance(function, ByState):
+            return self.loss(function.functions[self.row_of(function)], inner, measured)
         if isinstance(function, dr.ByMeasure):
             by_measure = dict(zip(function.measures, function.functions, strict=True))
             return self.loss(by_measure.get(self.measure, 0.0), inner, True)
         if isinstance(function, dr.EventTree):
             ends = _ends(function)
-            chances = [self.curve(wrap(_marked(function, _exposure_at(end))), "consequence") for end in ends]
+            chances = [outer(_marked(function, _exposure_at(end))) for end in ends]
             parts = [self.loss(own, inner, measured) for own in ends.values()]
             return _one_of(lambda x: np.array([chance(x) for chance in chances]), parts)
         parts = [self.loss(part, inner, measured) for part in function.functions]
@@ -115,10 +154,17 @@ class Reader:
             return _one_of(lambda x: weights[:, None], parts)
         return lambda x, u: weights @ np.array([part(x, u) for part in parts])
 
-    def ends(self, function: Any, mode: Any, wrap: Wrap = lambda part: part) -> tuple[Curve, list[Loss]]:
+    def ends(self, function: Any, mode: Mode, wrap: Wrap = lambda part: part) -> tuple[Curve, list[Loss]]:
         """The losses that a mode's breach can end in, and their shares of it at each load."""
-        if all(role == "response" for _, _, role in nested(function, "response")):
+        if all(role != "consequence" for _, _, role in nested(function, "response")):
             return lambda x: np.ones((1, len(x))), [self.loss(mode.consequence)]
+        if isinstance(function, ByState):
+            row, parts = self.row_of(function), function.functions
+            return self.ends(
+                parts[row],
+                mode,
+                lambda part: wrap(function.replace(functions=[*parts[:row], part, *parts[row + 1 :]], factor=1)),
+            )
         if isinstance(function, dr.Mixture):
 
             def alone(row: int, part: Any) -> Any:  # the other parts stay, since a reference may name them
@@ -136,7 +182,8 @@ class Reader:
             ]
             losses = [loss for _, _, (_, own) in rows for loss in own]
             return lambda x: _shares(np.concatenate([w * p(x) * share(x) for w, p, (share, _) in rows])), losses
-        ends = _ends(function, breaches=True)
+        if not (ends := _ends(function, breaches=True)):  # it only releases
+            return self.ends(0.0, mode)
         chances = [self.curve(wrap(_marked(function, _breach_at(end))), "response", mode.name) for end in ends]
         losses = [self.loss(mode.consequence if own is None else own) for own in ends.values()]
         return lambda x: _shares(np.array([chance(x) for chance in chances])), losses
@@ -174,7 +221,7 @@ def _ends(node: Any, breaches: bool = False, names: Names = (), own: Any = None)
 def _marked(node: Any, mark: Callable[[Any, Names], Any], names: Names = ()) -> Any:
     """A tree without its consequences and its factor, whose ends are replaced."""
     if names and not node.branches:
-        return mark(node.replace(consequence=None), names)
+        return mark(node.replace(consequence=None, release=False), names)
     branches = [_marked(branch, mark, (*names, branch.name)) for branch in node.branches]
     return node.replace(branches=branches, **({"consequence": None} if names else {"factor": 1}))
 

@@ -51,6 +51,8 @@ class Events(NamedTuple):
 
 
 class Structure:
+    """A component in one outcome of all its states."""
+
     def __init__(self, reader: Reader, at_capacity: bool = False, own_draw: bool = True) -> None:
         """``own_draw`` says that no other component's load depends on this one's."""
         self.reader, self.at_capacity = reader, at_capacity
@@ -60,14 +62,19 @@ class Structure:
         self.responses = [reader.curve(mode.response, "response", mode.name) for mode in component.modes]
         self.ends = [reader.ends(mode.response, mode) for mode in component.modes]
         self.non_failure = reader.loss(component.non_failure)
-        hazard = component.hazard
-        self.upstream = Structure(replace(reader, component=hazard.upstream)) if hazard.kind == "cascade" else None
-        self.routed = own_draw and hazard.factor == 1
+        self.hazard: Any = component.hazard
+        while self.hazard.kind == "by_state" and not (self.hazard.shift or self.hazard.factor != 1):
+            self.hazard = self.hazard.functions[reader.row_of(self.hazard)]
+        self.upstream = None
+        if self.hazard.kind == "cascade":
+            known = {each.name: reader.given[each.name] for each in reader.hypotheses}
+            self.upstream = Structure(replace(reader, component=self.hazard.upstream, given=known))
+        self.routed = own_draw and self.hazard.factor == 1
 
     @cached_property
     def _peaks(self) -> Curve:
         coarse = bool(self.upstream) and self._separate_loads() is None
-        return peak_loads(self.reader.curve(self.component.hazard, "hazard"), coarse)
+        return peak_loads(self.reader.curve(self.hazard, "hazard"), coarse)
 
     def loads(self, u: Array, rng: np.random.Generator) -> Array:
         """Each year's peak load, or NaN. Below another dam, that dam's year is simulated first."""
@@ -81,12 +88,12 @@ class Structure:
 
     def _routes(self, loads: Array) -> list[Array]:
         assert self.upstream
-        hazard, curve = self.component.hazard, self.upstream.reader.curve
+        hazard, curve = self.hazard, self.upstream.reader.curve
         return [curve(route, "transform")(loads) + hazard.shift for route in (hazard.breach, hazard.no_breach)]
 
     def _separate_loads(self) -> Array | None:
         """The only loads that can occur, if the hazard is a list of them."""
-        hazard = self.component.hazard
+        hazard = self.hazard
         if self.upstream and (above := self.upstream._separate_loads()) is not None:
             return np.unique(self._routes(above))
         return np.array(hazard.x) + hazard.shift if hazard.kind == "loads" else None
@@ -136,10 +143,7 @@ class Structure:
         chosen, within = pick(p, rng.random(years))
         return fails & (rows == chosen), within * p
 
-    def simulate(self, u: Array, rng: np.random.Generator) -> Events:
-        peaks = self.loads(u, rng)
-        loaded = ~np.isnan(peaks)
-        peaks = peaks[loaded]
+    def events(self, peaks: Array, rng: np.random.Generator) -> Events:
         failed, percentiles = self.failures(peaks, rng)
         scenario = rng.random(len(peaks))  # day or night, say, for all of the component's losses
         non_failure, losses = self.non_failure(peaks, scenario), np.zeros(failed.shape)
@@ -155,10 +159,8 @@ class Structure:
                 losses[row, years[chosen == end]] = its_loss(at[chosen == end], scenario[years[chosen == end]])
         loss = combined(self.combination.consequences, np.maximum(losses, non_failure), failed)
         fails = failed.any(axis=0)
-        every_year = np.zeros((4, len(u)))
-        every_year[:, loaded] = fails, fails | self._overtopped(peaks), loss, non_failure
         by_mode = (failed[:, fails] / failed[:, fails].sum(axis=0)).sum(axis=1)
-        return Events(every_year[0] > 0, every_year[1] > 0, every_year[2], every_year[3], by_mode)
+        return Events(fails, fails | self._overtopped(peaks), loss, non_failure, by_mode)
 
     def _overtopped(self, peaks: Array) -> Array:
         component = self.component

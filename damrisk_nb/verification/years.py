@@ -15,8 +15,10 @@ import numpy as np
 
 from ..model import Component, InputError, RiskWarning, Study
 from ..model.errors import shown, suggest
+from ..model.study import Intervention
+from .outcomes import ComponentYears, Given, by_outcome, check_states
 from .sampling import Array, Reader
-from .structure import Copula, Structure, combined
+from .structure import Copula, combined
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,26 +107,65 @@ def simulate_years(
     breach_at: str = "peak",
     tolerance: float | None = None,
     measure: str | None = None,
-    intervention: bool | None = None,
+    intervention: Intervention | None = None,
     progress: Callable[[int, int], Any] | None = None,
     warn: bool = True,
 ) -> Years:
-    """Draw each year's load, the capacities and the exposure, from the mean functions that ``analyze`` uses.
+    """Draw each year's hypotheses, states, load, capacities and exposure, and count the losses.
 
-    With ``breach_at="capacity"``, a mode's loss is read at the load that broke it and not at the year's peak; a
-    probability that is there at any load, however low, keeps the peak's loss. With a ``tolerance``, sampling stops
-    once the total risk's 95% interval is within that share of it (HEC-FDA's rule).
-    ``progress(done, total)`` may raise to cancel.
+    Every function is at its mean inputs, so the result tends to that of ``analyze(study, estimate="mean_inputs")``.
+    Releases without a breach are not counted.
+
+    Parameters
+    ----------
+    study : Study or Component
+        What to simulate. A continuous state is refused, as is a state of an upstream dam or of a correlated hazard.
+    years : int
+        How many years to draw. About 100 over the annual failure probability give a standard error of 10%.
+    seed : int
+        Chooses the draws.
+    breach_at : {"peak", "capacity"}
+        With ``"capacity"``, a mode's loss is read at the load that broke it and not at the year's peak. A probability
+        that is there at any load, however low, keeps the peak's loss.
+    tolerance : float, optional
+        Sampling stops once the total risk's 95% interval is within this share of it (HEC-FDA's rule).
+    measure : str, optional
+        The name of the kind of loss. The default is the study's first.
+    intervention : bool, "first_phase" or "second_phase", optional
+        Which intervention is credited. The default is the study's own choice.
+    progress : callable, optional
+        Called as ``progress(done, total)``. It may raise, to cancel.
+    warn : bool
+        Whether the warnings are also raised as ``RiskWarning``.
+
+    Returns
+    -------
+    Years
+        Both annual probabilities and the five risks, with their standard errors.
+
+    References
+    ----------
+    Verification of the RMC-TotalRisk Software, Algorithms 1 to 5.
+
+    Examples
+    --------
+    >>> from damrisk_nb.verification import risk_test
+    >>> years = dr.simulate_years(risk_test(1), 100_000, seed=1)
+    >>> round(years.failure_probability, 2)
+    0.07
     """
     study = Study(name=study.name, components=[study]) if isinstance(study, Component) else study
     _check(study, years, seed, breach_at, tolerance)
+    check_states(study)
     measures = [each.name for each in study.measures]
     if measure is not None and measure not in measures:
         raise InputError(f"{shown(measure)} is not one of the study's measures. {suggest(measure, measures)}")
     settings = study.intervention if intervention is None else intervention, measure or measures[0]
     hazards = Copula(study.system.dependence, len(study.components))
-    readers = [Reader(component, *settings, settings[1] == measures[0]) for component in study.components]
-    structures = [Structure(reader, breach_at == "capacity", hazards.independent) for reader in readers]
+    readers = [
+        Reader(component, *settings, settings[1] == measures[0], study.hypotheses) for component in study.components
+    ]
+    structures = [ComponentYears(reader, breach_at == "capacity", hazards.independent) for reader in readers]
     widest = max(len(structures), *(len(component.modes) for component in study.components))
     batch = min(10_000 if tolerance else 50_000, 2**20 // widest)
 
@@ -132,7 +173,11 @@ def simulate_years(
     sums, counts = np.zeros((2, len(_QUANTITIES))), np.zeros((len(Risks._fields), len(_levels()) + 1), dtype=np.int64)
     while done < years and not settled:
         draws = hazards.draw(rng, min(batch, int(years) - done))
-        rows, modes = _system(structures, study.system.consequences, draws, rng)
+        cases = [
+            _system(structures, study.system.consequences, draws[:, some], given, rng)
+            for given, some in by_outcome(study.hypotheses, readers[0], np.zeros(draws.shape[1]), rng)
+        ]
+        rows, modes = np.hstack([each for each, _ in cases]), np.sum([each for _, each in cases], axis=0)
         done, by_mode = done + rows.shape[1], by_mode + modes
         sums += rows.sum(axis=1), (rows**2).sum(axis=1)
         for count, losses in zip(counts, rows[2:], strict=True):
@@ -161,9 +206,13 @@ def simulate_years(
     return Years(study, done, seed, breach_at, *found)
 
 
-def _system(structures: list[Structure], rule: str, draws: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _system(
+    structures: list[ComponentYears], rule: str, draws: Array, given: Given, rng: np.random.Generator
+) -> tuple[Array, Array]:
     """Each of the quantities in each year (Algorithm 4), and each mode's count of failures."""
-    *columns, by_mode = zip(*(each.simulate(u, rng) for each, u in zip(structures, draws, strict=True)), strict=True)
+    *columns, by_mode = zip(
+        *(each.simulate(u, given, rng) for each, u in zip(structures, draws, strict=True)), strict=True
+    )
     failed, flooded, loss, non_failure = map(np.array, columns)
     failure, survivors = combined(rule, loss, failed), combined(rule, non_failure, ~failed)
     incremental, background = combined(rule, loss - non_failure, failed), combined(rule, non_failure, failed | True)

@@ -49,7 +49,7 @@ class Trial:
 
     @cached_property
     def conventions(self):
-        """The share by which the conventions may move a total: what the result owns to, and what is too small to name."""
+        """The share by which the conventions may move a total: what is stated, and 2% that need not be."""
         named = [each for each in self.result.omissions if "many realizations" in each.text]
         shares = [
             max(each.failure_probability / self.totals[0], each.incremental / (self.totals[1] or 1)) for each in named

@@ -151,6 +151,9 @@ def _events(reader, weights, fineness):
             p = [given.probability(each) for each in state["p"][:-1]]
             chance = chance * [*p, 1 - sum(p)][row]
         yield from _in_one_case(given, chance * weights, SCENARIOS if varies else [(0.5, 1)])
+    if component["hazard"]["kind"] == "loads":  # the other years bring no load and no loss
+        spare = 1 - sum(reader.value(p) for p in component["hazard"]["p"])
+        yield Event(False, spare * weights * (loads == loads.min()), 0.0, 0.0)
 
 
 def _on_pool(component):

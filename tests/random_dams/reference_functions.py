@@ -203,7 +203,11 @@ class Reader:
         return np.average(ask(resistance, "cdf", demands), axis=0, weights=weights)
 
     def _gate(self, f):
-        parts, rho, count = [self.probability(part) for part in f["functions"]], f["correlation"], f.get("count", 1)
+        parts, rho, count = (
+            [self.probability(part) for part in f["functions"]],
+            f.get("correlation", 0),
+            f.get("count", 1),
+        )
         if rho == 1:
             ranked = np.sort(np.broadcast_arrays(*parts * int(np.ceil(count))), axis=0)
             return ranked[{"series": -1, "parallel": 0, "at_least": -2}[f["kind"]]]

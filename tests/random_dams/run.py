@@ -14,7 +14,7 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads
 sys.path[0] = str(Path(__file__).parents[1])
 
-from random_dams.checks import CHECKS, Trial, faults, in_turn
+from random_dams.checks import CHECKS, Trial, faults, in_turn  # noqa: E402
 
 
 class OutOfTime(BaseException):

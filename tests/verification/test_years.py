@@ -34,7 +34,7 @@ def test_it_finds_the_converged_risks_of_the_report(number):
 @pytest.mark.parametrize("seed", range(24))
 def test_the_engine_agrees_on_a_random_study(seed):
     study = random_study(seed)
-    result, years = dr.analyze(study, warn=False), dr.simulate_years(study, YEARS, seed)
+    result, years = dr.analyze(study, estimate="mean_inputs", warn=False), dr.simulate_years(study, YEARS, seed)
     # A risk so rare that no year met it has no standard error, and is held to a ten-thousandth of the total.
     unseen = {name for name, value in years.risk._asdict().items() if value == 0}
     assert all(getattr(result.risk, name) < 1e-4 * result.risk.total for name in unseen)
@@ -168,7 +168,7 @@ def test_a_falling_response_has_no_capacity():
         dr.simulate_years(dam((dr.Table(x=[0, 5, 20], y=[0, 0.9, 0.2]), 1)), 1000, breach_at="capacity")
 
 
-@pytest.mark.parametrize("module", ["years", "structure", "sampling"])
+@pytest.mark.parametrize("module", ["years", "outcomes", "structure", "sampling"])
 def test_it_takes_nothing_from_the_engine_but_evaluate(module):
     nodes = list(ast.walk(ast.parse(Path(verification.__file__).with_name(f"{module}.py").read_text("utf-8"))))
     assert not [
