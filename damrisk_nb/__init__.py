@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .engine.analysis.evaluation import curve as curve
     from .engine.analysis.evaluation import evaluate as evaluate
     from .engine.analysis.evaluation import hazard_curve as hazard_curve
+    from .engine.analysis.evaluation import mean as mean
     from .engine.analysis.evaluation import sample as sample
     from .engine.analysis.mean_risk import analyze as analyze
     from .engine.analysis.pathways import pathways as pathways
@@ -65,6 +66,7 @@ _HOMES = {
     "hill_adjustment": "methods.hill",
     "importance": "methods.sensitivity",
     "integrate": "engine.numerics.integrators",
+    "mean": "engine.analysis.evaluation",
     "pathways": "engine.analysis.pathways",
     "quantile": "engine.probability.distributions",
     "read_table": "files.tables",

@@ -79,8 +79,21 @@ def walk(model: Any, address: str = "") -> Iterator[tuple[str, Any]]:
 def at(model: Any, path: Path) -> Any:
     """The part at a path of fields and rows."""
     for step in path:
+        if step == "factor" and _is_value(model):
+            return 1.0
         model = getattr(model, str(step)) if isinstance(model, BaseModel) else model[step]
     return model
+
+
+def _is_value(value: Any) -> bool:
+    """Whether it is a number or a distribution."""
+    return isinstance(value, float) or hasattr(value, "fitted_to_records")
+
+
+def is_constant_loss(value: Any, path: Path) -> bool:
+    """Whether the value at a path is a loss that is the same at every load. It takes a ``factor`` as a curve does."""
+    is_loss = path[-1:] in (("consequence",), ("non_failure",)) or path[-3::2] == ("shared_losses", "function")
+    return is_loss and _is_value(value)
 
 
 def get(model: Any, address: str) -> Any:
@@ -93,6 +106,8 @@ def path_of(model: Any, address: str, may_add: bool = False) -> Path:
     value: Any = model
     steps = split(address)
     for count, step in enumerate(steps, 1):
+        if step == "factor" and count == len(steps) and is_constant_loss(value, tuple(path)):
+            return (*path, step)
         known: list[str] = []
         entered = isinstance(value, BaseModel) and not _is_field(value, step)
         if entered:
@@ -123,13 +138,18 @@ def path_of(model: Any, address: str, may_add: bool = False) -> Path:
     return tuple(path)
 
 
+def path_for_change(model: Any, address: str, value: Any) -> Path:
+    """Where a new value goes. It may add an item under its own name, or a variable."""
+    name = value.get("name") if isinstance(value, dict) else getattr(value, "name", None)
+    steps = split(address)
+    return path_of(model, address, may_add=steps[-1:] == [name] or steps[-2:-1] == ["variables"])
+
+
 def with_changes(model: Any, changes: Mapping[str, Any]) -> Any:
     """All the changes go in before anything is checked, so that weights or bounds can move together."""
     paths = []
     for address, value in changes.items():
-        name = value.get("name") if isinstance(value, dict) else getattr(value, "name", None)
-        steps = split(address)
-        path = path_of(model, address, may_add=steps[-1:] == [name] or steps[-2:-1] == ["variables"])
+        path = path_for_change(model, address, value)
         if not path:
             raise InputError("The address is empty. Name the input to change.")
         paths.append((path, address, value))
@@ -146,6 +166,10 @@ def _rebuild(value: Any, changes: list[tuple[Path, str, Any]]) -> Any:
     groups: dict[Any, list[tuple[Path, str, Any]]] = {}
     for path, address, new in changes:
         groups.setdefault(path[0], []).append((path[1:], address, new))
+    if "factor" in groups and _is_value(value):  # a constant loss becomes a sum of one part, which has a factor
+        factor, others = _rebuild(1.0, groups["factor"]), [change for change in changes if change[0][0] != "factor"]
+        loss = _rebuild(value, others) if others else value
+        return loss if factor in (None, 1) else {"kind": "additive", "functions": [loss], "factor": factor}
     if isinstance(value, tuple):
         added = [new for _, _, new in groups.pop(len(value), [])]
         items = list(value)

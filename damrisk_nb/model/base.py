@@ -5,12 +5,14 @@ import math
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
+from importlib import import_module
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
-from . import addresses, limits, writing
+from . import addresses, limits, short_addresses, writing
 from .errors import FieldError, InputError, shown, suggest, under
+from .introspection import ModelType, own_names, short_repr
 
 
 def as_number(value: Any) -> float:
@@ -90,12 +92,22 @@ Flag = Annotated[bool, PlainValidator(_as_flag)]
 
 _T = TypeVar("_T")
 if TYPE_CHECKING:
+    import numpy as np
+
     Many = Sequence
+
+    class OrArray(Generic[_T]):
+        """Tells a type checker that a field also takes a NumPy array, though it never gives one back."""
+
+        def __get__(self, model: object, cls: type) -> _T: ...
+        def __set__(self, model: object, value: _T | np.ndarray) -> None: ...
+
 else:
+    OrArray = Annotated[_T, "or an array"]
     Many = Annotated[tuple[_T, ...], BeforeValidator(as_items)]  # any sequence goes in; a tuple is kept
 
 
-class Model(BaseModel):
+class Model(BaseModel, metaclass=ModelType):
     """A value that cannot change. ``replace`` and ``with_changes`` give changed copies."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
@@ -106,9 +118,14 @@ class Model(BaseModel):
     namespace: ClassVar[str] = "damrisk_nb"  # where generated Python finds the class
     children: ClassVar[str] = ""  # the field whose items an address enters by name alone
     later_fields: ClassVar[tuple[str, ...]] = ()  # while unused, these leave their names to children in older addresses
+    positional: ClassVar[tuple[str, ...]] = ()  # fields whose order nobody could mistake, so they need no names
 
     def __init__(self, /, *unnamed: Any, **data: Any) -> None:
-        if unnamed:
+        if unnamed and len(unnamed) <= len(self.positional):
+            if twice := [name for name in self.positional[: len(unnamed)] if name in data]:
+                raise TypeError(f"{type(self).__name__} was given {twice[0]} twice: by its place and by its name.")
+            data.update(zip(self.positional, unnamed, strict=False))
+        elif unnamed:
             names = ", ".join(f"{name}=..." for name, field in type(self).model_fields.items() if field.is_required())
             raise TypeError(f"{type(self).__name__} takes its arguments by name: {type(self).__name__}({names})")
         try:
@@ -124,15 +141,23 @@ class Model(BaseModel):
 
     def replace(self, **fields: Any) -> Self:
         """A copy with some fields replaced."""
-        return type(self)(**{**self.__dict__, **fields})
+        values, known = {**self.__dict__, **fields}, type(self).model_fields
+        for name, value in fields.items():
+            if value is None and name in known and not known[name].is_required():
+                del values[name]
+        return type(self)(**values)
 
     def get(self, address: str) -> Any:
         """The part or input at an address, such as ``"Flood/Overtopping/response/Erosion starts/p"``."""
-        return addresses.get(self, address)
+        return addresses.get(self, self.full_address(address))
 
     def with_changes(self, changes: Mapping[str, Any]) -> Self:
         """A copy with the value at each address replaced. ``None`` removes an item or restores a default."""
-        return addresses.with_changes(self, changes)
+        return addresses.with_changes(self, short_addresses.in_full(self, changes))
+
+    def full_address(self, address: str) -> str:
+        """x"""
+        return short_addresses.full_address(self, address)
 
     def stated_fields(self) -> dict[str, Any]:
         """The fields that differ from their defaults, the name first."""
@@ -179,6 +204,18 @@ class Model(BaseModel):
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
         yield from self.stated_fields().items()
+
+    def __repr__(self) -> str:
+        return short_repr(type(self).__name__, self.stated_fields())
+
+    __str__ = __repr__
+
+    def __dir__(self) -> list[str]:
+        return own_names(super().__dir__(), self.__dict__)
+
+    def _repr_mimebundle_(self, **_options: Any) -> dict[str, str]:
+        """How a notebook shows it. The drawing is done by the top layer, which is found by name."""
+        return import_module("damrisk_nb.display").mime_bundle(self)
 
 
 def register_kind(kinds: dict[str, Any], cls: type[Model]) -> None:

@@ -5,7 +5,20 @@ from typing import Annotated, Literal
 from pydantic import PlainValidator
 
 from . import limits
-from .base import Flag, Fraction, Many, Model, Name, NonNegative, Number, Text, check_names, inside, whole_number
+from .base import (
+    Flag,
+    Fraction,
+    Many,
+    Model,
+    Name,
+    NonNegative,
+    Number,
+    OrArray,
+    Text,
+    check_names,
+    inside,
+    whole_number,
+)
 from .dependence import Correlation, Dependence, check_size
 from .errors import FieldError, shown, suggest, under
 from .functions import Function, FunctionOrValue, LoadFunction, Parts, Reference, Role, SharedLoss, check_loads, nested
@@ -107,7 +120,7 @@ class LoadRanges(Model):
     the mean or geometric mean of its edges, or the load at the geometric mean of their AEPs.
     """
 
-    edges: Many[Number] = ()
+    edges: OrArray[Many[Number]] = ()  # type: ignore[assignment]
     bins: Annotated[int, PlainValidator(lambda value: whole_number(value, 1, limits.BINS))] | None = None
     spacing: Literal["load", "aep"] = "load"
     index: Literal["midpoint", "geometric", "aep"] = "midpoint"

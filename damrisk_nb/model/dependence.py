@@ -88,10 +88,4 @@ class Correlation:
         return np.array(self.rows) if self.common is None else np.where(np.eye(self.count), 1.0, self.common)
 
 
-def correlation(dependence: Any, count: int) -> float | np.ndarray:
-    """One correlation where all pairs share it, and otherwise the matrix."""
-    found = Correlation.of(dependence, count)
-    return found.matrix if found.common is None else found.common
-
-
 Dependence = Annotated[str | float | Sequence[Sequence[float]], PlainValidator(as_dependence)]

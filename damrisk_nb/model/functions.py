@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import PlainValidator
 
 from . import limits
 from .addresses import Path
-from .base import Many, Model, Name, NonNegative, Number, Positive, Text, register_kind, whole_number
+from .base import Many, Model, Name, NonNegative, Number, OrArray, Positive, Text, register_kind, whole_number
 from .errors import FieldError, shown, under
 from .values import DISTRIBUTIONS, Distribution, Scale, Value, as_value, check_same_length, of_kind, stated
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FUNCTIONS: dict[str, type["LoadFunction"]] = {}
 SUM_TOLERANCE = 1e-9  # rounding in a sum of probabilities
@@ -81,10 +84,16 @@ class Table(LoadFunction):
     kind = "table"
     label = "Table"
     roles = ROLES
-    x: Many[Value]
-    y: Many[Value]
+    x: OrArray[Many[Value]]
+    y: OrArray[Many[Value]]
     x_scale: Literal["linear", "log"] = "linear"
     y_scale: Scale | None = None  # normal in a hazard, linear elsewhere
+
+    def to_frame(self) -> "DataFrame":
+        """x"""
+        from pandas import DataFrame, Series
+
+        return DataFrame({"x": Series(self.x), "y": Series(self.y)})
 
     def _check(self) -> None:
         check_same_length(self, "x", "y")
@@ -144,8 +153,8 @@ class Nonparametric(LoadFunction):
     kind = "nonparametric"
     label = "Table with a record length"
     roles = ("hazard",)
-    x: Many[Number]
-    y: Many[Number]
+    x: OrArray[Many[Number]]
+    y: OrArray[Many[Number]]
     record_length: RecordLength
     extrapolate_to: Positive | None = None  # the AEP to which the last segment is extended
     x_scale: Literal["linear", "log"] = "log"
@@ -170,8 +179,8 @@ class Loads(LoadFunction):
     kind = "loads"
     label = "Separate loads"
     roles = ("hazard",)
-    x: Many[Number]
-    p: Many[Value]
+    x: OrArray[Many[Number]]
+    p: OrArray[Many[Value]]
     names: Many[Text] = ()
 
     def _check(self) -> None:
@@ -241,7 +250,7 @@ class Composite(LoadFunction):
 
 
 class _Weighted(Composite):
-    weights: Many[NonNegative]
+    weights: OrArray[Many[NonNegative]]
 
     def _check(self) -> None:
         super()._check()

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from .base import Flag, Many, Model, Name, Positive
+from .base import Flag, Many, Model, Name, OrArray, Positive
 from .errors import FieldError, shown, suggest
 from .values import check_same_length
 
@@ -14,8 +14,8 @@ class Line(Model):
     """A limit on an F-N chart: annual probabilities ``f`` at life losses ``n``, straight between on log scales."""
 
     name: Name
-    n: Many[Positive]
-    f: Many[Positive]
+    n: OrArray[Many[Positive]]
+    f: OrArray[Many[Positive]]
 
     def _check(self) -> None:
         check_same_length(self, "n", "f", least=2)
@@ -37,7 +37,7 @@ class Guideline(Model):
     annualized_life_loss: Positive | None = None
     failure_probability: Positive | None = None
     lines: Many[Line] = ()
-    box: Many[Positive] = ()
+    box: OrArray[Many[Positive]] = ()  # type: ignore[assignment]
     indicative: Flag = False
     individual_risk: Positive | None = None
 

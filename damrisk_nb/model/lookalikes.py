@@ -9,6 +9,7 @@ from .components import Component, is_placeholder
 from .errors import shown
 from .functions import FunctionOrValue, LoadFunction, Mixture, Reference, nested
 from .gates import Gate
+from .states import ByState
 from .trees import REMAINDER, EventTree, descend
 
 
@@ -54,7 +55,11 @@ def _signatures(function: FunctionOrValue) -> list[tuple[str, Any]]:
         names = [getattr(part, "name", "") for part in function.functions]
         return list(zip(names, function.weights, strict=True)) if all(names) else [("", function.weights)]
     if isinstance(function, EventTree) and any(not branch.breach for branch in function.branches):
-        given = [branch for branch in function.branches if branch.p not in (REMAINDER, 0, 1)]
+        given = [
+            branch
+            for branch in function.branches
+            if branch.p not in (REMAINDER, 0, 1) and not isinstance(branch.p, ByState)
+        ]
         return [(branch.name, branch.p) for branch in given if not is_placeholder(branch)]
     return []
 

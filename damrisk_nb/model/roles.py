@@ -7,13 +7,6 @@ from .functions import FUNCTIONS, FunctionOrValue, LoadFunction, check_ordinate
 from .functions import Role as Role
 from .functions import nested as nested
 
-KINDS: dict[Role, tuple[str, ...]] = {
-    "hazard": ("table", "parametric", "nonparametric", "loads", "mixture", "cascade"),
-    "transform": ("table", "linear", "power", "additive"),
-    "response": ("table", "parametric", "event_tree", "mixture", "series", "parallel", "reference"),
-    "consequence": ("table", "linear", "power", "mixture", "average", "additive", "event_tree", "by_measure"),
-}
-
 
 def kinds_for(role: Role) -> dict[str, type[LoadFunction]]:
     """The kinds of function that can play a role."""

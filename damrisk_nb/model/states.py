@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator
 
-from .base import Many, Model, Name, Number, Text, inside
+from .base import Many, Model, Name, Number, OrArray, Text, inside
 from .errors import FieldError, shown
 from .functions import (
     ROLES,
@@ -45,7 +45,7 @@ class State(Model):
 
     name: Name
     outcomes: Many[Name] = ()
-    p: Many[OutcomeProbability] = ()
+    p: OrArray[Many[OutcomeProbability]] = ()  # type: ignore[assignment]
     unit: Text = ""
     exceedance: Function | None = None
     notes: Text = ""
@@ -85,7 +85,7 @@ class Hypothesis(Model):
 
     name: Name
     outcomes: Many[Name]
-    p: Many[OutcomeProbability]
+    p: OrArray[Many[OutcomeProbability]]
     notes: Text = ""
 
     def _check(self) -> None:
@@ -142,10 +142,10 @@ class TwoWay(LoadFunction):
     kind = "two_way"
     label = "Two-way table"
     roles = ("transform", "response", "consequence")
-    x: Many[Number]
+    x: OrArray[Many[Number]]
     state: Name
-    levels: Many[Number]
-    y: Many[Many[Value]]
+    levels: OrArray[Many[Number]]
+    y: OrArray[Many[Many[Value]]]
     x_scale: Literal["linear", "log"] = "linear"
     y_scale: Scale | None = None
     level_scale: Literal["linear", "log"] = "linear"

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator
 
-from . import limits
+from . import addresses, limits
 from .addresses import at
 from .base import Many, Model, Name, NonNegative, Positive, Text, as_number, check_names, inside, plain, whole_number
 from .components import Component, LossRule, all_functions
@@ -15,6 +15,7 @@ from .errors import FieldError, InputError, shown, suggest
 from .functions import ByMeasure
 from .guidelines import GuidelineChoice
 from .shared_draws import moved_inputs
+from .short_addresses import advice_on
 from .states import ByState, Hypothesis, check_outcomes
 
 Intervention = bool | Literal["first_phase", "second_phase"]
@@ -114,10 +115,11 @@ class Study(Model):
         names = [alternative.name for alternative in self.alternatives]
         if name not in names:
             raise InputError(f"There is no alternative {shown(name)}. {suggest(name, names)}")
+        changes = self.alternatives[names.index(name)].changes
         try:
-            case = self.with_changes(self.alternatives[names.index(name)].changes).replace(alternatives=())
+            case = addresses.with_changes(self, changes).replace(alternatives=())
         except InputError as error:
-            raise InputError(f"Alternative {shown(name)}: {error}") from None
+            raise InputError(f"Alternative {shown(name)}: {error}{advice_on(self, changes)}") from None
         return with_draws_of(self, case)
 
     def _check(self) -> None:

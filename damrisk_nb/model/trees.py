@@ -1,13 +1,14 @@
 """Event trees. As a response, a tree sums its pathways to breach; as a consequence, it is an exposure tree."""
 
-from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, Literal
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import PlainValidator
 
 from . import limits
-from .base import Flag, Many, Model, Name, Number, Text, as_items, check_names, inside, whole_number
-from .errors import FieldError, shown, suggest, under
+from .base import Flag, Many, Model, Name, Number, OrArray, Text, as_items, check_names, inside, whole_number
+from .errors import FieldError, InputError, one_of, shown, suggest, under
 from .functions import (
     SUM_TOLERANCE,
     Function,
@@ -19,7 +20,11 @@ from .functions import (
     check_no_losses,
     check_probability,
 )
+from .numbers import parse_number
 from .values import VERBAL, Distribution, Scale, as_value, stated
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 REMAINDER = "remainder"
 PLACEHOLDER = "Invented placeholder."  # starts the notes of a template's input, until its numbers are changed
@@ -66,7 +71,7 @@ class Branch(Model):
     children = "branches"
     later_fields = ("release", "phase")
     name: Name
-    p: Probability
+    p: OrArray[Probability]
     branches: Many["Branch"] = ()
     breach: Flag = False
     consequence: Function | None = None
@@ -95,10 +100,48 @@ class EventTree(LoadFunction):
     label = "Event tree"
     roles = ("response", "consequence")
     children = "branches"
-    x: Many[Number] = ()
+    x: OrArray[Many[Number]] = ()  # type: ignore[assignment]
     x_scale: Literal["linear", "log"] = "linear"
     y_scale: Scale = "linear"
     branches: Many[Branch]
+
+    @classmethod
+    def chain(cls, nodes: Mapping[str, Any], *, intervention: str = "", **fields: Any) -> Self:
+        """x"""
+        if not isinstance(nodes, Mapping) or not nodes:
+            raise InputError('Give each node\'s name and probability in order, as in {"Flaw": 0.1, "Erosion": 0.5}.')
+        return cls(branches=_chained(nodes, intervention, {}), **fields)
+
+    @classmethod
+    def from_frame(cls, frame: "DataFrame", *, intervention: str = "", **fields: Any) -> Self:
+        """x"""
+        if frame.empty or not all(isinstance(name, str) for name in frame.index) or not frame.index.is_unique:
+            raise InputError("Give the frame a row for each node, with their different names as its index.")
+        source = cls.from_data(frame.attrs["tree"]) if "tree" in frame.attrs else cls(branches=())
+        loads = [] if list(frame.columns) == ["p"] else [_as_load(heading) for heading in frame.columns]
+        rows = zip(frame.index, frame.to_numpy(dtype=object).tolist(), strict=True)
+        nodes = {name: row[0] if all(cell == row[0] for cell in row) else row for name, row in rows}
+        earlier = {branch.name: branch for _, branch in descend(source) if branch.p != REMAINDER}
+        return source.replace(**{"x": loads, "branches": _chained(nodes, intervention, earlier), **fields})
+
+    def to_frame(self) -> "DataFrame":
+        """x"""
+        from pandas import DataFrame, Index
+
+        branches = [branch for _, branch in descend(self)]
+        nodes = [branch for branch in branches if branch.p != REMAINDER]
+        if (
+            not nodes
+            or not nodes[-1].breach
+            or any(after not in before.branches for before, after in pairwise(nodes))
+            or any(each.p == REMAINDER and (each.branches or each.breach or each.release) for each in branches)
+        ):
+            raise InputError("Only a tree with one pathway, which ends in breach, is a table of nodes. Use pathways.")
+        headings = list(self.x) or ["p"]
+        rows = [node.p if isinstance(node.p, tuple) else [node.p] * len(headings) for node in nodes]
+        frame = DataFrame(rows, index=Index([node.name for node in nodes], name="Node"), columns=headings)
+        frame.attrs["tree"] = self.to_data()
+        return frame
 
     def _check(self) -> None:
         check_loads(self.x, self.x_scale)
@@ -125,6 +168,31 @@ class EventTree(LoadFunction):
             check_no_losses(self)
         else:
             _check_exposure_tree(self)
+
+
+def _as_load(heading: Any) -> Any:
+    try:
+        return parse_number(heading) if isinstance(heading, str) else heading
+    except InputError:
+        raise InputError(f"The column {shown(heading)} is not a load. Head each column with its load alone.") from None
+
+
+def _chained(nodes: Mapping[str, Any], intervention: str, earlier: Mapping[str, Branch]) -> list[Branch]:
+    """Each node under the one before it. A node keeps the notes, link and so on of an earlier one of its name."""
+    if intervention:
+        one_of("intervention node", intervention, nodes)
+    below: list[Branch] = []
+    for name, p in reversed(list(nodes.items())):
+        fields = earlier[name].stated_fields() if name in earlier else {}
+        if intervention:
+            fields["intervention"] = name == intervention
+        try:
+            below = [Branch(**{**fields, "name": name, "p": p, "branches": below, "breach": not below})]
+        except FieldError as error:
+            raise FieldError(error.reason, error.path, (f"node {shown(name)}", *error.place)) from None
+        if below[0].p == REMAINDER:
+            raise InputError(f"The node {shown(name)} has no sibling to be the remainder of. Give its probability.")
+    return below
 
 
 def descend(node: EventTree | Branch) -> Iterator[tuple[tuple[str | int, ...], Branch]]:

@@ -1,11 +1,11 @@
 """Values: a number, or a distribution for one. Shapes follow Hosking's signs, as RMC-TotalRisk's do."""
 
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import PlainValidator
 
-from .base import Many, Model, NonNegative, Number, Positive, as_number, register_kind
+from .base import Many, Model, NonNegative, Number, OrArray, Positive, as_number, register_kind
 from .errors import FieldError, shown, suggest
 
 Scale = Literal["linear", "log", "normal"]
@@ -54,8 +54,13 @@ class Normal(Distribution):
     label = "Normal"
     fitted_to_records = True
     _stated = ("mean",)
+    positional = ("mean", "sd")
     mean: Number
     sd: NonNegative
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mean: float, sd: float) -> None: ...
 
 
 class LnNormal(Distribution):
@@ -128,7 +133,7 @@ class ProbitNormal(Distribution):
 
 
 class _ThreePoint(Distribution):
-    _ordered = ("min", "mode", "max")
+    _ordered = positional = ("min", "mode", "max")
     _stated = ("mode", "min", "max")
     min: Number
     mode: Number
@@ -141,12 +146,20 @@ class Triangular(_ThreePoint):
     kind = "triangular"
     label = "Triangular"
 
+    if TYPE_CHECKING:
+
+        def __init__(self, min: float, mode: float, max: float) -> None: ...
+
 
 class Pert(_ThreePoint):
     """The beta distribution whose mean is (min + 4 mode + max) / 6."""
 
     kind = "pert"
     label = "PERT"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, min: float, mode: float, max: float) -> None: ...
 
 
 class _Bounded(Distribution):
@@ -163,6 +176,11 @@ class Uniform(_Bounded):
 
     kind = "uniform"
     label = "Uniform"
+    positional = ("min", "max")
+
+    if TYPE_CHECKING:
+
+        def __init__(self, min: float, max: float) -> None: ...
 
 
 class TruncatedNormal(_Bounded):
@@ -302,8 +320,8 @@ class Percentiles(Distribution):
 
     kind = "percentiles"
     label = "Percentiles"
-    percentiles: Many[Number]
-    values: Many[Number]
+    percentiles: OrArray[Many[Number]]
+    values: OrArray[Many[Number]]
     fit: Literal["interpolate", "normal", "ln_normal", "pert", "pert_z"] = "interpolate"
     scale: Scale = "linear"
 

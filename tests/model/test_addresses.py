@@ -32,7 +32,7 @@ def test_items_are_added_and_removed():
     [
         ({"Dam/M1/respons": 0.1}, 'leads nowhere at "respons". Did you mean "response"'),
         ({"Dam/M1/response/A/p/3": 0.1}, 'nowhere at "3"'),
-        ({"Dam/M1/consequence/factor": 2}, 'nowhere at "factor"'),
+        ({"Dam/M1/response/A/p/1/factor": 2}, 'nowhere at "factor"'),
         ({"Dam/M1": None, "Dam/M1/consequence": 2}, "overlap"),
         ({"": 1}, "empty"),
     ],

@@ -104,5 +104,5 @@ def test_a_limit_is_stated_when_it_is_passed(too_much):
 
 
 def test_arguments_go_by_name():
-    with pytest.raises(TypeError, match=r"Triangular\(min=..., mode=..., max=...\)"):
-        dr.Triangular(1, 2, 3)
+    with pytest.raises(TypeError, match=r"Gamma\(scale=..., shape=...\)"):
+        dr.Gamma(1, 2)

@@ -1,5 +1,7 @@
 """One function on its own: its values and its band. ``surroundings`` says what its keywords mean."""
 
+from __future__ import annotations
+
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,9 +16,11 @@ from damrisk_nb.engine.functions.states import Outcomes, drawn_outcomes
 from damrisk_nb.engine.numerics.arrays import Array
 from damrisk_nb.engine.numerics.cancellation import cached_property, checkpoint
 from damrisk_nb.engine.numerics.quadrature import nudge
+from damrisk_nb.engine.probability import distributions
 from damrisk_nb.engine.probability.sampling import Draws, Estimate, Sampling, Streams
-from damrisk_nb.model.errors import InputError, check_percentiles, shown
-from damrisk_nb.model.functions import FunctionOrValue, Role
+from damrisk_nb.model.errors import InputError, check_percentiles, one_of, shown
+from damrisk_nb.model.functions import FunctionOrValue, LoadFunction, Role
+from damrisk_nb.model.values import VERBAL, Distribution, as_value
 
 from .surroundings import Alone, Values
 from .surroundings import Surroundings as Surroundings
@@ -37,7 +41,7 @@ class Sample:
     _drawn: list[dict[str, Array]] = field(repr=False)
 
     @cached_property
-    def inputs(self) -> "DataFrame":
+    def inputs(self) -> DataFrame:
         from pandas import DataFrame, concat
 
         return concat([DataFrame(each).set_index("row") for each in self._drawn]).sort_index().rename_axis(None)
@@ -55,6 +59,13 @@ def evaluate(
     x = finite_loads(loads)
     alone = Alone(function, role, where)
     return alone.central(estimate, partial(alone.values, x.reshape(-1, 1))).reshape(x.shape).copy()[()]
+
+
+def mean(value: float | str | Distribution) -> float:
+    """x"""
+    if isinstance(value, LoadFunction):
+        raise InputError("A function has a mean at each load. Use evaluate for it.")
+    return distributions.mean(one_of("verbal descriptor", value, VERBAL) if isinstance(value, str) else as_value(value))
 
 
 def sample(
@@ -82,7 +93,7 @@ def curve(
     low: float = 5,
     high: float = 95,
     **where: Unpack[Surroundings],
-) -> "DataFrame":
+) -> DataFrame:
     """A function's mean, best estimate and percentiles, at the loads given or at enough to draw it."""
     alone = Alone(function, role, where)
     x = (_drawing_loads(alone) if loads is None else finite_loads(loads)).reshape(-1, 1)
@@ -100,7 +111,7 @@ def hazard_curve(
     low: float = 5,
     high: float = 95,
     **where: Unpack[Surroundings],
-) -> "DataFrame":
+) -> DataFrame:
     """The load at each AEP: on the mean curve, on the best estimate, and its percentiles."""
     alone = Alone(function, "hazard", where)
     function, mean = alone.function, alone.mean_hazard()
@@ -160,9 +171,7 @@ def _sample(alone: Alone, values: Values, rows: int, streams: Streams) -> Sample
     return Sample(found, counted(events, streams.realizations), drawn)
 
 
-def _banded(
-    name: str, at: Array, alone: Alone, values: Values, streams: Streams, low: float, high: float
-) -> "DataFrame":
+def _banded(name: str, at: Array, alone: Alone, values: Values, streams: Streams, low: float, high: float) -> DataFrame:
     from pandas import DataFrame
 
     check_percentiles(low, high)

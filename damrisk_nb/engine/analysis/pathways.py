@@ -1,5 +1,7 @@
 """An event tree's branches and pathways: built once, and then read at any loads."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, Unpack
 
@@ -102,7 +104,7 @@ def pathways(
     role: Literal["response", "consequence"] = "response",
     estimate: Estimate = "mean",
     **where: Unpack[Surroundings],
-) -> "DataFrame":
+) -> DataFrame:
     """A row for each branch, parents first: its conditional probability ``p``, and its pathway's ``probability``."""
     from pandas import DataFrame
 

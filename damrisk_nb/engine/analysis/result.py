@@ -1,5 +1,7 @@
 """The risk of a study. Tables are made when they are first asked for."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -148,21 +150,21 @@ class Result:
         return self.risk.incremental / self.failure_probability if self.failure_probability else 0.0
 
     @property
-    def by_mode(self) -> "DataFrame":
+    def by_mode(self) -> DataFrame:
         """Each mode's part of its component's failure probability and incremental risk."""
         return _frames().by_mode(self)
 
     @property
-    def by_range(self) -> "DataFrame":
+    def by_range(self) -> DataFrame:
         """Each mode in each load range. ``response`` and ``adjusted`` are means over the range."""
         return _frames().by_range(self._risk)
 
     @property
-    def ends(self) -> "DataFrame":
+    def ends(self) -> DataFrame:
         """The ends of the full event tree, with each load range at its index value."""
         return _frames().ends(self._solve("ranges"))
 
-    def subtotals(self, by: str = "component") -> "DataFrame":
+    def subtotals(self, by: str = "component") -> DataFrame:
         """Plain sums of the modes' parts, and each sum's share of them all.
 
         ``by`` is ``"component"``, ``"loading"``, ``"segment"``, ``"mode"``, ``"range"``, ``"centre"`` (of
@@ -173,21 +175,21 @@ class Result:
         one_of("grouping", by, ("component", "loading", "segment", "mode", "range", "centre", "state", *names))
         return _frames().subtotals(self, self._risk, by)
 
-    def bounds(self) -> "DataFrame":
+    def bounds(self) -> DataFrame:
         """Unimodal bounds on each component's failure probability and incremental risk, beside the plain sum."""
         return _frames().bounds(self._risk)
 
-    def partition_error(self) -> "DataFrame":
+    def partition_error(self) -> DataFrame:
         """Each component's totals from its load ranges, against the converged ones."""
         return _frames().partition_error(
             self._solve("trapezoid" if self.method == "trapezoid" else "ranges"), self._solve("gauss")
         )
 
-    def fn_points(self, adjusted: bool = False) -> "DataFrame":
+    def fn_points(self, adjusted: bool = False) -> DataFrame:
         """The points of an f-N chart: each mode, unadjusted unless asked, and last the adjusted total."""
         return _frames().fn_points(self, adjusted)
 
-    def fn_curve(self, risk: RiskType = "incremental") -> "DataFrame":
+    def fn_curve(self, risk: RiskType = "incremental") -> DataFrame:
         """The F-N curve: the annual probability ``f`` of a loss of ``n`` or more."""
         return _frames().fn_curve(self._annual_losses(risk))
 
@@ -209,7 +211,7 @@ class Result:
         ranges = self._risk.cases[0].integrals[component].ranges
         return [] if ranges.discrete else ranges.edges.tolist()
 
-    def statistics(self, aep: float = 0.01) -> "DataFrame":
+    def statistics(self, aep: float = 0.01) -> DataFrame:
         """The mean and spread of a year's loss, and its value at risk at an AEP, for each of the five risks."""
         return _frames().statistics(self, self._risk, aep)
 

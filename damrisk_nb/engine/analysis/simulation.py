@@ -1,5 +1,7 @@
 """Uncertainty: the risk in many realizations of the uncertain inputs."""
 
+from __future__ import annotations
+
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -52,7 +54,7 @@ def simulate(
     progress: Callable[[int, int], Any] | None = None,
     executor: Executor | None = None,
     warn: bool = True,
-) -> "Simulation":
+) -> Simulation:
     """Draw every uncertain input and hypothesis, and work out the risk of each realization.
 
     The same study and seed give the same numbers, with or without an ``executor``. An alternative shares the draws of
@@ -189,7 +191,7 @@ class Simulation:
         return self.risk.incremental / np.where(self.failure_probability > 0, self.failure_probability, np.inf)
 
     @cached_property
-    def inputs(self) -> "DataFrame":
+    def inputs(self) -> DataFrame:
         """The value drawn for each uncertain input; for a curve, the mean of its uncertain ordinates; and for a
         hypothesis, the number of its outcome."""
         from pandas import DataFrame
@@ -201,14 +203,14 @@ class Simulation:
         """The annual chance that the most exposed person dies; None unless some mode has a ``fatality_rate``."""
         return individual_risk(self.study, (mode.failure_probability for mode in self.modes))
 
-    def summary(self) -> "DataFrame":
+    def summary(self) -> DataFrame:
         """The mean, its standard error, the standard deviation and percentiles. The standard error is that of plain
         Monte Carlo, which a Latin hypercube betters."""
         from pandas import DataFrame
 
         return DataFrame.from_dict(self._summary(), orient="index")
 
-    def bounds(self, low: float = 5, high: float = 95, *, deviations: float | None = None) -> "DataFrame":
+    def bounds(self, low: float = 5, high: float = 95, *, deviations: float | None = None) -> DataFrame:
         """The f-N point of each unadjusted mode and of the total, with percentiles of f, N and their product.
 
         With ``deviations``, the bounds are that many standard deviations either side of the mean, and not below 0
@@ -279,7 +281,7 @@ class Simulation:
                 warnings.warn(f"This assurance is not settled. {each.text}", RiskWarning, stacklevel=2)
         return float(np.mean(within))
 
-    def fn_band(self, risk: RiskType = "incremental", low: float = 5, high: float = 95) -> "DataFrame":
+    def fn_band(self, risk: RiskType = "incremental", low: float = 5, high: float = 95) -> DataFrame:
         """The mean and percentiles of the realizations' F-N curves, at each loss."""
         from pandas import DataFrame
 

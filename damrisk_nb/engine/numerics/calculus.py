@@ -1,5 +1,7 @@
 """Derivatives and linear regression, on which the sensitivity measures rest."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, NamedTuple
 

@@ -1,5 +1,7 @@
 """The engine's integrators, for any function."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple

@@ -1,5 +1,7 @@
 """The model's values as numbers: quantiles, probabilities, means and best estimates."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
