@@ -14,19 +14,72 @@ EXAMPLES = {"example": "embankment", "gated_example": "gated"}  # the words that
 
 
 def load(path: str | os.PathLike[str]) -> Study:
+<<<<<<< Updated upstream
     """Open a study file. The word ``"example"`` names the bundled dam."""
+=======
+    """Open a study file.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. The words ``"example"`` and ``"gated_example"`` name the two bundled dams.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> len(dr.load("example").components)
+    3
+    """
+>>>>>>> Stashed changes
     if isinstance(path, str) and path in EXAMPLES:
         return example(EXAMPLES[path])
     return read_study(read_bytes(path), os.fspath(path))
 
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
-    """Write a study file. If that fails, the old file stays whole."""
+    """Write a study file. If that fails, the old file stays whole.
+
+    Parameters
+    ----------
+    study : Study
+        What to save.
+    path : str or path
+        The file, whose name usually ends in ``.json``.
+
+    Examples
+    --------
+    >>> dr.save(dr.example(), "dam.json")
+    >>> dr.load("dam.json") == dr.example()
+    True
+    """
     write_document(Study, study, path)
 
 
 def example(name: str = "embankment") -> Study:
+<<<<<<< Updated upstream
     """An invented embankment dam under static, flood and earthquake loading."""
+=======
+    """One of the two invented dams that come with the package.
+
+    Parameters
+    ----------
+    name : {"embankment", "gated"}
+        The embankment dam is under static, flood and earthquake loading. The gated dam shows states, hypotheses and
+        gates.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> [component.name for component in dr.example().components]
+    ['Normal operation', 'Flood', 'Earthquake']
+    """
+>>>>>>> Stashed changes
     stems = {dam: stem for stem, dam in EXAMPLES.items()}
     return read_study(files("damrisk_nb.files").joinpath(f"{stems[one_of('example', name, stems)]}.json").read_bytes())
 

@@ -140,7 +140,27 @@ class Model(BaseModel, metaclass=ModelType):
         """Raise FieldError where fields that are each valid do not fit together."""
 
     def replace(self, **fields: Any) -> Self:
+<<<<<<< Updated upstream
         """A copy with some fields replaced."""
+=======
+        """A copy with some fields replaced.
+
+        Parameters
+        ----------
+        **fields
+            The new values. ``None`` restores a field's default.
+
+        Returns
+        -------
+        Self
+            The copy, which is checked as a new model is.
+
+        Examples
+        --------
+        >>> dr.Triangular(1, 2, 3).replace(max=5)
+        Triangular(min=1.0, mode=2.0, max=5.0)
+        """
+>>>>>>> Stashed changes
         values, known = {**self.__dict__, **fields}, type(self).model_fields
         for name, value in fields.items():
             if value is None and name in known and not known[name].is_required():
@@ -148,6 +168,7 @@ class Model(BaseModel, metaclass=ModelType):
         return type(self)(**values)
 
     def get(self, address: str) -> Any:
+<<<<<<< Updated upstream
         """The part or input at an address, such as ``"Flood/Overtopping/response/Erosion starts/p"``."""
         return addresses.get(self, self.full_address(address))
 
@@ -157,6 +178,67 @@ class Model(BaseModel, metaclass=ModelType):
 
     def full_address(self, address: str) -> str:
         """x"""
+=======
+        """The part or the input at an address.
+
+        Parameters
+        ----------
+        address : str
+            Names, fields and rows from 1, joined by ``/``. The end of an address will do where it fits one place only,
+            and ``*`` stands for any steps.
+
+        Returns
+        -------
+        object
+            A model, a number, some text or a tuple.
+
+        Examples
+        --------
+        >>> dr.example().get("Flood/Overtopping").name
+        'Overtopping'
+        """
+        return addresses.get(self, self.full_address(address))
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with the value at each address replaced.
+
+        Parameters
+        ----------
+        changes : dict
+            The new value at each address, as `get` takes addresses. ``None`` removes an item or restores a default.
+
+        Returns
+        -------
+        Self
+            The copy. The changes are checked together, so weights or bounds can move at once.
+
+        Examples
+        --------
+        >>> wetter = dr.example().with_changes({"Flood/hazard/factor": 2})
+        >>> wetter.get("Flood/hazard/factor")
+        2.0
+        """
+        return addresses.with_changes(self, short_addresses.in_full(self, changes))
+
+    def full_address(self, address: str) -> str:
+        """The full address that a short one stands for. Alternatives, sliders and sensitivities need it.
+
+        Parameters
+        ----------
+        address : str
+            Names, fields and rows from 1, joined by ``/``. The end of an address will do where it fits one place only,
+            and ``*`` stands for any steps.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> dr.example().full_address("Overtopping/consequence")
+        'Flood/Overtopping/consequence'
+        """
+>>>>>>> Stashed changes
         return short_addresses.full_address(self, address)
 
     def stated_fields(self) -> dict[str, Any]:
@@ -166,13 +248,39 @@ class Model(BaseModel, metaclass=ModelType):
         return dict(sorted(stated.items(), key=lambda item: _FIELD_ORDER.get(item[0], 0)))
 
     def to_data(self) -> dict[str, Any]:
-        """Dictionaries, lists, numbers and text, as the study file holds them."""
+        """The model as a study file holds it, without the fields that are at their defaults.
+
+        Returns
+        -------
+        dict
+            Of dictionaries, lists, numbers and text.
+
+        Examples
+        --------
+        >>> dr.Uniform(1, 2).to_data()
+        {'kind': 'uniform', 'min': 1, 'max': 2}
+        """
         data = {name: plain(value) for name, value in self.stated_fields().items()}
         return {"kind": self.kind, **data} if self.kind else data
 
     @classmethod
     def from_data(cls, data: Any) -> Self:
-        """The model that ``to_data`` or a file describes."""
+        """The model that `to_data` or a file describes.
+
+        Parameters
+        ----------
+        data : dict
+            Its fields. An unknown key is an error.
+
+        Returns
+        -------
+        Self
+
+        Examples
+        --------
+        >>> dr.Uniform.from_data({"min": 1, "max": 2})
+        Uniform(min=1.0, max=2.0)
+        """
         if not isinstance(data, dict):
             raise InputError(f"Expected an object in curly brackets, but found {shown(data)}.")
         _check_nesting(data)
@@ -190,16 +298,51 @@ class Model(BaseModel, metaclass=ModelType):
         return cls(**fields)
 
     def to_json(self) -> str:
-        """The text of a file that holds this model."""
+        """The text of a file that holds this model.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> print(dr.Uniform(1, 2).to_json().strip())
+        {"format": 1, "kind": "uniform", "min": 1, "max": 2}
+        """
         return writing.json_text({"format": self.file_format, **self.to_data()}) + "\n"
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        """The model in a file's text. The text is data only: nothing in it is executed."""
+        """The model in a file's text. The text is data only: nothing in it is executed.
+
+        Parameters
+        ----------
+        text : str
+            JSON, as `to_json` writes it.
+
+        Returns
+        -------
+        Self
+
+        Examples
+        --------
+        >>> dr.Study.from_json(dr.example().to_json()) == dr.example()
+        True
+        """
         return cls.from_data(_parse_json(text))
 
     def to_python(self) -> str:
-        """A script that builds an equal model."""
+        """A script that builds an equal model.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> dr.Uniform(1, 2).to_python().splitlines()[-1]
+        'uniform = dr.Uniform(min=1, max=2)'
+        """
         return writing.python_script(self)
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:

@@ -35,7 +35,30 @@ _LOSSES = ("non_failure", "shared_losses")
 class Mode(Model):
     """A potential failure mode: its probability of breach at each load, and the loss if it breaches.
 
-    ``fatality_rate`` is the chance that the most exposed person dies if it breaches.
+    Parameters
+    ----------
+    name : str
+        It differs from those of the component's other modes.
+    response : function or value
+        The probability of breach, given the load.
+    consequence : function or value
+        The whole loss if it breaches, in the unit of the study's first measure. The component's non-failure loss is
+        taken off it to give the incremental loss.
+    notes : str, optional
+        Its source, or the reasons for it.
+    fatality_rate : float, optional
+        The chance, from 0 to 1, that the most exposed person dies if it breaches. It gives the individual risk.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> mode = dr.Mode(name="Piping", response=0.001, consequence=12)
+    >>> pool = dr.Component(name="Pool", hazard=dr.Loads(x=[100], p=[1]), modes=[mode])
+    >>> round(dr.analyze(pool).annualized_life_loss, 6)
+    0.012
     """
 
     name: Name
@@ -67,7 +90,20 @@ def is_placeholder(part: object) -> bool:
 
 
 class NamedLoss(Model):
-    """A loss that is given once, for any of a component's modes to use through a ``SharedLoss``."""
+    """A loss that is given once, for any of a component's modes to use through a ``SharedLoss``.
+
+    Parameters
+    ----------
+    name : str
+        The name that a `SharedLoss` gives.
+    function : function or value
+        The loss, in the unit of the study's first measure.
+
+    Examples
+    --------
+    >>> dr.NamedLoss(name="Breach", function=dr.Triangular(10, 20, 60)).function.mode
+    20.0
+    """
 
     name: Name
     function: Function
@@ -80,7 +116,25 @@ class NamedLoss(Model):
 
 
 class Transform(Model):
-    """A state function, such as stage from flow. Other functions read it by giving its name as their ``axis``."""
+    """A state function, such as stage from flow. Other functions read it by giving its name as their ``axis``.
+
+    Parameters
+    ----------
+    name : str
+        The name that other functions give as their ``axis``.
+    function : function or value
+        Its value at each load. It may read an earlier transform.
+    unit : str, optional
+        The unit of that value.
+
+    Examples
+    --------
+    >>> stage = dr.Transform(name="Stage", function=dr.Table(x=[0, 9000], y=[100, 130]), unit="ft")
+    >>> flood = dr.Component(name="Flood", hazard=dr.Table(x=[0, 9000], y=[0.9, 1e-6]), transforms=[stage], modes=[])
+    >>> overtopping = dr.Table(x=[120, 130], y=[0, 1], axis="Stage")
+    >>> dr.evaluate(overtopping, "response", [7500], component=flood).round(6).tolist()
+    [0.5]
+    """
 
     name: Name
     function: Function
@@ -92,11 +146,35 @@ class Transform(Model):
 
 
 class Combination(Model):
-    """How the modes under one load combine. ``consequences`` is the rule for modes that fail together (``joint``).
+    """How the modes under one load combine.
 
-    ``freeze`` holds the adjusted probabilities from the first load at which one mode is certain to fail, and
-    ``freeze_consequences`` holds the losses from there too. ``intersection_loss`` is the life loss that the Hill
-    worksheet gives to two or more modes breaching together; ``analyze`` does not use it.
+    Parameters
+    ----------
+    method : {"common_cause", "competing", "joint", "exclusive"}
+        Hill's common cause adjustment shares the probability of any breach among the modes. Of competing modes, the
+        weakest fails. Joint modes can fail together, and exclusive ones are simply added.
+    dependence : str, float or matrix
+        The dependence between the modes' capacities: ``"independent"``, ``"positive"``, ``"negative"``, one correlation
+        for all pairs, or a correlation matrix.
+    consequences : {"additive", "average", "maximum", "minimum"}
+        The loss when joint modes fail together.
+    freeze : bool
+        Holds the adjusted probabilities from the first load at which one mode is certain to fail.
+    freeze_consequences : bool
+        Holds the losses from that load too.
+    intersection_loss : float, optional
+        The life loss that the Hill worksheet gives to two or more modes breaching together. `analyze` does not use it.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> modes = [dr.Mode(name=name, response=0.5, consequence=1) for name in ("Piping", "Sliding")]
+    >>> pool = dr.Component(name="Pool", hazard=dr.Loads(x=[100], p=[0.01]), modes=modes)
+    >>> round(dr.analyze(pool.replace(combination=dr.Combination(dependence="positive"))).failure_probability, 6)
+    0.005
     """
 
     method: Literal["common_cause", "competing", "joint", "exclusive"] = "common_cause"
@@ -114,10 +192,29 @@ class Combination(Model):
 
 
 class LoadRanges(Model):
-    """A partition of the load, by ``edges`` or into ``bins`` that are equal in load or in the AEP's normal deviate.
+    """A partition of the load into ranges. One below the first edge and one above the last complete it.
 
-    A range below the first edge and one above the last complete it. ``index`` picks the load that stands for a range:
-    the mean or geometric mean of its edges, or the load at the geometric mean of their AEPs.
+    Parameters
+    ----------
+    edges : sequence of float, optional
+        The rising loads between the ranges, in the unit of the load. With ``bins``, the lowest and the highest.
+    bins : int, optional
+        A number of equal ranges.
+    spacing : {"load", "aep"}
+        Whether bins are equal in load, or in the normal deviate of the annual exceedance probability (AEP).
+    index : {"midpoint", "geometric", "aep"}
+        The load that stands for a range: the mean or the geometric mean of its edges, or the load at the geometric mean
+        of their AEPs.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    >>> hazard, ranges = dr.Table(x=[100, 130], y=[0.9, 1e-6]), dr.LoadRanges(edges=[110, 120])
+    >>> dr.analyze(dr.Component(name="Flood", hazard=hazard, modes=[], load_ranges=ranges)).load_edges()
+    [110.0, 120.0]
     """
 
     edges: OrArray[Many[Number]] = ()  # type: ignore[assignment]
@@ -136,10 +233,51 @@ class LoadRanges(Model):
 
 
 class Component(Model):
-    """One structure or segment under one loading.
+    """One structure or segment under one loading, with its failure modes.
 
-    ``load_name`` and ``load_unit`` label the hazard's axis. ``top`` is the level, on ``top_axis``, from which the land
-    behind floods even without a breach.
+    Parameters
+    ----------
+    name : str
+        It differs from those of the study's other components.
+    hazard : function
+        The annual probability that each load is exceeded, or separate `Loads`.
+    modes : sequence of Mode
+        Its potential failure modes.
+    loading : {"static", "hydrologic", "seismic"}, optional
+        The kind of loading, by which results can be summed.
+    segment : str, optional
+        The part of the dam or levee, by which results can be summed too.
+    load_name, load_unit : str, optional
+        They label the hazard's axis.
+    states : sequence of State, optional
+        What else holds when the load comes.
+    transforms : sequence of Transform, optional
+        Other axes that follow from the load, such as stage from flow.
+    shared_losses : sequence of NamedLoss, optional
+        Losses that several modes use.
+    non_failure : function or value
+        The loss if nothing fails, in the unit of the study's first measure.
+    combination : Combination
+        How the modes combine. The default is the common cause adjustment of independent modes.
+    load_ranges : LoadRanges, optional
+        The ranges by which results are listed, and by which the method ``"ranges"`` integrates.
+    top : float, optional
+        The level from which the land behind floods even without a breach, in the unit of ``top_axis``.
+    top_axis : str, optional
+        The transform that ``top`` is on. The default is the load.
+    notes : str, optional
+        Its source, or the reasons for it.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> mode = dr.Mode(name="Piping", response=0.001, consequence=12)
+    >>> pool = dr.Component(name="Pool", hazard=dr.Loads(x=[100], p=[1]), modes=[mode])
+    >>> round(dr.analyze(pool).failure_probability, 6)
+    0.001
     """
 
     children = "modes"
@@ -162,7 +300,20 @@ class Component(Model):
     notes: Text = ""
 
     def functions(self) -> Parts:
-        """Every function of the component, to any depth, with its path and role."""
+        """Every function of the component, to any depth.
+
+        Returns
+        -------
+        iterator of tuple
+            The path of fields and rows, the function, and its role.
+
+        Examples
+        --------
+        >>> mode = dr.Mode(name="Piping", response=0.001, consequence=12)
+        >>> pool = dr.Component(name="Pool", hazard=dr.Loads(x=[100], p=[1]), modes=[mode])
+        >>> [role for path, function, role in pool.functions()]
+        ['hazard', 'consequence', 'response', 'consequence']
+        """
         yield from nested(self.hazard, "hazard", ("hazard",))
         for row, state in enumerate(self.states):
             for path, function, role in state.parts():
@@ -285,10 +436,34 @@ def _fixed(p: FunctionOrValue) -> bool:
 
 
 class Cascade(LoadFunction):
-    """A hazard that comes through an upstream dam.
+    """A hazard that comes through an upstream dam. That dam's own losses are not counted.
 
-    ``breach`` and ``no_breach`` turn the upstream load into the load here, in years when that dam fails and when it
-    holds. The upstream dam's own losses are not counted.
+    Parameters
+    ----------
+    upstream : Component
+        The upstream dam, with its own hazard and modes.
+    breach, no_breach : function or value
+        They turn the upstream load into the load here, in years when that dam fails and when it holds.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    factor : float, optional
+        It multiplies the upstream dam's probability of failure.
+    shift : float, optional
+        It moves the hazard along the load here.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+    Examples
+    --------
+    >>> mode = dr.Mode(name="Piping", response=0.001, consequence=12)
+    >>> pool = dr.Component(name="Pool", hazard=dr.Loads(x=[100], p=[1]), modes=[mode])
+    >>> inflow = dr.Cascade(upstream=pool, breach=9000, no_breach=500)
+    >>> dr.evaluate(inflow, "hazard", [5000]).round(6).tolist()
+    [0.001]
     """
 
     kind = "cascade"

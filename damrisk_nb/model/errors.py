@@ -16,7 +16,21 @@ _ITEM_WORDS = {
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the value and the remedy, and is fit to show as it is."""
+    """Bad input. The message names the place, the value and the remedy, and is fit to show as it is.
+
+    Parameters
+    ----------
+    *args : str
+        The message.
+
+    Examples
+    --------
+    >>> try:
+    ...     dr.Triangular(3, 2, 5)
+    ... except dr.InputError as error:
+    ...     print(error)
+    The min of 3 is above the mode of 2. Keep the order min, mode, max.
+    """
 
 
 class FieldError(InputError):
@@ -33,7 +47,21 @@ class FieldError(InputError):
 
 
 class RiskWarning(UserWarning):
-    """A result stands, but rests on something that the analyst should know about."""
+    """A result stands, but rests on something that the analyst should know about.
+
+    Parameters
+    ----------
+    *args : str
+        The message, which is also in the result's ``warnings``.
+
+    Examples
+    --------
+    To stop at the first one:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=dr.RiskWarning):
+    ...     result = dr.analyze(dr.example())
+    """
 
 
 def shown(value: Any) -> str:

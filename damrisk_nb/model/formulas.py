@@ -51,7 +51,30 @@ class Arithmetic(LoadFunction):
 
 
 class Formula(Arithmetic):
-    """The value of an expression. Its distributions are knowledge: each is drawn once in a realization."""
+    """The value of an expression. Its distributions are knowledge: each is drawn once in a realization.
+
+    Parameters
+    ----------
+    expression : str
+        Arithmetic in ``load`` and the variables, with ``+ - * / **``, ``pi``, and the functions abs, sqrt, exp, ln, log
+        (which is natural too), log10, sin, cos, tan, atan, radians, min and max. Angles are in radians.
+    variables : dict, optional
+        A number, a distribution or a function for each name. Their units are yours to keep consistent.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    Examples
+    --------
+    >>> flow = dr.Formula(expression="c * max(load - 120, 0) ** 1.5", variables={"c": 300})
+    >>> dr.evaluate(flow, "transform", [124]).round(6).tolist()
+    [2400.0]
+    """
 
     kind = "formula"
     label = "Formula"
@@ -62,6 +85,30 @@ class LimitState(Arithmetic):
     """The probability that an expression, such as capacity less demand, is at most 0.
 
     Its distributions are independent, and are integrated into the response.
+
+    Parameters
+    ----------
+    expression : str
+        Arithmetic in ``load`` and the variables, with ``+ - * / **``, ``pi``, and the functions abs, sqrt, exp, ln, log
+        (which is natural too), log10, sin, cos, tan, atan, radians, min and max. Angles are in radians.
+    variables : dict, optional
+        A number, a distribution or a function for each name. Their units are yours to keep consistent.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    >>> sliding = dr.LimitState(expression="strength - load", variables={"strength": dr.Normal(120, 5)})
+    >>> dr.evaluate(sliding, "response", [120]).round(6).tolist()
+    [0.5]
     """
 
     kind = "limit_state"

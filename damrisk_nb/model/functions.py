@@ -79,7 +79,36 @@ RecordLength = Annotated[int, PlainValidator(lambda value: whole_number(value, 1
 
 
 class Table(LoadFunction):
-    """Ordinates ``y`` at rising loads ``x``, held beyond the ends. One percentile drives all the uncertain ones."""
+    """Values at rising loads, straight between them and held beyond the ends.
+
+    A table can be a hazard, a transform, a response or a consequence. One percentile drives all its uncertain values.
+
+    Parameters
+    ----------
+    x : sequence of float
+        Rising loads, in the unit of the table's axis. A hazard's loads may be distributions.
+    y : sequence of float or distribution
+        The value at each load: an annual exceedance probability (AEP) in a hazard, a probability of breach in a
+        response, and a loss in a consequence.
+    x_scale : {"linear", "log"}
+        The scale of the loads on which it is straight between points.
+    y_scale : {"linear", "log", "normal"}, optional
+        The same for the values. The default is normal in a hazard, and linear elsewhere.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    Examples
+    --------
+    >>> loss = dr.Table(x=[100, 110], y=[0, dr.Triangular(10, 20, 60)])
+    >>> dr.evaluate(loss, "consequence", [105, 120]).round(6).tolist()
+    [15.0, 30.0]
+    """
 
     kind = "table"
     label = "Table"
@@ -90,7 +119,22 @@ class Table(LoadFunction):
     y_scale: Scale | None = None  # normal in a hazard, linear elsewhere
 
     def to_frame(self) -> "DataFrame":
+<<<<<<< Updated upstream
         """x"""
+=======
+        """The table's rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are ``x`` and ``y``. An uncertain value stays a distribution.
+
+        Examples
+        --------
+        >>> dr.Table(x=[100, 110], y=[0, 1]).to_frame()["y"].tolist()
+        [0.0, 1.0]
+        """
+>>>>>>> Stashed changes
         from pandas import DataFrame, Series
 
         return DataFrame({"x": Series(self.x), "y": Series(self.y)})
@@ -128,6 +172,33 @@ class Parametric(LoadFunction):
     """The distribution of the annual peak load (a hazard) or of the capacity (a response).
 
     With an effective ``record_length`` it is uncertain, by the parametric bootstrap.
+
+    Parameters
+    ----------
+    distribution : distribution
+        Of the annual peak or of the capacity, in the unit of the load.
+    record_length : int, optional
+        The effective length of the record, in years, from 10 to 10,000.
+    estimator : {"moments", "l_moments", "likelihood"}
+        How the distribution is fitted to each bootstrapped record.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+    Examples
+    --------
+    >>> capacity = dr.Parametric(distribution=dr.Normal(120, 5))
+    >>> dr.evaluate(capacity, "response", [120]).round(6).tolist()
+    [0.5]
     """
 
     kind = "parametric"
@@ -148,7 +219,39 @@ class Parametric(LoadFunction):
 
 
 class Nonparametric(LoadFunction):
-    """A hazard of loads ``x`` at falling AEPs ``y``, as uncertain as a record of that length implies."""
+    """A hazard of loads ``x`` at falling AEPs ``y``, as uncertain as a record of that length implies.
+
+    Parameters
+    ----------
+    x : sequence of float
+        Rising loads, in their own unit.
+    y : sequence of float
+        The annual exceedance probability (AEP) of each.
+    record_length : int
+        The effective length of the record, in years, from 10 to 10,000.
+    extrapolate_to : float, optional
+        The AEP to which the last segment is extended.
+    x_scale : {"linear", "log"}
+        The scale of the loads on which it is straight between points.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+    Examples
+    --------
+    >>> flow = dr.Nonparametric(x=[500, 2000, 4000], y=[0.5, 0.01, 0.001], record_length=60)
+    >>> dr.hazard_curve(flow, [0.01])["best"].round().tolist()
+    [2000.0]
+    """
 
     kind = "nonparametric"
     label = "Table with a record length"
@@ -174,7 +277,35 @@ class Nonparametric(LoadFunction):
 
 
 class Loads(LoadFunction):
-    """A hazard of separate loads ``x``, each with its annual probability ``p``. Other years bring no load."""
+    """A hazard of separate loads ``x``, each with its annual probability ``p``. Other years bring no load.
+
+    Parameters
+    ----------
+    x : sequence of float
+        Rising loads, in their own unit.
+    p : sequence of float or distribution
+        The annual probability of each load itself, and not of exceeding it. They sum to at most 1.
+    names : sequence of str, optional
+        A name for each load.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    >>> pool = dr.Loads(x=[100, 110], p=[0.9, 0.1], names=["Normal", "High"])
+    >>> pool.p
+    (0.9, 0.1)
+    """
 
     kind = "loads"
     label = "Separate loads"
@@ -200,7 +331,29 @@ class Loads(LoadFunction):
 
 
 class Linear(LoadFunction):
-    """``intercept + slope * x``, kept between ``min`` and ``max`` where they are given."""
+    """``intercept + slope * x``, kept between ``min`` and ``max`` where they are given.
+
+    Parameters
+    ----------
+    intercept, slope : float or distribution
+        The value at a load of 0, and its rise for each unit of load.
+    min, max : float, optional
+        Bounds on the value, in its own unit.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    Examples
+    --------
+    >>> depth = dr.Linear(intercept=-120, min=0)
+    >>> dr.evaluate(depth, "transform", [118, 122]).round(6).tolist()
+    [0.0, 2.0]
+    """
 
     kind = "linear"
     label = "Straight line"
@@ -216,7 +369,31 @@ class Linear(LoadFunction):
 
 
 class Power(LoadFunction):
-    """``intercept + coefficient * (x - threshold) ** exponent``, and ``intercept`` below the threshold."""
+    """``intercept + coefficient * (x - threshold) ** exponent``, and ``intercept`` below the threshold.
+
+    Parameters
+    ----------
+    coefficient, exponent : float or distribution
+        The exponent is above 0.
+    threshold : float or distribution
+        The load at which the rise starts, in the unit of the load.
+    intercept : float or distribution
+        The value up to the threshold, in the value's own unit.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    Examples
+    --------
+    >>> weir = dr.Power(coefficient=300, exponent=1.5, threshold=120)
+    >>> dr.evaluate(weir, "transform", [124]).round(6).tolist()
+    [2400.0]
+    """
 
     kind = "power"
     label = "Power law"
@@ -262,7 +439,33 @@ class _Weighted(Composite):
 
 
 class Mixture(_Weighted):
-    """Scenarios, of which one holds: gates, debris, pool level, or day and night. An F-N curve keeps each loss."""
+    """Scenarios, of which one holds: gates, debris, pool level, or day and night. An F-N curve keeps each loss.
+
+    Parameters
+    ----------
+    functions : sequence of function or value
+        The function that holds in each scenario.
+    weights : sequence of float
+        The probability of each scenario. They sum to 1. Use a `State` where several modes share the scenarios.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+    Examples
+    --------
+    >>> loss = dr.Mixture(functions=[10, 30], weights=[0.5, 0.5])
+    >>> dr.evaluate(loss, "consequence", [0]).round(6).tolist()
+    [20.0]
+    """
 
     kind = "mixture"
     label = "Mixture of scenarios"
@@ -276,7 +479,33 @@ class Mixture(_Weighted):
 
 
 class Average(_Weighted):
-    """One loss, the weighted average of several estimates."""
+    """One loss, the weighted average of several estimates.
+
+    Parameters
+    ----------
+    functions : sequence of function or value
+        The estimates, in the unit of the loss.
+    weights : sequence of float
+        The weight of each. They sum to 1.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+    Examples
+    --------
+    >>> loss = dr.Average(functions=[10, 30], weights=[0.75, 0.25])
+    >>> dr.evaluate(loss, "consequence", [0]).round(6).tolist()
+    [15.0]
+    """
 
     kind = "average"
     label = "Weighted average"
@@ -284,7 +513,33 @@ class Average(_Weighted):
 
 
 class Additive(Composite):
-    """The sum of several losses or transforms. ``centres`` names the consequence centre that each loss falls on."""
+    """The sum of several losses or transforms.
+
+    Parameters
+    ----------
+    functions : sequence of function or value
+        The parts, all in one unit.
+    centres : sequence of str, optional
+        The consequence centre on which each part falls. The default is the part's own name.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+    Examples
+    --------
+    >>> loss = dr.Additive(functions=[2, 15], centres=["Campground", "Town"])
+    >>> dr.evaluate(loss, "consequence", [0]).round(6).tolist()
+    [17.0]
+    """
 
     kind = "additive"
     label = "Sum of parts"
@@ -302,7 +557,29 @@ class Additive(Composite):
 
 
 class ByMeasure(Composite):
-    """One consequence function for each of the study's named measures."""
+    """One consequence function for each of the study's named measures.
+
+    Parameters
+    ----------
+    measures : sequence of str
+        Names of the study's measures.
+    functions : sequence of function or value
+        The loss in each measure, in that measure's unit.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    Examples
+    --------
+    >>> loss = dr.ByMeasure(measures=["Life loss", "Damage"], functions=[12, 4e7])
+    >>> float(dr.evaluate(loss, "consequence", 0, measure="Damage"))
+    40000000.0
+    """
 
     kind = "by_measure"
     label = "One for each measure"
@@ -323,9 +600,24 @@ class ByMeasure(Composite):
 
 
 class Reference(LoadFunction):
-    """The probability of another branch, or without ``branch`` the whole response of another mode; the same draw too.
+    """The probability of another branch, or the whole response of another mode, with the same draw.
 
-    ``branch`` is a name, with those of its parents where it needs them (``"Gates fail/Erosion starts"``).
+    Parameters
+    ----------
+    branch : str, optional
+        The name of a branch, with those of its parents where it needs them (``"Gates fail/Erosion starts"``).
+    mode : str, optional
+        The mode that it is in. Without a branch, the reference is to that mode's whole response.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+
+    Examples
+    --------
+    >>> tree = dr.EventTree.chain({"First pump": 0.1, "Second pump": dr.Reference(branch="First pump")})
+    >>> dr.evaluate(tree, "response", [0]).round(6).tolist()
+    [0.01]
     """
 
     kind = "reference"
@@ -342,7 +634,25 @@ class Reference(LoadFunction):
 
 
 class SharedLoss(LoadFunction):
-    """One of the component's ``shared_losses``, by name, so that several modes have one loss and not copies of it."""
+    """One of the component's ``shared_losses``, by name, so that several modes have one loss and not copies of it.
+
+    Parameters
+    ----------
+    loss : str
+        The name of a `NamedLoss` of the component.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+
+    Examples
+    --------
+    >>> mode = dr.Mode(name="Piping", response=0.001, consequence=dr.SharedLoss(loss="Breach", factor=0.5))
+    >>> losses = [dr.NamedLoss(name="Breach", function=40)]
+    >>> pool = dr.Component(name="Pool", hazard=dr.Loads(x=[100], p=[1]), modes=[mode], shared_losses=losses)
+    >>> round(dr.analyze(pool).annualized_life_loss, 6)
+    0.02
+    """
 
     kind = "shared_loss"
     label = "A shared loss"

@@ -23,7 +23,35 @@ class Gate(Composite):
 
 
 class Series(Gate):
-    """A response that fails when any part does. ``count`` repeats the parts: the length effect."""
+    """A response that fails when any of its parts does: an OR gate.
+
+    Parameters
+    ----------
+    functions : sequence of function or value
+        Each part's probability of failure.
+    count : float
+        How many times the parts are repeated, as along a levee (the length effect). It need not be whole.
+    correlation : float
+        The correlation between the parts' capacities, from 0 (independent) to 1.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> reaches = dr.Series(functions=[0.1], count=3)
+    >>> dr.evaluate(reaches, "response", [0]).round(6).tolist()
+    [0.271]
+    """
 
     kind = "series"
     label = "Parts in series"
@@ -31,14 +59,70 @@ class Series(Gate):
 
 
 class Parallel(Gate):
-    """A response that fails only when all its parts do."""
+    """A response that fails only when all its parts do: an AND gate.
+
+    Parameters
+    ----------
+    functions : sequence of function or value
+        Each part's probability of failure.
+    correlation : float
+        The correlation between the parts' capacities, from 0 (independent) to 1.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> power = dr.Parallel(functions=[0.1, 0.05])
+    >>> dr.evaluate(power, "response", [0]).round(6).tolist()
+    [0.005]
+    """
 
     kind = "parallel"
     label = "Parts in parallel"
 
 
 class AtLeast(Gate):
-    """A response that fails when at least ``k`` of its parts do. ``count`` repeats the parts."""
+    """A response that fails when at least ``k`` of its parts do.
+
+    Parameters
+    ----------
+    functions : sequence of function or value
+        Each part's probability of failure.
+    k : int
+        How many must fail.
+    count : int
+        How many times the parts are repeated.
+    correlation : float
+        The correlation between the parts' capacities, from 0 (independent) to 1.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> gates = dr.AtLeast(k=2, functions=[0.1], count=3)
+    >>> dr.evaluate(gates, "response", [0]).round(6).tolist()
+    [0.028]
+    """
 
     kind = "at_least"
     label = "At least some of the parts"

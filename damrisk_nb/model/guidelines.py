@@ -11,7 +11,27 @@ from .values import check_same_length
 
 
 class Line(Model):
-    """A limit on an F-N chart: annual probabilities ``f`` at life losses ``n``, straight between on log scales."""
+    """A limit on an F-N chart, straight between its points on log scales.
+
+    Parameters
+    ----------
+    name : str
+        Its label.
+    n : sequence of float
+        Rising life losses, in lives.
+    f : sequence of float
+        The limit on the annual probability of losing that many lives or more.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> own = dr.Guideline(name="Owner", lines=[dr.Line(name="Societal", n=[1, 1000], f=[1e-3, 1e-6])])
+    >>> dr.analyze(dr.example()).checks(own)[0].name
+    'Societal'
+    """
 
     name: Name
     n: OrArray[Many[Positive]]
@@ -28,9 +48,32 @@ class Line(Model):
 class Guideline(Model):
     """Limits on annualized life loss and annual failure probability, and lines for the F-N chart.
 
-    ``box`` is the corner (life loss, annual probability) of the low-probability, high-consequence region.
-    ``indicative`` lines and boxes have not been checked against the agency's own documents, and are labelled so.
-    ``individual_risk`` is a limit on the annual risk to the most exposed person, for studies with fatality rates.
+    Parameters
+    ----------
+    name : str
+        Whose guideline it is.
+    annualized_life_loss : float, optional
+        A limit, in lives a year.
+    failure_probability : float, optional
+        A limit on the annual probability of failure.
+    lines : sequence of Line, optional
+        F-N lines. They decide the verdict only where neither of those limits is given.
+    box : pair of float, optional
+        The corner (life loss, annual probability) of the low-probability, high-consequence region.
+    indicative : bool
+        Labels the lines and the box as not checked against the agency's own documents.
+    individual_risk : float, optional
+        A limit on the annual risk to the most exposed person, for studies with fatality rates.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> own = dr.Guideline(name="Owner", failure_probability=1e-3)
+    >>> dr.verdict(dr.analyze(dr.example()), own).exceeds
+    False
     """
 
     name: Name

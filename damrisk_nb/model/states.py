@@ -37,10 +37,34 @@ OutcomeProbability = Annotated[float | str | Distribution | LoadFunction, PlainV
 
 
 class State(Model):
-    """What holds when the load comes, the same for all of a component's modes and losses. It varies by year.
+    """What holds when the load comes, such as the pool level or whether power is lost.
 
-    A discrete state has ``outcomes`` with their probabilities ``p``: each a value, a function of load or
-    ``"remainder"``. A continuous state has the probability of ``exceedance`` of each level, and is read as an axis.
+    A state varies from year to year, and is the same for all of a component's modes and losses. A discrete state is
+    read through `ByState`. A continuous state is read as an ``axis``, or through `TwoWay`.
+
+    Parameters
+    ----------
+    name : str
+        The name by which functions read it.
+    outcomes : sequence of str, optional
+        The outcomes of a discrete state.
+    p : sequence, optional
+        The probability of each outcome, given the load: a value, a function of load or ``"remainder"``.
+    unit : str, optional
+        The unit of a continuous state's level.
+    exceedance : function, optional
+        For a continuous state, the probability that each level is exceeded when the load comes.
+    notes : str, optional
+        Its source, or the reasons for it.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    >>> dr.State(name="Power", outcomes=["Lost", "On"], p=[0.1, "remainder"]).continuous
+    False
     """
 
     name: Name
@@ -81,6 +105,28 @@ class Hypothesis(Model):
     """A fact that is not known yet, such as whether a fault is active: one branch point of a logic tree.
 
     One of its ``outcomes`` is true in every year, and ``p`` gives the degree of belief in each.
+
+    Parameters
+    ----------
+    name : str
+        The name by which a `ByState` reads it.
+    outcomes : sequence of str
+        What could be true.
+    p : sequence
+        The degree of belief in each outcome: a value or ``"remainder"``.
+    notes : str, optional
+        Its source, or the reasons for it.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    >>> fault = dr.Hypothesis(name="Fault", outcomes=["Active", "Inactive"], p=[0.2, 0.8])
+    >>> rupture = dr.ByState(state="Fault", functions=[0.05, 0])
+    >>> dr.evaluate(rupture, "response", [0], hypotheses=[fault]).round(6).tolist()
+    [0.01]
     """
 
     name: Name
@@ -112,7 +158,31 @@ def _check_probabilities(owner: Model, outcomes: Sequence[str], p: Sequence[Any]
 
 
 class ByState(Composite):
-    """One function for each outcome of a state or a hypothesis, in the order of the outcomes."""
+    """One function for each outcome of a state or a hypothesis, in the order of the outcomes.
+
+    Parameters
+    ----------
+    state : str
+        The name of a discrete state of the component, or of a hypothesis of the study.
+    functions : sequence of function or value
+        What holds under each outcome.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    Examples
+    --------
+    >>> hour = dr.State(name="Hour", outcomes=["Day", "Night"], p=[0.5, 0.5])
+    >>> mode = dr.Mode(name="Piping", response=0.001, consequence=dr.ByState(state="Hour", functions=[10, 30]))
+    >>> pool = dr.Component(name="Pool", hazard=dr.Loads(x=[100], p=[1]), states=[hour], modes=[mode])
+    >>> round(dr.analyze(pool).annualized_life_loss, 6)
+    0.02
+    """
 
     kind = "by_state"
     label = "One for each outcome of a state"
@@ -134,9 +204,38 @@ def check_outcomes(function: ByState, state: State | Hypothesis) -> None:
 
 
 class TwoWay(LoadFunction):
-    """A table over the load and a continuous state: ``y`` has a row for each ``x`` and a value for each of ``levels``.
+    """A table over the load and a continuous state, such as ground motion and pool level.
 
     It is bilinear on its scales and held at its edges. One percentile drives all its uncertain values.
+
+    Parameters
+    ----------
+    x : sequence of float
+        Rising loads, in the unit of the table's axis.
+    state : str
+        The name of a continuous state of the component.
+    levels : sequence of float
+        Rising levels of that state, in its unit.
+    y : sequence of sequences
+        A row for each load, with a number or a distribution for each level.
+    x_scale, level_scale : {"linear", "log"}
+        The scales of the loads and of the levels on which it is straight.
+    y_scale : {"linear", "log", "normal"}, optional
+        The same for the values. The default is linear.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    Examples
+    --------
+    >>> slide = dr.TwoWay(x=[0.2, 0.6], state="Pool", levels=[600, 640], y=[[0, 0], [0.1, 0.5]])
+    >>> dr.evaluate(slide, "response", [0.6], given={"Pool": 620}).round(6).tolist()
+    [0.3]
     """
 
     kind = "two_way"

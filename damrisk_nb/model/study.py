@@ -23,14 +23,47 @@ Method = Literal["gauss", "ranges", "trapezoid", "simpson"]
 
 
 class System(Model):
-    """The dependence between the components' hazards, and the rule for the losses of those that fail in one year."""
+    """The dependence between the components' hazards, and the rule for the losses of those that fail in one year.
+
+    Parameters
+    ----------
+    dependence : str, float or matrix
+        The dependence between the components' hazards: ``"independent"``, ``"positive"``, ``"negative"``, one
+        correlation for all pairs, or a correlation matrix.
+    consequences : {"additive", "average", "maximum", "minimum"}
+        The loss when several components fail in one year.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> study = dr.example().replace(system=dr.System(dependence="positive", consequences="maximum"))
+    >>> study.system.dependence
+    'positive'
+    """
 
     dependence: Dependence = "independent"
     consequences: LossRule = "additive"
 
 
 class Measure(Model):
-    """A kind of loss. The first of a study's measures is life loss, to which guidelines apply."""
+    """A kind of loss. The first of a study's measures is life loss, to which guidelines apply.
+
+    Parameters
+    ----------
+    name : str
+        The name that `ByMeasure` and `analyze` give.
+    unit : str, optional
+        Such as lives or dollars.
+
+    Examples
+    --------
+    >>> measures = [dr.Measure(name="Life loss", unit="lives"), dr.Measure(name="Damage", unit="dollars")]
+    >>> dr.example().replace(measures=measures).measures[1].unit
+    'dollars'
+    """
 
     name: Name
     unit: Text = ""
@@ -51,9 +84,24 @@ def _as_rate(value: Any) -> float:
 
 
 class Economics(Model):
-    """How costs and benefits are compared: a yearly ``discount_rate`` over so many ``years``.
+    """How costs and benefits are compared.
 
-    ``measure`` names the study's loss in money, and ``value_of_life`` is in the same money.
+    Parameters
+    ----------
+    discount_rate : float
+        The yearly rate, as a fraction: 0.035 for 3.5%.
+    years : int
+        The period over which a capital cost is spread.
+    measure : str, optional
+        The name of the study's loss in money.
+    value_of_life : float, optional
+        The value of a statistical life, in the same money.
+
+    Examples
+    --------
+    >>> study = dr.example().replace(economics=dr.Economics(discount_rate=0.035, years=50))
+    >>> study.economics.years
+    50
     """
 
     discount_rate: Annotated[float, PlainValidator(_as_rate)]
@@ -69,9 +117,26 @@ def _as_changes(value: Any) -> dict[str, Any]:
 
 
 class Alternative(Model):
-    """A named set of changes to the study, as ``{address: value}``.
+    """A named set of changes to the study, such as a repair.
 
-    ``cost`` is spent every year, and ``capital_cost`` once, in year 0.
+    Parameters
+    ----------
+    name : str
+        It differs from those of the other alternatives.
+    changes : dict
+        The new value at each address. The addresses are in full, as ``study.full_address`` gives them.
+    cost : float, optional
+        The money that is spent every year.
+    capital_cost : float, optional
+        The money that is spent once, in year 0.
+    notes : str, optional
+        Its source, or the reasons for it.
+
+    Examples
+    --------
+    >>> siren = dr.Alternative(name="Siren", changes={"Flood/Overtopping/consequence/factor": 0.5}, cost=20_000)
+    >>> dr.compare(dr.example().replace(alternatives=[siren]))["alternative"].tolist()
+    ['As it stands', 'Siren']
     """
 
     name: Name
@@ -87,8 +152,46 @@ class Alternative(Model):
 class Study(Model):
     """Everything that a risk estimate rests on.
 
-    ``method`` chooses how loads are integrated, and ``what_if`` lists the addresses that a briefing offers as sliders.
-    ``draws_from`` is set by ``alternative``: it pairs each moved input's address with the one whose draws it keeps.
+    Parameters
+    ----------
+    name : str
+        The name of the dam or levee.
+    components : sequence of Component
+        Each structure or segment under each loading.
+    notes, author, date, revision : str, optional
+        Text for the report.
+    hypotheses : sequence of Hypothesis, optional
+        Facts that are not known yet, which any component can read.
+    system : System
+        How the components combine. By default they are independent, and their losses add.
+    measures : sequence of Measure
+        The kinds of loss. The first is life loss, to which guidelines apply.
+    guideline : str or Guideline
+        One of ``"reclamation"``, ``"usace"``, ``"ferc"``, ``"ancold_existing"`` and ``"ancold_new"``, or your own.
+    intervention : bool, "first_phase" or "second_phase"
+        Which intervention is credited.
+    method : {"gauss", "simpson", "ranges", "trapezoid"}
+        How loads are integrated.
+    alternatives : sequence of Alternative, optional
+        The repairs and other changes to compare.
+    what_if : sequence of str, optional
+        The full addresses that a briefing offers as sliders.
+    economics : Economics, optional
+        How the alternatives' costs and benefits are compared.
+    draws_from : sequence of pairs, optional
+        Set by `alternative`. It pairs each moved input's address with the one whose draws it keeps.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> mode = dr.Mode(name="Piping", response=0.001, consequence=12)
+    >>> pool = dr.Component(name="Pool", hazard=dr.Loads(x=[100], p=[1]), modes=[mode])
+    >>> study = dr.Study(name="An invented dam", components=[pool])
+    >>> dr.verdict(dr.analyze(study)).exceeds
+    True
     """
 
     children = "components"
@@ -111,7 +214,24 @@ class Study(Model):
     draws_from: Many[Many[Text]] = ()
 
     def alternative(self, name: str) -> "Study":
-        """The study with an alternative's changes made."""
+        """The study with an alternative's changes made.
+
+        Parameters
+        ----------
+        name : str
+            The name of one of the study's alternatives.
+
+        Returns
+        -------
+        Study
+            It has no alternatives of its own. Its inputs draw what they draw in this study.
+
+        Examples
+        --------
+        >>> raised = dr.example().alternative("Raise the crest 3 ft")
+        >>> raised.get("Overtopping depth/function/intercept")
+        -1693.0
+        """
         names = [alternative.name for alternative in self.alternatives]
         if name not in names:
             raise InputError(f"There is no alternative {shown(name)}. {suggest(name, names)}")

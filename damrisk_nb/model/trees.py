@@ -61,11 +61,41 @@ Probability = Annotated[float | str | Distribution | LoadFunction | Sequence[Any
 class Branch(Model):
     """One outcome of an event, given all the branches before it.
 
-    ``p`` is a value, a verbal descriptor, a list with one of those for each of the tree's loads, a function, or
-    ``"remainder"``. ``intervention`` marks the branch on which intervention is unsuccessful: without intervention it
-    is certain. A ``consequence`` holds for the ends beyond it, in place of the mode's. ``phase`` is 1 for routine
-    intervention (the default) and 2 for emergency action. ``release`` marks an end at which water is released, and
-    lives are at risk, without a breach.
+    Parameters
+    ----------
+    name : str
+        It differs from those of its siblings.
+    p : float, str, distribution, list or function
+        The conditional probability. It may be a verbal descriptor such as ``"unlikely"``, a list with an entry for each
+        of the tree's loads, or ``"remainder"`` for what its siblings leave.
+    branches : sequence of Branch, optional
+        The outcomes of the next event.
+    breach : bool
+        Whether this end is a breach.
+    consequence : function or value, optional
+        The loss at the ends beyond it, in place of the mode's.
+    release : bool
+        Whether this end releases water without a breach. It then needs a consequence of its own.
+    intervention : bool
+        Marks the branch on which intervention is unsuccessful. Without intervention it is certain.
+    phase : {1, 2}, optional
+        1 for routine intervention, which is the default, and 2 for emergency action.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+    more_likely, less_likely : sequence of str, optional
+        The factors that the team listed on each side.
+    notes : str, optional
+        The reasons for the estimate.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    >>> tree = dr.EventTree(branches=[dr.Branch(name="The slope slides", p="unlikely", breach=True)])
+    >>> dr.evaluate(tree, "response", [0]).round(6).tolist()
+    [0.1]
     """
 
     children = "branches"
@@ -94,7 +124,41 @@ class Branch(Model):
 
 
 class EventTree(LoadFunction):
-    """Branches from one initiating load. ``x`` lists the loads at which probabilities by load are given."""
+    """The events that can follow from one load.
+
+    As a response, a tree is the sum of its pathways to breach. As a consequence it is an exposure tree, whose ends have
+    losses. `chain` and `from_frame` write a tree of one pathway without nesting.
+
+    Parameters
+    ----------
+    branches : sequence of Branch
+        The outcomes of the first event.
+    x : sequence of float, optional
+        The rising loads at which lists of probabilities are given, in the unit of the tree's axis.
+    x_scale : {"linear", "log"}
+        The scale of the loads on which it is straight between points.
+    y_scale : {"linear", "log", "normal"}
+        The same for the probabilities.
+    name, notes : str, optional
+        A name can stand in addresses, and the notes give the source or the reasons.
+    axis : str, optional
+        The transform or continuous state that the function reads in place of the load.
+    factor, shift : float, optional
+        The function is multiplied by the factor, and moved along its axis by the shift, in the unit of that axis.
+    link : str, optional
+        Functions and branches that have the same link are drawn at the same percentile.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    >>> erosion = dr.Branch(name="Erosion", p=[0.01, 0.2], breach=True)
+    >>> tree = dr.EventTree(x=[100, 120], branches=[dr.Branch(name="Flaw", p=0.1, branches=[erosion])])
+    >>> dr.evaluate(tree, "response", [100, 120]).round(6).tolist()
+    [0.001, 0.02]
+    """
 
     kind = "event_tree"
     label = "Event tree"
@@ -107,14 +171,68 @@ class EventTree(LoadFunction):
 
     @classmethod
     def chain(cls, nodes: Mapping[str, Any], *, intervention: str = "", **fields: Any) -> Self:
+<<<<<<< Updated upstream
         """x"""
+=======
+        """A tree in which each node follows the one before, and the last is the breach.
+
+        Parameters
+        ----------
+        nodes : dict
+            Each node's name and its conditional probability, in order. A probability is anything that `Branch` takes.
+        intervention : str, optional
+            The name of the node at which intervention is unsuccessful.
+        **fields
+            The tree's other fields, such as its loads ``x``.
+
+        Returns
+        -------
+        EventTree
+
+        Examples
+        --------
+        >>> tree = dr.EventTree.chain({"Flaw": 0.1, "Erosion": [0.01, 0.2], "Breach": "neutral"}, x=[100, 120])
+        >>> dr.evaluate(tree, "response", [100, 120]).round(6).tolist()
+        [0.0005, 0.01]
+        """
+>>>>>>> Stashed changes
         if not isinstance(nodes, Mapping) or not nodes:
             raise InputError('Give each node\'s name and probability in order, as in {"Flaw": 0.1, "Erosion": 0.5}.')
         return cls(branches=_chained(nodes, intervention, {}), **fields)
 
     @classmethod
     def from_frame(cls, frame: "DataFrame", *, intervention: str = "", **fields: Any) -> Self:
+<<<<<<< Updated upstream
         """x"""
+=======
+        """A chain of nodes from a table that has a row for each node and a column for each load.
+
+        A frame from `to_frame` remembers its tree, so the scales, links, notes and intervention come back too. A file
+        that the frame is saved to does not keep them.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            Its index names the nodes in order, and its headings are the loads. A cell is a probability, a verbal
+            descriptor or a distribution. One column headed ``p`` holds at every load.
+        intervention : str, optional
+            The name of the node at which intervention is unsuccessful.
+        **fields
+            The tree's other fields, such as ``y_scale``.
+
+        Returns
+        -------
+        EventTree
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({100: [0.1, 0.01], 120: [0.1, 0.2]}, index=["Flaw", "Erosion"])
+        >>> tree = dr.EventTree.from_frame(frame)
+        >>> dr.evaluate(tree, "response", [100, 120]).round(6).tolist()
+        [0.001, 0.02]
+        """
+>>>>>>> Stashed changes
         if frame.empty or not all(isinstance(name, str) for name in frame.index) or not frame.index.is_unique:
             raise InputError("Give the frame a row for each node, with their different names as its index.")
         source = cls.from_data(frame.attrs["tree"]) if "tree" in frame.attrs else cls(branches=())
@@ -125,7 +243,23 @@ class EventTree(LoadFunction):
         return source.replace(**{"x": loads, "branches": _chained(nodes, intervention, earlier), **fields})
 
     def to_frame(self) -> "DataFrame":
+<<<<<<< Updated upstream
         """x"""
+=======
+        """The probabilities of a tree of one pathway, as they were given. Use `pathways` for a tree that forks.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each node and a column for each load, which `from_frame` reads back.
+
+        Examples
+        --------
+        >>> tree = dr.EventTree.chain({"Flaw": 0.1, "Erosion": [0.01, 0.2]}, x=[100, 120])
+        >>> tree.to_frame().loc["Erosion"].tolist()
+        [0.01, 0.2]
+        """
+>>>>>>> Stashed changes
         from pandas import DataFrame, Index
 
         branches = [branch for _, branch in descend(self)]

@@ -48,7 +48,22 @@ class Distribution(Model):
 
 
 class Normal(Distribution):
-    """The normal distribution."""
+    """The normal distribution.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation, in the value's own unit. They may be given in this order without their
+        names.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Normal(100, 10)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    100, 116.4
+    """
 
     kind = "normal"
     label = "Normal"
@@ -64,7 +79,21 @@ class Normal(Distribution):
 
 
 class LnNormal(Distribution):
-    """Lognormal, by the mean and standard deviation of the value itself."""
+    """Lognormal, by the mean and standard deviation of the value itself.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation, in the value's own unit. The mean is above 0.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.LnNormal(mean=85, sd=20)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    85, 121.2
+    """
 
     kind = "ln_normal"
     label = "Ln-normal"
@@ -90,7 +119,21 @@ class _OfLogarithm(Distribution):
 
 
 class LogNormal(_OfLogarithm):
-    """Lognormal, by the mean and standard deviation of the base-10 logarithm."""
+    """Lognormal, by the mean and standard deviation of the base-10 logarithm.
+
+    Parameters
+    ----------
+    mean_log, sd_log : float
+        The mean and the standard deviation of the value's base-10 logarithm. A flow of 1,000 has a logarithm of 3.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.LogNormal(mean_log=3, sd_log=0.2)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    1112, 2133
+    """
 
     kind = "log_normal"
     label = "Log-normal (base 10)"
@@ -98,7 +141,27 @@ class LogNormal(_OfLogarithm):
 
 
 class LogPearson3(_OfLogarithm):
-    """Log-Pearson type III, by the moments of the base-10 logarithm."""
+    """Log-Pearson type III, by the moments of the base-10 logarithm.
+
+    Parameters
+    ----------
+    mean_log, sd_log : float
+        The mean and the standard deviation of the value's base-10 logarithm. A flow of 1,000 has a logarithm of 3.
+    skew_log : float
+        The skew of that logarithm.
+
+    References
+    ----------
+    Guidelines for Determining Flood Flow Frequency, Bulletin 17C (USGS).
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.LogPearson3(mean_log=3, sd_log=0.2, skew_log=-0.1)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    1110, 2105
+    """
 
     kind = "log_pearson3"
     label = "Log-Pearson III"
@@ -107,7 +170,23 @@ class LogPearson3(_OfLogarithm):
 
 
 class Pearson3(Distribution):
-    """Pearson type III, by its moments."""
+    """Pearson type III, by its moments.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation, in the value's own unit.
+    skew : float
+        The coefficient of skew, which has no unit.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Pearson3(mean=100, sd=10, skew=0.5)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    100, 117.7
+    """
 
     kind = "pearson3"
     label = "Pearson III"
@@ -119,7 +198,23 @@ class Pearson3(Distribution):
 
 
 class ProbitNormal(Distribution):
-    """A probability with a given mean, whose normal deviate is normal with standard deviation ``sd_z``."""
+    """A probability with a given mean, whose normal deviate is normal with standard deviation ``sd_z``.
+
+    Parameters
+    ----------
+    mean : float
+        The mean probability, from 0 to 1.
+    sd_z : float
+        The standard deviation of the probability's normal deviate.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.ProbitNormal(mean=0.01, sd_z=0.3)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    0.01, 0.02648
+    """
 
     kind = "probit_normal"
     label = "Probit-normal"
@@ -141,7 +236,26 @@ class _ThreePoint(Distribution):
 
 
 class Triangular(_ThreePoint):
-    """Lowest reasonable, most likely and highest reasonable."""
+    """The triangular distribution, from the lowest reasonable, most likely and highest reasonable values.
+
+    Parameters
+    ----------
+    min, mode, max : float
+        The lowest, the most likely and the highest value, in its own unit. They may be given in this order without
+        their names.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Triangular(1, 2, 6)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    3, 5
+    """
 
     kind = "triangular"
     label = "Triangular"
@@ -152,7 +266,22 @@ class Triangular(_ThreePoint):
 
 
 class Pert(_ThreePoint):
-    """The beta distribution whose mean is (min + 4 mode + max) / 6."""
+    """The beta distribution whose mean is (min + 4 mode + max) / 6.
+
+    Parameters
+    ----------
+    min, mode, max : float
+        The lowest, the most likely and the highest value, in its own unit. They may be given in this order without
+        their names.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Pert(1, 2, 9)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    3, 5.503
+    """
 
     kind = "pert"
     label = "PERT"
@@ -172,7 +301,21 @@ class _Bounded(Distribution):
 
 
 class Uniform(_Bounded):
-    """Equally likely between two bounds."""
+    """Equally likely between two bounds.
+
+    Parameters
+    ----------
+    min, max : float
+        The bounds, in the value's own unit. They may be given in this order without their names.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Uniform(10, 30)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    20, 29
+    """
 
     kind = "uniform"
     label = "Uniform"
@@ -184,7 +327,23 @@ class Uniform(_Bounded):
 
 
 class TruncatedNormal(_Bounded):
-    """A normal distribution, of this mean and standard deviation before it is cut off at the bounds."""
+    """A normal distribution, of this mean and standard deviation before it is cut off at the bounds.
+
+    Parameters
+    ----------
+    min, max : float
+        The bounds, in the value's own unit.
+    mean, sd : float
+        Those of the normal distribution before it is cut off, in the same unit.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.TruncatedNormal(min=0, max=30, mean=10, sd=8)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    11.49, 23.11
+    """
 
     kind = "truncated_normal"
     label = "Truncated normal"
@@ -201,7 +360,23 @@ class TruncatedNormal(_Bounded):
 
 
 class GeneralizedBeta(_Bounded):
-    """A beta distribution stretched between two bounds."""
+    """A beta distribution stretched between two bounds.
+
+    Parameters
+    ----------
+    min, max : float
+        The bounds, in the value's own unit.
+    alpha, beta : float
+        The two shapes, both above 0. The mean lies alpha / (alpha + beta) of the way from min to max.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.GeneralizedBeta(min=0, max=10, alpha=2, beta=3)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    4, 7.514
+    """
 
     kind = "generalized_beta"
     label = "Generalized beta"
@@ -213,7 +388,23 @@ class GeneralizedBeta(_Bounded):
 
 
 class Gamma(Distribution):
-    """The gamma distribution, whose mean is scale times shape."""
+    """The gamma distribution, whose mean is scale times shape.
+
+    Parameters
+    ----------
+    scale : float
+        In the value's own unit, and above 0.
+    shape : float
+        It has no unit, and is above 0.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Gamma(scale=2, shape=3)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    6, 12.59
+    """
 
     kind = "gamma"
     label = "Gamma"
@@ -226,7 +417,23 @@ class Gamma(Distribution):
 
 
 class Weibull(Distribution):
-    """The two-parameter Weibull distribution."""
+    """The two-parameter Weibull distribution.
+
+    Parameters
+    ----------
+    scale : float
+        In the value's own unit, and above 0.
+    shape : float
+        It has no unit, and is above 0.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Weibull(scale=10, shape=2)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    8.862, 17.31
+    """
 
     kind = "weibull"
     label = "Weibull"
@@ -243,7 +450,21 @@ class _Located(Distribution):
 
 
 class Exponential(_Located):
-    """The exponential distribution, starting at ``location``."""
+    """The exponential distribution, starting at ``location``.
+
+    Parameters
+    ----------
+    location, scale : float
+        In the value's own unit. The scale is above 0.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Exponential(location=100, scale=10)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    110, 130
+    """
 
     kind = "exponential"
     label = "Exponential"
@@ -251,7 +472,21 @@ class Exponential(_Located):
 
 
 class Gumbel(_Located):
-    """Extreme value type I, for maxima."""
+    """Extreme value type I, for maxima.
+
+    Parameters
+    ----------
+    location, scale : float
+        In the value's own unit. The scale is above 0.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Gumbel(location=100, scale=10)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    105.8, 129.7
+    """
 
     kind = "gumbel"
     label = "Gumbel"
@@ -259,7 +494,21 @@ class Gumbel(_Located):
 
 
 class Logistic(_Located):
-    """The logistic distribution."""
+    """The logistic distribution.
+
+    Parameters
+    ----------
+    location, scale : float
+        In the value's own unit. The scale is above 0.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Logistic(location=100, scale=10)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    100, 129.4
+    """
 
     kind = "logistic"
     label = "Logistic"
@@ -271,7 +520,27 @@ class _Shaped(_Located):
 
 
 class Gev(_Shaped):
-    """Generalized extreme value. A negative shape gives a heavy upper tail."""
+    """Generalized extreme value. A negative shape gives a heavy upper tail.
+
+    Parameters
+    ----------
+    location, scale : float
+        In the value's own unit. The scale is above 0.
+    shape : float
+        Hosking's k, which has no unit. Above 0, the distribution has an upper bound.
+
+    References
+    ----------
+    Hosking and Wallis, Regional Frequency Analysis (1997), appendix A.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Gev(location=100, scale=10, shape=-0.1)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    106.9, 134.6
+    """
 
     kind = "gev"
     label = "GEV"
@@ -279,7 +548,27 @@ class Gev(_Shaped):
 
 
 class GeneralizedLogistic(_Shaped):
-    """Hosking's generalized logistic. A negative shape gives a heavy upper tail."""
+    """Hosking's generalized logistic. A negative shape gives a heavy upper tail.
+
+    Parameters
+    ----------
+    location, scale : float
+        In the value's own unit. The scale is above 0.
+    shape : float
+        Hosking's k, which has no unit. Above 0, the distribution has an upper bound.
+
+    References
+    ----------
+    Hosking and Wallis, Regional Frequency Analysis (1997), appendix A.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.GeneralizedLogistic(location=100, scale=10, shape=-0.1)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    101.7, 134.2
+    """
 
     kind = "generalized_logistic"
     label = "Generalized logistic"
@@ -287,7 +576,27 @@ class GeneralizedLogistic(_Shaped):
 
 
 class GeneralizedNormal(_Shaped):
-    """Hosking's generalized normal, a three-parameter lognormal. A negative shape gives a heavy upper tail."""
+    """Hosking's generalized normal, a three-parameter lognormal. A negative shape gives a heavy upper tail.
+
+    Parameters
+    ----------
+    location, scale : float
+        In the value's own unit. The scale is above 0.
+    shape : float
+        Hosking's k, which has no unit. Above 0, the distribution has an upper bound.
+
+    References
+    ----------
+    Hosking and Wallis, Regional Frequency Analysis (1997), appendix A.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.GeneralizedNormal(location=100, scale=10, shape=-0.1)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    100.5, 117.9
+    """
 
     kind = "generalized_normal"
     label = "Generalized normal"
@@ -295,7 +604,27 @@ class GeneralizedNormal(_Shaped):
 
 
 class GeneralizedPareto(_Shaped):
-    """Generalized Pareto. A negative shape gives a heavy upper tail."""
+    """Generalized Pareto. A negative shape gives a heavy upper tail.
+
+    Parameters
+    ----------
+    location, scale : float
+        In the value's own unit. The scale is above 0.
+    shape : float
+        Hosking's k, which has no unit. Above 0, the distribution has an upper bound.
+
+    References
+    ----------
+    Hosking and Wallis, Regional Frequency Analysis (1997), appendix A.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.GeneralizedPareto(location=100, scale=10, shape=-0.1)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    111.1, 134.9
+    """
 
     kind = "generalized_pareto"
     label = "Generalized Pareto"
@@ -303,7 +632,27 @@ class GeneralizedPareto(_Shaped):
 
 
 class Kappa4(_Shaped):
-    """Hosking's four-parameter kappa: ``shape`` is his k, and ``shape2`` his h."""
+    """Hosking's four-parameter kappa: ``shape`` is his k, and ``shape2`` his h.
+
+    Parameters
+    ----------
+    location, scale : float
+        In the value's own unit. The scale is above 0.
+    shape, shape2 : float
+        Hosking's k and h, which have no unit.
+
+    References
+    ----------
+    Hosking and Wallis, Regional Frequency Analysis (1997), appendix A.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Kappa4(location=100, scale=10, shape=-0.1, shape2=0.2)
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    107.8, 134.7
+    """
 
     kind = "kappa4"
     label = "Kappa-4"
@@ -316,6 +665,25 @@ class Percentiles(Distribution):
 
     ``interpolate`` passes through every point, straight on ``scale`` against the normal deviate. The other fits are
     least squares on the cumulative probabilities; ``pert_z`` is a PERT of a probability's normal deviate.
+
+    Parameters
+    ----------
+    percentiles : sequence of float
+        Rising ranks in percent, such as 5, 50 and 95.
+    values : sequence of float
+        The value at each rank, in its own unit.
+    fit : {"interpolate", "normal", "ln_normal", "pert", "pert_z"}
+        How a distribution is made from the points.
+    scale : {"linear", "log", "normal"}
+        The scale of the values on which ``interpolate`` is straight.
+
+    Examples
+    --------
+    The mean and the 95th percentile:
+
+    >>> value = dr.Percentiles(percentiles=[5, 50, 95], values=[1, 10, 100], scale="log")
+    >>> print(f"{dr.mean(value):.4g}, {dr.quantile(value, 0.95):.4g}")
+    26.64, 100
     """
 
     kind = "percentiles"

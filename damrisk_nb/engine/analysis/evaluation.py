@@ -55,14 +55,62 @@ def evaluate(
     estimate: Estimate = "mean",
     **where: Unpack[Surroundings],
 ) -> Array:
-    """A function's mean (or best estimate) at some loads. A hazard gives AEP, and a consequence its mean loss."""
+    """A function's mean, or its best estimate, at some loads.
+
+    Parameters
+    ----------
+    function : function or value
+        What to read.
+    role : {"hazard", "transform", "response", "consequence"}
+        What the function serves as.
+    loads : float or array
+        In the unit of the function's axis, or of the component's load if ``component`` is given.
+    estimate : {"mean", "mean_inputs", "best"}
+        The mean, the value at the mean inputs, or the value at the most likely ones.
+    **where
+        The function's surroundings. ``component`` and ``mode`` say where it belongs, so that it can read transforms,
+        states and other modes. ``axis`` names the transform that the loads are on. ``hypotheses`` are the study's.
+        ``given`` holds the outcome or the level of some states and hypotheses, by name, and the function is averaged
+        over the others. ``intervention`` and ``measure`` are as in `analyze`.
+
+    Returns
+    -------
+    float or array
+        With the shape of the loads. A hazard gives annual exceedance probabilities, a response probabilities of breach,
+        and a consequence mean losses.
+
+    Examples
+    --------
+    >>> dr.evaluate(dr.Table(x=[120, 124], y=[0, 1]), "response", [119, 121]).tolist()
+    [0.0, 0.25]
+    """
     x = finite_loads(loads)
     alone = Alone(function, role, where)
     return alone.central(estimate, partial(alone.values, x.reshape(-1, 1))).reshape(x.shape).copy()[()]
 
 
 def mean(value: float | str | Distribution) -> float:
+<<<<<<< Updated upstream
     """x"""
+=======
+    """The mean of a distribution.
+
+    Parameters
+    ----------
+    value : float, str or distribution
+        A number is its own mean, and a verbal descriptor such as ``"unlikely"`` gives its probability.
+
+    Returns
+    -------
+    float
+        In the value's own unit. A tail that is too heavy to have a mean raises `InputError`.
+
+    Examples
+    --------
+    >>> dr.mean(dr.Triangular(1, 2, 6))
+    3.0
+    """
+>>>>>>> Stashed changes
     if isinstance(value, LoadFunction):
         raise InputError("A function has a mean at each load. Use evaluate for it.")
     return distributions.mean(one_of("verbal descriptor", value, VERBAL) if isinstance(value, str) else as_value(value))
@@ -78,7 +126,35 @@ def sample(
     sampling: Sampling = "latin_hypercube",
     **where: Unpack[Surroundings],
 ) -> Sample:
-    """Realizations of a function at some loads. Each takes one part of a ``Mixture`` of losses."""
+    """Realizations of a function at some loads. Each takes one part of a ``Mixture`` of losses.
+
+    Parameters
+    ----------
+    function : function or value
+        What to read.
+    role : {"hazard", "transform", "response", "consequence"}
+        What the function serves as.
+    loads : float or array
+        In the unit of the function's axis, or of the component's load if ``component`` is given.
+    realizations, seed : int
+        How many realizations to draw, and which.
+    sampling : {"latin_hypercube", "monte_carlo"}
+        How the percentiles are drawn.
+    **where
+        The function's surroundings, as in `evaluate`.
+
+    Returns
+    -------
+    Sample
+        Its ``values`` have a row for each load and a column for each realization. Its ``inputs`` are a DataFrame of
+        what was drawn.
+
+    Examples
+    --------
+    >>> loss = dr.Table(x=[100, 110], y=[0, dr.Uniform(10, 30)])
+    >>> dr.sample(loss, "consequence", [105, 110], realizations=100).values.shape
+    (2, 100)
+    """
     alone, x = Alone(function, role, where), finite_loads(loads).reshape(-1, 1)
     return _sample(alone, partial(alone.values, x), len(x), Streams(realizations, seed, sampling))
 
@@ -94,7 +170,38 @@ def curve(
     high: float = 95,
     **where: Unpack[Surroundings],
 ) -> DataFrame:
+<<<<<<< Updated upstream
     """A function's mean, best estimate and percentiles, at the loads given or at enough to draw it."""
+=======
+    """A function's mean, best estimate and percentiles, at the loads given or at enough to draw it.
+
+    Parameters
+    ----------
+    function : function or value
+        What to read.
+    role : {"hazard", "transform", "response", "consequence"}
+        What the function serves as.
+    loads : float or array, optional
+        In the unit of the function's axis, or of the component's load if ``component`` is given.
+    realizations, seed : int
+        How many realizations to draw, and which.
+    low, high : float
+        The percentiles of the band, in percent.
+    **where
+        The function's surroundings, as in `evaluate`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are load, mean, best, low, median and high. ``charts.curves`` draws it.
+
+    Examples
+    --------
+    >>> loss = dr.Table(x=[100, 110], y=[0, dr.Uniform(10, 30)])
+    >>> dr.curve(loss, "consequence", [110])[["low", "mean", "high"]].round().to_numpy().tolist()
+    [[11.0, 20.0, 29.0]]
+    """
+>>>>>>> Stashed changes
     alone = Alone(function, role, where)
     x = (_drawing_loads(alone) if loads is None else finite_loads(loads)).reshape(-1, 1)
     return _banded(
@@ -112,7 +219,35 @@ def hazard_curve(
     high: float = 95,
     **where: Unpack[Surroundings],
 ) -> DataFrame:
+<<<<<<< Updated upstream
     """The load at each AEP: on the mean curve, on the best estimate, and its percentiles."""
+=======
+    """The load at each AEP: on the mean curve, on the best estimate, and its percentiles.
+
+    Parameters
+    ----------
+    function : function
+        A hazard.
+    aeps : float or array, optional
+        Annual exceedance probabilities. The default is enough to draw the curve.
+    realizations, seed : int
+        How many realizations to draw, and which.
+    low, high : float
+        The percentiles of the band, in percent.
+    **where
+        The function's surroundings, as in `evaluate`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are aep, and then mean, best, low, median and high in the unit of the load.
+
+    Examples
+    --------
+    >>> dr.hazard_curve(dr.Table(x=[100, 120], y=[0.5, 0.01]), [0.01])["mean"].round(3).tolist()
+    [120.0]
+    """
+>>>>>>> Stashed changes
     alone = Alone(function, "hazard", where)
     function, mean = alone.function, alone.mean_hazard()
     if aeps is None:

@@ -105,7 +105,40 @@ def pathways(
     estimate: Estimate = "mean",
     **where: Unpack[Surroundings],
 ) -> DataFrame:
+<<<<<<< Updated upstream
     """A row for each branch, parents first: its conditional probability ``p``, and its pathway's ``probability``."""
+=======
+    """The probability of each branch of a tree, and of the pathway that leads through it.
+
+    Parameters
+    ----------
+    tree : EventTree
+        The tree. Its ``factor`` is not applied.
+    load : float, optional
+        In the unit of the tree's axis. It is needed if any probability depends on the load.
+    role : {"response", "consequence"}
+        Whether it is a response or an exposure tree.
+    estimate : {"mean", "mean_inputs", "best"}
+        The mean, the value at the mean inputs, or the value at the most likely ones.
+    **where
+        The function's surroundings, as in `evaluate`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each branch, parents first. ``p`` is its conditional probability, ``probability`` that of its pathway,
+        and ``loss`` an end's own mean loss.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+    Examples
+    --------
+    >>> dr.pathways(dr.EventTree.chain({"Flaw": 0.1, "Erosion": 0.5}))["probability"].round(6).tolist()
+    [0.1, 0.05]
+    """
+>>>>>>> Stashed changes
     from pandas import DataFrame
 
     built = Pathways(tree, one_of("role", role, ("response", "consequence")), where, estimate)

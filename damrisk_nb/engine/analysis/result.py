@@ -91,7 +91,42 @@ _ESTIMATES = {"mean": "mean risk", "mean_inputs": "risk at the mean inputs", "be
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What ``analyze`` returns."""
+    """The risk of a study, as `analyze` returns it. Its parameters are its attributes.
+
+    Parameters
+    ----------
+    study : Study
+        What was analyzed.
+    estimate, measure, intervention, method
+        The choices that it was analyzed with.
+    failure_probability : float
+        The annual probability of any breach.
+    inundation_probability : float
+        The annual probability of a breach, or of a load above a component's ``top``.
+    risk : Risk
+        The ``incremental``, ``background``, ``total``, ``failure`` and ``non_failure`` risks, in the measure's unit a
+        year.
+    modes : tuple of ModeRisk
+        Each mode's part of its component's totals, and what it would give alone.
+    error : float
+        The estimated relative error of the totals.
+    converged : bool
+        Whether the integration came within 0.1%.
+    warnings : tuple of str
+        What the analyst should know about it.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> result = dr.analyze(dr.example())
+    >>> print(f"{result.failure_probability:.1E}")
+    1.1E-04
+    >>> result.by_mode["mode"].tolist()[:2]
+    ['Erosion along the conduit', 'Overtopping']
+    """
 
     study: model.Study
     estimate: Estimate
@@ -134,7 +169,23 @@ class Result:
         return tuple(omissions(self._risk))
 
     def checks(self, guideline: str | model.Guideline | None = None) -> tuple[Check, ...]:
-        """The risk to life against each limit of a guideline, which is the study's own unless one is given."""
+        """The risk to life against each limit of a guideline, which is the study's own unless one is given.
+
+        Parameters
+        ----------
+        guideline : str or Guideline, optional
+            A preset's name or a guideline. The default is the study's own.
+
+        Returns
+        -------
+        tuple of Check
+            Each has a ``name``, a ``value`` and a ``limit``.
+
+        Examples
+        --------
+        >>> [check.name for check in dr.analyze(dr.example()).checks()]
+        ['Annualized life loss', 'Annual failure probability']
+        """
         chosen = guideline_of(self.study.guideline if guideline is None else guideline)
         checks = [
             Check(name, self.annualized_life_loss if name == LIFE_LOSS else self.failure_probability, limit)
@@ -167,8 +218,21 @@ class Result:
     def subtotals(self, by: str = "component") -> DataFrame:
         """Plain sums of the modes' parts, and each sum's share of them all.
 
-        ``by`` is ``"component"``, ``"loading"``, ``"segment"``, ``"mode"``, ``"range"``, ``"centre"`` (of
-        consequence), ``"state"`` (every outcome of each state and hypothesis), or the name of one state or hypothesis.
+        Parameters
+        ----------
+        by : str
+            ``"component"``, ``"loading"``, ``"segment"``, ``"mode"``, ``"range"``, ``"centre"`` (of consequence),
+            ``"state"`` (every outcome of each state and hypothesis), or the name of one state or hypothesis.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each group, with its annual failure probability and its incremental risk.
+
+        Examples
+        --------
+        >>> len(dr.analyze(dr.example()).subtotals("loading"))
+        3
         """
         names = [each.name for each in self.study.hypotheses]
         names += [state.name for component in self.study.components for state in component.states]
@@ -176,27 +240,128 @@ class Result:
         return _frames().subtotals(self, self._risk, by)
 
     def bounds(self) -> DataFrame:
+<<<<<<< Updated upstream
         """Unimodal bounds on each component's failure probability and incremental risk, beside the plain sum."""
         return _frames().bounds(self._risk)
 
     def partition_error(self) -> DataFrame:
         """Each component's totals from its load ranges, against the converged ones."""
+=======
+        """Unimodal bounds on each component's failure probability and incremental risk, beside the plain sum.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Probabilities are annual, and risks are in the measure's unit a year.
+
+        References
+        ----------
+        Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+        Examples
+        --------
+        >>> table = dr.analyze(dr.example()).bounds()
+        """
+        return _frames().bounds(self._risk)
+
+    def partition_error(self) -> DataFrame:
+        """Each component's totals from its load ranges, against the converged ones.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It shows how far an event tree of those ranges is from the exact integral.
+
+        References
+        ----------
+        Best Practices in Dam and Levee Safety Risk Analysis, chapter I-5, Event Trees.
+
+        Examples
+        --------
+        >>> table = dr.analyze(dr.example()).partition_error()
+        """
+>>>>>>> Stashed changes
         return _frames().partition_error(
             self._solve("trapezoid" if self.method == "trapezoid" else "ranges"), self._solve("gauss")
         )
 
     def fn_points(self, adjusted: bool = False) -> DataFrame:
+<<<<<<< Updated upstream
         """The points of an f-N chart: each mode, unadjusted unless asked, and last the adjusted total."""
         return _frames().fn_points(self, adjusted)
 
     def fn_curve(self, risk: RiskType = "incremental") -> DataFrame:
         """The F-N curve: the annual probability ``f`` of a loss of ``n`` or more."""
+=======
+        """The points of an f-N chart: each mode, unadjusted unless asked, and last the adjusted total.
+
+        Parameters
+        ----------
+        adjusted : bool
+            Whether each mode is shown after the adjustment for the others.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``f`` is the annual failure probability, and ``n`` the mean incremental loss in a failure.
+
+        References
+        ----------
+        Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+        Examples
+        --------
+        >>> dr.analyze(dr.example()).fn_points()["label"].iloc[-1]
+        'Total'
+        """
+        return _frames().fn_points(self, adjusted)
+
+    def fn_curve(self, risk: RiskType = "incremental") -> DataFrame:
+        """The F-N curve: the annual probability ``f`` of a loss of ``n`` or more.
+
+        Parameters
+        ----------
+        risk : {"incremental", "background", "total", "failure", "non_failure"}
+            Which loss is counted.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``n`` is in the measure's unit.
+
+        References
+        ----------
+        Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+        Examples
+        --------
+        >>> dr.analyze(dr.example()).fn_curve()["f"].is_monotonic_decreasing
+        True
+        """
+>>>>>>> Stashed changes
         return _frames().fn_curve(self._annual_losses(risk))
 
     def loss_exceedance(self, n: ArrayLike, risk: RiskType = "incremental") -> Array:
         """The annual probability of a loss of ``n`` or more, with each uncertain loss spread over its distribution.
 
         This is the mean of the realizations' F-N curves, where ``fn_curve`` has each loss at its mean.
+
+        Parameters
+        ----------
+        n : float or array
+            Losses, in the measure's unit.
+        risk : {"incremental", "background", "total", "failure", "non_failure"}
+            Which loss is counted.
+
+        Returns
+        -------
+        array
+            An annual probability for each loss.
+
+        Examples
+        --------
+        >>> dr.analyze(dr.example()).loss_exceedance([10, 100]).shape
+        (2,)
         """
         return self._annual_losses(risk, losses_vary=self.estimate != "best").exceedance(np.asarray(n, dtype=float))
 
@@ -207,16 +372,67 @@ class Result:
         return found
 
     def load_edges(self, component: int = 0) -> list[float]:
-        """The loads between the ranges of the component in that row. Separate loads have none."""
+        """The loads between the ranges of the component in that row. Separate loads have none.
+
+        Parameters
+        ----------
+        component : int
+            Its row in the study, from 0.
+
+        Returns
+        -------
+        list of float
+            In the unit of the load.
+
+        Examples
+        --------
+        >>> dr.analyze(dr.example()).load_edges(1)[0] > 0
+        True
+        """
         ranges = self._risk.cases[0].integrals[component].ranges
         return [] if ranges.discrete else ranges.edges.tolist()
 
     def statistics(self, aep: float = 0.01) -> DataFrame:
+<<<<<<< Updated upstream
         """The mean and spread of a year's loss, and its value at risk at an AEP, for each of the five risks."""
+=======
+        """The mean and spread of a year's loss, and its value at risk at an AEP, for each of the five risks.
+
+        Parameters
+        ----------
+        aep : float
+            The annual exceedance probability of the value at risk.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each risk, in the measure's unit.
+
+        References
+        ----------
+        Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+        Examples
+        --------
+        >>> len(dr.analyze(dr.example()).statistics(aep=1e-4))
+        5
+        """
+>>>>>>> Stashed changes
         return _frames().statistics(self, self._risk, aep)
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``damrisk run --json`` prints."""
+        """What ``damrisk run --json`` prints.
+
+        Returns
+        -------
+        dict
+            Of numbers, text and lists, ready for JSON.
+
+        Examples
+        --------
+        >>> dr.analyze(dr.example()).to_dict()["unit"]
+        'lives'
+        """
         return {
             "name": self.study.name,
             "estimate": self.estimate,

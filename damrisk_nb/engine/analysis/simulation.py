@@ -170,7 +170,33 @@ def _batches(its_plan: Plan, executor: Executor | None) -> Iterator[Batch]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """What ``simulate`` returns. Its arrays have an entry for each realization."""
+    """The risk in many realizations, as `simulate` returns it. Its parameters are its attributes.
+
+    Parameters
+    ----------
+    study : Study
+        What was simulated.
+    realizations, seed, sampling, measure
+        The choices that it was simulated with.
+    failure_probability, inundation_probability : array
+        The annual probabilities in each realization.
+    risk : Risk
+        The five risks in each realization, in the measure's unit a year.
+    modes : tuple of ModeRisk
+        Each mode's part in each realization.
+    warnings : tuple of str
+        What the analyst should know about it.
+
+    References
+    ----------
+    Best Practices in Dam and Levee Safety Risk Analysis, chapter A-8, Combining and Portraying Risks.
+
+    Examples
+    --------
+    >>> runs = dr.simulate(dr.example(), realizations=100)
+    >>> runs.risk.incremental.shape
+    (100,)
+    """
 
     study: model.Study
     realizations: int
@@ -204,8 +230,26 @@ class Simulation:
         return individual_risk(self.study, (mode.failure_probability for mode in self.modes))
 
     def summary(self) -> DataFrame:
+<<<<<<< Updated upstream
         """The mean, its standard error, the standard deviation and percentiles. The standard error is that of plain
         Monte Carlo, which a Latin hypercube betters."""
+=======
+        """The mean, its standard error, the standard deviation and percentiles.
+
+        The standard error is that of plain Monte Carlo, which a Latin hypercube betters.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for the annual failure probability, and one for each risk.
+
+        Examples
+        --------
+        >>> runs = dr.simulate(dr.example(), realizations=100)
+        >>> runs.summary().columns.tolist()
+        ['mean', 'sd', 'standard_error', 'p05', 'p50', 'p95']
+        """
+>>>>>>> Stashed changes
         from pandas import DataFrame
 
         return DataFrame.from_dict(self._summary(), orient="index")
@@ -213,8 +257,24 @@ class Simulation:
     def bounds(self, low: float = 5, high: float = 95, *, deviations: float | None = None) -> DataFrame:
         """The f-N point of each unadjusted mode and of the total, with percentiles of f, N and their product.
 
-        With ``deviations``, the bounds are that many standard deviations either side of the mean, and not below 0
-        (Best Practices, A-8.16).
+        Parameters
+        ----------
+        low, high : float
+            The percentiles of the band, in percent.
+        deviations : float, optional
+            Puts the bounds that many standard deviations either side of the mean instead, and not below 0 (Best
+            Practices, A-8.16).
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``f`` is annual, and ``n`` is in the measure's unit.
+
+        Examples
+        --------
+        >>> runs = dr.simulate(dr.example(), realizations=100)
+        >>> runs.bounds()["label"].iloc[-1]
+        'Total'
         """
         from pandas import DataFrame
 
@@ -246,7 +306,24 @@ class Simulation:
         return DataFrame(rows, columns=columns.split())
 
     def ratios(self, guideline: str | model.Guideline | None = None) -> dict[str, Array]:
-        """Each realization's value over each of a guideline's limits. The default guideline is the study's own."""
+        """Each realization's value over each of a guideline's limits.
+
+        Parameters
+        ----------
+        guideline : str or Guideline, optional
+            A preset's name or a guideline. The default is the study's own.
+
+        Returns
+        -------
+        dict
+            An array for each limit, by its name. A ratio above 1 exceeds the limit.
+
+        Examples
+        --------
+        >>> runs = dr.simulate(dr.example(), realizations=100)
+        >>> runs.ratios()["Annualized life loss"].shape
+        (100,)
+        """
         if self.measure != self.study.measures[0]:
             raise InputError(f'Guidelines apply to "{self.study.measures[0].name}". Simulate that measure.')
         chosen = guideline_of(self.study.guideline if guideline is None else guideline)
@@ -263,7 +340,24 @@ class Simulation:
         return found
 
     def confidence(self, guideline: str | model.Guideline | None = None) -> dict[str, float]:
-        """The share of realizations that exceed each of a guideline's limits, and ``"any"`` of them."""
+        """The share of realizations that exceed each of a guideline's limits, and ``"any"`` of them.
+
+        Parameters
+        ----------
+        guideline : str or Guideline, optional
+            A preset's name or a guideline. The default is the study's own.
+
+        Returns
+        -------
+        dict
+            A share from 0 to 1 for each limit, by its name.
+
+        Examples
+        --------
+        >>> runs = dr.simulate(dr.example(), realizations=100)
+        >>> 0 < runs.confidence()["any"] <= 1
+        True
+        """
         over = {name: ratios > 1 + 1e-12 for name, ratios in self.ratios(guideline).items()}
         return {
             name: float(np.mean(flags)) for name, flags in {**over, "any": np.any(list(over.values()), axis=0)}.items()
@@ -273,6 +367,22 @@ class Simulation:
         """The share of realizations whose annual probability of inundation is at most this.
 
         It warns that the share is not settled where what the study leaves out could change it.
+
+        Parameters
+        ----------
+        aep : float
+            The target annual probability of inundation.
+
+        Returns
+        -------
+        float
+            A share from 0 to 1.
+
+        Examples
+        --------
+        >>> runs = dr.simulate(dr.example(), realizations=100)
+        >>> runs.assurance(0.01)
+        1.0
         """
         check_aep(aep)
         within = self.inundation_probability <= aep * (1 + 1e-12)
@@ -282,7 +392,30 @@ class Simulation:
         return float(np.mean(within))
 
     def fn_band(self, risk: RiskType = "incremental", low: float = 5, high: float = 95) -> DataFrame:
+<<<<<<< Updated upstream
         """The mean and percentiles of the realizations' F-N curves, at each loss."""
+=======
+        """The mean and percentiles of the realizations' F-N curves, at each loss.
+
+        Parameters
+        ----------
+        risk : {"incremental", "background", "total", "failure", "non_failure"}
+            Which loss is counted.
+        low, high : float
+            The percentiles of the band, in percent.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Annual probabilities of a loss of ``n`` or more.
+
+        Examples
+        --------
+        >>> runs = dr.simulate(dr.example(), realizations=100)
+        >>> runs.fn_band().columns.tolist()
+        ['n', 'mean', 'low', 'median', 'high']
+        """
+>>>>>>> Stashed changes
         from pandas import DataFrame
 
         check_percentiles(low, high)
@@ -299,7 +432,19 @@ class Simulation:
         return values
 
     def to_dict(self) -> dict[str, Any]:
-        """``"realizations"`` is what ``damrisk run --json`` prints under that key."""
+        """The summary, with the count, the seed and the warnings, ready for JSON.
+
+        Returns
+        -------
+        dict
+            Its entry ``"realizations"`` is what ``damrisk run --json`` prints under that key.
+
+        Examples
+        --------
+        >>> runs = dr.simulate(dr.example(), realizations=100)
+        >>> runs.to_dict()["count"]
+        100
+        """
         run = {"count": self.realizations, "seed": self.seed, "sampling": self.sampling}
         return {**run, "realizations": self._summary(), "warnings": list(self.warnings)}
 

@@ -16,11 +16,32 @@ _STEP = float(np.finfo(float).eps ** (1 / 3))  # balances rounding against trunc
 def derivative(
     f: Callable[[Any], Any], x: ArrayLike, *, step: float = _STEP, bounds: tuple[Any, Any] = (-np.inf, np.inf)
 ) -> Any:
-    """The derivative of ``f`` at a number, or its partial derivatives at a point, one row for each coordinate.
+    """The derivative of a function at a number, or its partial derivatives at a point, by central differences.
 
-    It is the central difference of the RMC-TotalRisk verification report's equation 29, over ``step`` times the size
-    of each coordinate (``step`` itself at 0). ``f`` is never called outside ``bounds``: beside one, the difference is
-    one-sided and of the same order. ``f`` may return an array.
+    Parameters
+    ----------
+    f : callable
+        It takes a number or an array like ``x``, and may return an array.
+    x : float or array
+        Where the derivative is taken.
+    step : float
+        The step, as a share of the size of each coordinate. At 0 it is the step itself.
+    bounds : pair
+        ``f`` is never called outside them. Beside one, the difference is one-sided and of the same order.
+
+    Returns
+    -------
+    float or array
+        In the unit of ``f`` over that of ``x``, with a row for each coordinate.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft), equation 29.
+
+    Examples
+    --------
+    >>> round(float(dr.derivative(lambda x: x**3, 2)), 6)
+    12.0
     """
     point = np.array(x, dtype=float, ndmin=1)
     if point.ndim > 1 or not np.isfinite(point).all():
@@ -67,6 +88,27 @@ def regress(x: ArrayLike, y: ArrayLike) -> Regression:
     """Fit ``y`` by a straight line in the columns of ``x``, which has one row for each observation.
 
     An input that never varies gets a coefficient of 0, and inputs that move as one share theirs.
+
+    Parameters
+    ----------
+    x : array
+        A row for each observation, and a column for each input.
+    y : array
+        The output of each observation.
+
+    Returns
+    -------
+    Regression
+        It has the intercept, coefficients, coefficient_errors, standardized coefficients, standard_error and r_squared.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+    Examples
+    --------
+    >>> dr.regress([1, 2, 3, 4], [3, 5, 7, 9]).coefficients.round(6).tolist()
+    [2.0]
     """
     inputs, output = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     inputs = inputs[:, None] if inputs.ndim == 1 else inputs

@@ -34,8 +34,32 @@ def integrate(
 ) -> Integral:
     """Integrate a function of arrays to a relative tolerance.
 
-    ``gauss`` and ``simpson`` are adaptive, with bounds ``(a, b)``. ``sobol`` takes ``[(a, b), ...]``, and calls ``f``
-    with an array [dimensions, points]; it stops at about a million points.
+    Parameters
+    ----------
+    f : callable
+        It takes an array of points. Under ``sobol``, the array has a row for each dimension.
+    bounds : pair, or sequence of pairs
+        ``(a, b)``, or under ``sobol`` one such pair for each dimension.
+    method : {"gauss", "simpson", "sobol"}
+        The first two are adaptive, in one dimension. ``sobol`` stops at about a million points.
+    tolerance : float
+        The relative error to aim for.
+    seed : int
+        Chooses the Sobol points.
+
+    Returns
+    -------
+    Integral
+        It has the value, its absolute error, the number of evaluations, and whether it converged.
+
+    References
+    ----------
+    Smith, Verification of the RMC-TotalRisk Software (USACE, draft).
+
+    Examples
+    --------
+    >>> round(dr.integrate(lambda x: x**2, (0, 3)).value, 6)
+    9.0
     """
     one_of("method", method, ("gauss", "simpson", "sobol"))
     box = np.atleast_2d(np.asarray(bounds, dtype=float))

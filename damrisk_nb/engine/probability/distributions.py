@@ -35,7 +35,25 @@ def law(value: float | Distribution) -> Law:
 
 
 def quantile(value: float | Distribution, p: ArrayLike) -> Any:
-    """The value that is not exceeded with probability p: the inverse of ``cdf``."""
+    """The value that is not exceeded with probability p: the inverse of ``cdf``.
+
+    Parameters
+    ----------
+    value : float or distribution
+        The uncertain value.
+    p : float or array
+        Probabilities, from 0 to 1.
+
+    Returns
+    -------
+    float or array
+        In the value's own unit, with the shape of ``p``.
+
+    Examples
+    --------
+    >>> round(float(dr.quantile(dr.Uniform(10, 30), 0.25)), 6)
+    15.0
+    """
     p = np.asarray(p, dtype=float)
     wrong = p[~((p >= 0) & (p <= 1))]
     if wrong.size:
@@ -45,7 +63,25 @@ def quantile(value: float | Distribution, p: ArrayLike) -> Any:
 
 
 def cdf(value: float | Distribution, x: ArrayLike) -> Any:
-    """The probability that the value is x or less."""
+    """The probability that the value is x or less.
+
+    Parameters
+    ----------
+    value : float or distribution
+        The uncertain value.
+    x : float or array
+        In the value's own unit.
+
+    Returns
+    -------
+    float or array
+        Probabilities, with the shape of ``x``.
+
+    Examples
+    --------
+    >>> round(float(dr.cdf(dr.Uniform(10, 30), 15)), 6)
+    0.25
+    """
     return law(values.as_value(value)).cdf(np.asarray(x, dtype=float))[()]
 
 
