@@ -17,6 +17,8 @@ from damrisk_nb.widgets import StudyBuilder
 from damrisk_nb.widgets.base import Button, Check, Choice, NumberField, Table, Tabs, TextField
 from damrisk_nb.widgets.inputs import Form, FunctionEditor, ValueEditor
 from damrisk_nb.widgets.inputs.drawing import Drawing
+from damrisk_nb.widgets.inputs.gates import FaultTreeForm
+from damrisk_nb.widgets.study import ranges
 from damrisk_nb.widgets.study.alternatives import _Comparison
 from damrisk_nb.widgets.study.calculation import Calculation
 from damrisk_nb.widgets.tree.results import TreeResults
@@ -139,8 +141,10 @@ def test_every_kind_of_input_can_be_made(monkeypatch):
         (Drawing, "draw"),
         (_Comparison, "_compare"),
         (TreeResults, "show"),
+        (FaultTreeForm, "_work_out"),
     ]:
         monkeypatch.setattr(slow, method, lambda *_, **__: None)  # what is only shown has its own tests
+    monkeypatch.setattr(ranges, "_answer", lambda *_: ("", "", None, []))
     builder = StudyBuilder(dr.Study(name="Empty", components=[]), toolbar=False)
     crawler = Crawler(builder)
     find(builder, "Measures").paste(1, 0, "Damage\t$\nRepairs\t$")
