@@ -14,9 +14,6 @@ EXAMPLES = {"example": "embankment", "gated_example": "gated"}  # the words that
 
 
 def load(path: str | os.PathLike[str]) -> Study:
-<<<<<<< Updated upstream
-    """Open a study file. The word ``"example"`` names the bundled dam."""
-=======
     """Open a study file.
 
     Parameters
@@ -33,7 +30,6 @@ def load(path: str | os.PathLike[str]) -> Study:
     >>> len(dr.load("example").components)
     3
     """
->>>>>>> Stashed changes
     if isinstance(path, str) and path in EXAMPLES:
         return example(EXAMPLES[path])
     return read_study(read_bytes(path), os.fspath(path))
@@ -59,9 +55,6 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
 
 
 def example(name: str = "embankment") -> Study:
-<<<<<<< Updated upstream
-    """An invented embankment dam under static, flood and earthquake loading."""
-=======
     """One of the two invented dams that come with the package.
 
     Parameters
@@ -79,7 +72,6 @@ def example(name: str = "embankment") -> Study:
     >>> [component.name for component in dr.example().components]
     ['Normal operation', 'Flood', 'Earthquake']
     """
->>>>>>> Stashed changes
     stems = {dam: stem for stem, dam in EXAMPLES.items()}
     return read_study(files("damrisk_nb.files").joinpath(f"{stems[one_of('example', name, stems)]}.json").read_bytes())
 

@@ -140,9 +140,6 @@ class Model(BaseModel, metaclass=ModelType):
         """Raise FieldError where fields that are each valid do not fit together."""
 
     def replace(self, **fields: Any) -> Self:
-<<<<<<< Updated upstream
-        """A copy with some fields replaced."""
-=======
         """A copy with some fields replaced.
 
         Parameters
@@ -160,7 +157,6 @@ class Model(BaseModel, metaclass=ModelType):
         >>> dr.Triangular(1, 2, 3).replace(max=5)
         Triangular(min=1.0, mode=2.0, max=5.0)
         """
->>>>>>> Stashed changes
         values, known = {**self.__dict__, **fields}, type(self).model_fields
         for name, value in fields.items():
             if value is None and name in known and not known[name].is_required():
@@ -168,17 +164,6 @@ class Model(BaseModel, metaclass=ModelType):
         return type(self)(**values)
 
     def get(self, address: str) -> Any:
-<<<<<<< Updated upstream
-        """The part or input at an address, such as ``"Flood/Overtopping/response/Erosion starts/p"``."""
-        return addresses.get(self, self.full_address(address))
-
-    def with_changes(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with the value at each address replaced. ``None`` removes an item or restores a default."""
-        return addresses.with_changes(self, short_addresses.in_full(self, changes))
-
-    def full_address(self, address: str) -> str:
-        """x"""
-=======
         """The part or the input at an address.
 
         Parameters
@@ -238,7 +223,6 @@ class Model(BaseModel, metaclass=ModelType):
         >>> dr.example().full_address("Overtopping/consequence")
         'Flood/Overtopping/consequence'
         """
->>>>>>> Stashed changes
         return short_addresses.full_address(self, address)
 
     def stated_fields(self) -> dict[str, Any]:

@@ -119,9 +119,6 @@ class Table(LoadFunction):
     y_scale: Scale | None = None  # normal in a hazard, linear elsewhere
 
     def to_frame(self) -> "DataFrame":
-<<<<<<< Updated upstream
-        """x"""
-=======
         """The table's rows.
 
         Returns
@@ -134,7 +131,6 @@ class Table(LoadFunction):
         >>> dr.Table(x=[100, 110], y=[0, 1]).to_frame()["y"].tolist()
         [0.0, 1.0]
         """
->>>>>>> Stashed changes
         from pandas import DataFrame, Series
 
         return DataFrame({"x": Series(self.x), "y": Series(self.y)})

@@ -171,9 +171,6 @@ class EventTree(LoadFunction):
 
     @classmethod
     def chain(cls, nodes: Mapping[str, Any], *, intervention: str = "", **fields: Any) -> Self:
-<<<<<<< Updated upstream
-        """x"""
-=======
         """A tree in which each node follows the one before, and the last is the breach.
 
         Parameters
@@ -195,16 +192,12 @@ class EventTree(LoadFunction):
         >>> dr.evaluate(tree, "response", [100, 120]).round(6).tolist()
         [0.0005, 0.01]
         """
->>>>>>> Stashed changes
         if not isinstance(nodes, Mapping) or not nodes:
             raise InputError('Give each node\'s name and probability in order, as in {"Flaw": 0.1, "Erosion": 0.5}.')
         return cls(branches=_chained(nodes, intervention, {}), **fields)
 
     @classmethod
     def from_frame(cls, frame: "DataFrame", *, intervention: str = "", **fields: Any) -> Self:
-<<<<<<< Updated upstream
-        """x"""
-=======
         """A chain of nodes from a table that has a row for each node and a column for each load.
 
         A frame from `to_frame` remembers its tree, so the scales, links, notes and intervention come back too. A file
@@ -232,7 +225,6 @@ class EventTree(LoadFunction):
         >>> dr.evaluate(tree, "response", [100, 120]).round(6).tolist()
         [0.001, 0.02]
         """
->>>>>>> Stashed changes
         if frame.empty or not all(isinstance(name, str) for name in frame.index) or not frame.index.is_unique:
             raise InputError("Give the frame a row for each node, with their different names as its index.")
         source = cls.from_data(frame.attrs["tree"]) if "tree" in frame.attrs else cls(branches=())
@@ -243,9 +235,6 @@ class EventTree(LoadFunction):
         return source.replace(**{"x": loads, "branches": _chained(nodes, intervention, earlier), **fields})
 
     def to_frame(self) -> "DataFrame":
-<<<<<<< Updated upstream
-        """x"""
-=======
         """The probabilities of a tree of one pathway, as they were given. Use `pathways` for a tree that forks.
 
         Returns
@@ -259,7 +248,6 @@ class EventTree(LoadFunction):
         >>> tree.to_frame().loc["Erosion"].tolist()
         [0.01, 0.2]
         """
->>>>>>> Stashed changes
         from pandas import DataFrame, Index
 
         branches = [branch for _, branch in descend(self)]

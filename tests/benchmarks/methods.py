@@ -13,7 +13,7 @@ import numpy as np
 import damrisk_nb as dr
 from damrisk_nb.engine.probability.distributions import law
 from damrisk_nb.engine.risk.combining import Losses
-from damrisk_nb.model.dependence import correlation
+from damrisk_nb.model.dependence import Correlation
 from damrisk_nb.verification import converged, risk_test
 
 
@@ -22,7 +22,7 @@ def by_vegas(study, seed):
     from scipy.special import ndtri
 
     dams, count = study.components, len(study.components)
-    variances, vectors = np.linalg.eigh(np.where(np.eye(count), 1, correlation(study.system.dependence, count)))
+    variances, vectors = np.linalg.eigh(Correlation.of(study.system.dependence, count).matrix)
     root = vectors * np.sqrt(np.maximum(variances, 0))
 
     @vegas.rbatchintegrand

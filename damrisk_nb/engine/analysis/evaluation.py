@@ -90,9 +90,6 @@ def evaluate(
 
 
 def mean(value: float | str | Distribution) -> float:
-<<<<<<< Updated upstream
-    """x"""
-=======
     """The mean of a distribution.
 
     Parameters
@@ -110,7 +107,6 @@ def mean(value: float | str | Distribution) -> float:
     >>> dr.mean(dr.Triangular(1, 2, 6))
     3.0
     """
->>>>>>> Stashed changes
     if isinstance(value, LoadFunction):
         raise InputError("A function has a mean at each load. Use evaluate for it.")
     return distributions.mean(one_of("verbal descriptor", value, VERBAL) if isinstance(value, str) else as_value(value))
@@ -170,9 +166,6 @@ def curve(
     high: float = 95,
     **where: Unpack[Surroundings],
 ) -> DataFrame:
-<<<<<<< Updated upstream
-    """A function's mean, best estimate and percentiles, at the loads given or at enough to draw it."""
-=======
     """A function's mean, best estimate and percentiles, at the loads given or at enough to draw it.
 
     Parameters
@@ -201,7 +194,6 @@ def curve(
     >>> dr.curve(loss, "consequence", [110])[["low", "mean", "high"]].round().to_numpy().tolist()
     [[11.0, 20.0, 29.0]]
     """
->>>>>>> Stashed changes
     alone = Alone(function, role, where)
     x = (_drawing_loads(alone) if loads is None else finite_loads(loads)).reshape(-1, 1)
     return _banded(
@@ -219,9 +211,6 @@ def hazard_curve(
     high: float = 95,
     **where: Unpack[Surroundings],
 ) -> DataFrame:
-<<<<<<< Updated upstream
-    """The load at each AEP: on the mean curve, on the best estimate, and its percentiles."""
-=======
     """The load at each AEP: on the mean curve, on the best estimate, and its percentiles.
 
     Parameters
@@ -247,7 +236,6 @@ def hazard_curve(
     >>> dr.hazard_curve(dr.Table(x=[100, 120], y=[0.5, 0.01]), [0.01])["mean"].round(3).tolist()
     [120.0]
     """
->>>>>>> Stashed changes
     alone = Alone(function, "hazard", where)
     function, mean = alone.function, alone.mean_hazard()
     if aeps is None:

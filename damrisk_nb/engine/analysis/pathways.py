@@ -105,9 +105,6 @@ def pathways(
     estimate: Estimate = "mean",
     **where: Unpack[Surroundings],
 ) -> DataFrame:
-<<<<<<< Updated upstream
-    """A row for each branch, parents first: its conditional probability ``p``, and its pathway's ``probability``."""
-=======
     """The probability of each branch of a tree, and of the pathway that leads through it.
 
     Parameters
@@ -138,7 +135,6 @@ def pathways(
     >>> dr.pathways(dr.EventTree.chain({"Flaw": 0.1, "Erosion": 0.5}))["probability"].round(6).tolist()
     [0.1, 0.05]
     """
->>>>>>> Stashed changes
     from pandas import DataFrame
 
     built = Pathways(tree, one_of("role", role, ("response", "consequence")), where, estimate)

@@ -240,13 +240,6 @@ class Result:
         return _frames().subtotals(self, self._risk, by)
 
     def bounds(self) -> DataFrame:
-<<<<<<< Updated upstream
-        """Unimodal bounds on each component's failure probability and incremental risk, beside the plain sum."""
-        return _frames().bounds(self._risk)
-
-    def partition_error(self) -> DataFrame:
-        """Each component's totals from its load ranges, against the converged ones."""
-=======
         """Unimodal bounds on each component's failure probability and incremental risk, beside the plain sum.
 
         Returns
@@ -280,19 +273,11 @@ class Result:
         --------
         >>> table = dr.analyze(dr.example()).partition_error()
         """
->>>>>>> Stashed changes
         return _frames().partition_error(
             self._solve("trapezoid" if self.method == "trapezoid" else "ranges"), self._solve("gauss")
         )
 
     def fn_points(self, adjusted: bool = False) -> DataFrame:
-<<<<<<< Updated upstream
-        """The points of an f-N chart: each mode, unadjusted unless asked, and last the adjusted total."""
-        return _frames().fn_points(self, adjusted)
-
-    def fn_curve(self, risk: RiskType = "incremental") -> DataFrame:
-        """The F-N curve: the annual probability ``f`` of a loss of ``n`` or more."""
-=======
         """The points of an f-N chart: each mode, unadjusted unless asked, and last the adjusted total.
 
         Parameters
@@ -338,7 +323,6 @@ class Result:
         >>> dr.analyze(dr.example()).fn_curve()["f"].is_monotonic_decreasing
         True
         """
->>>>>>> Stashed changes
         return _frames().fn_curve(self._annual_losses(risk))
 
     def loss_exceedance(self, n: ArrayLike, risk: RiskType = "incremental") -> Array:
@@ -393,9 +377,6 @@ class Result:
         return [] if ranges.discrete else ranges.edges.tolist()
 
     def statistics(self, aep: float = 0.01) -> DataFrame:
-<<<<<<< Updated upstream
-        """The mean and spread of a year's loss, and its value at risk at an AEP, for each of the five risks."""
-=======
         """The mean and spread of a year's loss, and its value at risk at an AEP, for each of the five risks.
 
         Parameters
@@ -417,7 +398,6 @@ class Result:
         >>> len(dr.analyze(dr.example()).statistics(aep=1e-4))
         5
         """
->>>>>>> Stashed changes
         return _frames().statistics(self, self._risk, aep)
 
     def to_dict(self) -> dict[str, Any]:

@@ -230,10 +230,6 @@ class Simulation:
         return individual_risk(self.study, (mode.failure_probability for mode in self.modes))
 
     def summary(self) -> DataFrame:
-<<<<<<< Updated upstream
-        """The mean, its standard error, the standard deviation and percentiles. The standard error is that of plain
-        Monte Carlo, which a Latin hypercube betters."""
-=======
         """The mean, its standard error, the standard deviation and percentiles.
 
         The standard error is that of plain Monte Carlo, which a Latin hypercube betters.
@@ -249,7 +245,6 @@ class Simulation:
         >>> runs.summary().columns.tolist()
         ['mean', 'sd', 'standard_error', 'p05', 'p50', 'p95']
         """
->>>>>>> Stashed changes
         from pandas import DataFrame
 
         return DataFrame.from_dict(self._summary(), orient="index")
@@ -392,9 +387,6 @@ class Simulation:
         return float(np.mean(within))
 
     def fn_band(self, risk: RiskType = "incremental", low: float = 5, high: float = 95) -> DataFrame:
-<<<<<<< Updated upstream
-        """The mean and percentiles of the realizations' F-N curves, at each loss."""
-=======
         """The mean and percentiles of the realizations' F-N curves, at each loss.
 
         Parameters
@@ -415,7 +407,6 @@ class Simulation:
         >>> runs.fn_band().columns.tolist()
         ['n', 'mean', 'low', 'median', 'high']
         """
->>>>>>> Stashed changes
         from pandas import DataFrame
 
         check_percentiles(low, high)
