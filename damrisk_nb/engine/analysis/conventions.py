@@ -44,7 +44,8 @@ class Convention(NamedTuple):
 
 
 def conventions(risk: StudyRisk) -> Iterator[Convention]:
-    if risk.estimate != "mean":
+    certain = not any(each.at_means.hazard.keys or keys_of(each.at_means.curves) for each in risk.integrals)
+    if risk.estimate != "mean" or certain:
         return
     scale = ratio(risk.totals.of_failure, risk.own_sum[:2])
     for reason, effect in (

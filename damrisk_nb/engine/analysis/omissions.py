@@ -1,7 +1,7 @@
 """What a study leaves out, and the most that each such thing could change its risk."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -144,11 +144,11 @@ def _sharing_no_load(integral: Integral) -> list[str]:
     """A table that lies wholly below the hazard's loads, or far above them, is probably on another datum or unit."""
     found = []
     for compiled in (each.at_means for each in chain_of(integral)):
-        curves = compiled.curves
+        curves, reach_of = compiled.curves, cache(partial(_reach, compiled))
         for knots in knots_of([*curves, *compiled.axes.used_by(curves)]):
             if not knots.address or not isinstance(knots.axis, str) or not len(knots.values):
                 continue
-            reach, first, last = _reach(compiled, knots.axis), knots.values.min(), knots.values.max()
+            reach, first, last = reach_of(knots.axis), knots.values.min(), knots.values.max()
             low, high = reach[0], reach[-1]
             above = first > high + (high - low) * (not compiled.hazard.discrete)
             if last < low and not compiled.hazard.discrete if knots.smooth else last < low or above:

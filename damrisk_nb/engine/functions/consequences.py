@@ -58,24 +58,30 @@ class Loss(NamedTuple):
 NO_LOSS = Loss([ONE], [ZERO])
 
 
+class Floor(NamedTuple):
+    """The non-failure loss, to which a mode's is raised."""
+
+    function: FunctionOrValue
+    place: Place
+    uncertain: bool
+
+
 def loss_place(address: str, component: str) -> Place:
     """All of a component's losses share a percentile, so that the increment between two is not noise."""
     return Place(address, address).sharing(join(component, "losses"))
 
 
-def mean_loss(
-    function: FunctionOrValue, place: Place, scope: Scope, floor: tuple[FunctionOrValue, Place] | None = None
-) -> Loss:
+def mean_loss(function: FunctionOrValue, place: Place, scope: Scope, floor: Floor | None = None) -> Loss:
     """A whole loss: at the mean inputs, its mean scenarios. Each draw is first raised to the ``floor``, if any."""
     plain, fully = loss(function, place, scope), scope.draws.estimate == "mean"
-    if not keys_of(plain.curves) and floor is None:
+    if not keys_of(plain.curves) and (floor is None or not floor.uncertain):
         return plain
 
     def raised(other: Scope) -> Loss:
         own = plain if other is scope else loss(function, place, other)
         if floor is None or not fully:
             return own
-        both = paired([own, loss(*floor, other)])
+        both = paired([own, loss(floor.function, floor.place, other)])
         amounts = [
             combine(
                 lambda *pair: np.maximum(*(other.draws.pooled(x, "limits") for x in pair)), pair, limited=keys_of(pair)
@@ -106,6 +112,8 @@ def mean_loss(
 def loss(function: FunctionOrValue, place: Place, scope: Scope, measured: bool = False) -> Loss:
     """``measured`` says that the function stands under the measure being worked out."""
     found = _loss(function, place.enter(function), scope, measured)
+    if factor_of(function) == 1:
+        return found
     return found._replace(amounts=[weighted_sum([factor_of(function)], [amount]) for amount in found.amounts])
 
 

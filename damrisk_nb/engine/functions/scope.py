@@ -128,6 +128,16 @@ class Scope:
     def references(self) -> References:
         return References({each.name: each.function for each in self.responses})
 
+    @cached_property
+    def _variants(self) -> dict[tuple[Draws, bool], "Scope"]:
+        return {}
+
+    def variant(self, draws: Draws, with_domain: bool) -> "Scope":
+        """For looking up what has been compiled. It is kept, so that its hash is too."""
+        if (key := (draws, with_domain)) not in self._variants:
+            self._variants[key] = self.afresh(draws=draws, domain=self.domain if with_domain else None)
+        return self._variants[key]
+
     def afresh(self, **changes: Any) -> "Scope":
         """A scope with a log of its own."""
         return replace(self, log=Log(), compiled={}, **changes)

@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from damrisk_nb import model
-from damrisk_nb.engine.functions.consequences import Loss, loss_place, mean_loss
+from damrisk_nb.engine.functions.consequences import Floor, Loss, loss_place, mean_loss
 from damrisk_nb.engine.functions.curves import LOAD, Conditions, Curve, Knots, derived, keys_of, reading
 from damrisk_nb.engine.functions.hazards import Hazard, hazard
 from damrisk_nb.engine.functions.log import Log
@@ -17,6 +17,7 @@ from damrisk_nb.engine.functions.responses import Response, mean_response
 from damrisk_nb.engine.functions.scope import Domain, Located, Place, Scope, Settings
 from damrisk_nb.engine.functions.states import outcome_probabilities, state_address
 from damrisk_nb.engine.numerics.arrays import Array
+from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.engine.numerics.quadrature import distinct, nudge, subdivide, thinned
 from damrisk_nb.engine.probability.sampling import Draws, Sampled, Weighted
 from damrisk_nb.model.addresses import item_address, join
@@ -78,7 +79,7 @@ class Compiled:
         assert self.scope.domain is not None
         return self.scope.domain
 
-    @property
+    @cached_property
     def curves(self) -> list[Curve]:
         """All that are read at a load, apart from the transforms."""
         own = [
@@ -134,29 +135,31 @@ def compile_component(component: model.Component, address: str, draws: Draws, se
     at_means = bare.afresh(draws=Draws(draws.estimate))
     domain = _domain(component, _kept(hazard, component.hazard, place, at_means), at_means)
     scope, responses = replace(bare, domain=domain), responses_of(component, address)
-    referring = replace(scope, responses=responses)  # only for the modes that need it, so that the others are kept
     states = states_of(component, scope)
-    floor = component.non_failure, loss_place(join(address, "non_failure"), address)
 
-    def loss_of(function: FunctionOrValue, at: str, floor: tuple[FunctionOrValue, Place] | None = None) -> Loss:
+    def loss_of(function: FunctionOrValue, at: str, floor: Floor | None = None) -> Loss:
         found = _kept(_floored_loss, function, (loss_place(at, address), floor), scope)
         if not found.stated and settings.measure and function is not component.non_failure:
             scope.log.warn(f'"{at}" gives no loss under the measure "{settings.measure}", so it counts as 0.')
         return found
 
-    non_failure, modes = loss_of(floor[0], floor[1].address), []
+    at = join(address, "non_failure")
+    non_failure, floor, modes = loss_of(component.non_failure, at), None, []
+    if not non_failure.none:
+        floor = Floor(component.non_failure, loss_place(at, address), bool(keys_of(non_failure.curves)))
     for mode, (_, function, at) in zip(component.modes, responses, strict=True):
-        its_scope = referring if refers(Same(function)) else scope
+        # Only a mode that refers to others depends on them, so the rest are kept when one changes.
+        its_scope = replace(scope, responses=responses) if refers(Same(function)) else scope
         response = _kept(mean_response, function, Place(at, at, mode=mode.name), its_scope)
         default = Located(mode.name, mode.consequence, join(at.removesuffix("/response"), "consequence"))
         ends = [own or default for _, own in response.ends] or [default]
-        losses = [loss_of(end.function, end.address, None if non_failure.none else floor) for end in ends]
+        losses = [loss_of(end.function, end.address, floor) for end in ends]
         releases = [loss_of(own.function, own.address).mean for _, own in response.releases if own]
         modes.append(ModeCurves(response, losses, [end.address for end in ends], releases))
     return Compiled(component, scope, annual, states, modes, non_failure, _flooded(component))
 
 
-def _floored_loss(function: FunctionOrValue, where: tuple[Place, Any], scope: Scope) -> Loss:
+def _floored_loss(function: FunctionOrValue, where: tuple[Place, Floor | None], scope: Scope) -> Loss:
     return mean_loss(function, where[0], scope, where[1])
 
 
@@ -189,8 +192,8 @@ def _kept(
     if draws.rough and draws is not CHECK_DRAWS:
         return compile(function, place, scope)
     wanted = Draws(draws.estimate) if isinstance(draws, Weighted) else draws
-    for domain in (None, scope.domain):  # only a curve that is tabulated depends on the domain
-        found, log = _compile_once(compile, Same(function), place, _variant(scope, wanted, domain))
+    for with_domain in (False, True):  # only a curve that is tabulated depends on the domain
+        found, log = _compile_once(compile, Same(function), place, scope.variant(wanted, with_domain))
         curves = getattr(found, "curves", ())
         if not any(curve.errors and curve.reads for curve in curves):
             break
@@ -198,12 +201,6 @@ def _kept(
         return compile(function, place, scope)
     scope.log.include(log)
     return found
-
-
-@lru_cache(maxsize=16)
-def _variant(scope: Scope, draws: Draws, domain: Domain | None) -> Scope:
-    """Kept, so that its hash is too."""
-    return scope.afresh(draws=draws, domain=domain)
 
 
 @lru_cache(maxsize=1024)
