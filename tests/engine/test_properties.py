@@ -2,9 +2,11 @@
 
 from itertools import pairwise
 
+import numpy as np
 from building import RULES, close, dam, normal, system, table
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import damrisk_nb as dr
 
@@ -51,12 +53,32 @@ def test_the_risk_identities_and_the_bounds(modes, how):
     result = analyze(build(modes, how))
     risk, alone = result.risk, [mode.unadjusted_probability for mode in result.modes]
     assert risk.total == close(risk.incremental + risk.background)
-    assert risk.total == close(risk.failure + risk.non_failure)
     assert sum(mode.incremental for mode in result.modes) == close(risk.incremental)
     assert max(alone) * (1 - 1e-7) <= result.failure_probability <= sum(alone) * (1 + 1e-7)
     if how["method"] != "exclusive" and how["dependence"] != -0.1:
         bounds = result.bounds().iloc[0]
         assert bounds["lower"] * (1 - 1e-5) <= result.failure_probability <= bounds["upper"] * (1 + 1e-5)
+
+
+@given(MODES, st.sampled_from(["common_cause", "joint"]))
+@settings(max_examples=20)
+def test_the_total_is_the_failure_and_the_non_failure_risk_summed_load_by_load(modes, method):
+    edges = np.linspace(0, 250, 100_001)
+    x, weight = (edges[1:] + edges[:-1]) / 2, -np.diff(stats.norm.sf(edges, 100, 12))
+    p = np.array(
+        [
+            np.interp(x, [centre - width, centre + width], [0, 0.9]) if tabular else stats.norm.cdf(x, centre, width)
+            for centre, width, _, tabular in modes
+        ]
+    )
+    spared, holds = np.interp(x, [80, 200], [0.1, 1]), (1 - p).prod(axis=0)
+    union = p[0]
+    for each in p[1:]:  # 1 less the chance of holding would lose the smallest probabilities
+        union = union + each - union * each
+    adjusted = p if method == "joint" else p * union / (p.sum(axis=0) + 1e-300)
+    failure, non_failure = [mode[2] for mode in modes] @ adjusted @ (weight * spared), holds @ (weight * spared)
+    risk = analyze(build(modes, {"method": method, "rule": "additive"})).risk
+    assert (risk.failure, risk.non_failure, risk.total) == close((failure, non_failure, failure + non_failure), 1e-5)
 
 
 @given(MODES, HOW)

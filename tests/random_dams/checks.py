@@ -72,7 +72,7 @@ class Trial:
         if not self.dam.has_reference:
             return
         rows = 3 if self.dam.conventions else 5  # omissions speak of failure only
-        for fineness in (1, 3):  # a finer grid settles whether the reference is at fault
+        for fineness in (1, 3, 7):  # a finer grid settles whether the reference is at fault
             with np.errstate(all="ignore"):
                 expected, error = reference(self.dam.data, fineness)
             share = 3 * self.result.error + self.moved(expected) + (1e-3 if self.dam.uncertain else 2e-5)

@@ -186,7 +186,10 @@ def _responses(reader):
 
 
 def _freezing_load(reader):
-    loads = reader.axes[""]
+    loads, hazard = reader.axes[""], reader.component["hazard"]
+    if hazard["kind"] == "loads":  # only loads that occur count
+        loads = np.array(hazard["x"])[None, None]
+        return np.where(_responses(reader.at(loads)).max(axis=0) >= 1 - 1e-12, loads, np.inf).min(axis=-1, keepdims=True)
     certain = _responses(reader).max(axis=0) >= 1 - 1e-12
     first = certain.argmax(axis=-1)[..., None]
     low, high = loads[0, 0, np.maximum(first - 1, 0)], loads[0, 0, first]
