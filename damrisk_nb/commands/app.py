@@ -4,6 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from damrisk_nb.files.study import BUNDLED, EXAMPLES
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.serving import notebooks_dir, serve
 from damrisk_nb.serving.addresses import Address, base_url
@@ -29,7 +30,7 @@ def run(args: Namespace) -> None:
     root, study = notebooks_dir(), args.study
     if (
         args.target
-        and args.target != "example"
+        and args.target not in EXAMPLES
         and (args.target.lower().endswith(".ipynb") or os.path.isdir(args.target))
     ):
         root = Path(args.target)
@@ -37,6 +38,7 @@ def run(args: Namespace) -> None:
         if study:
             raise InputError(f"Two studies were given, {args.target} and {study}. Give one.")
         study = args.target
-    study = None if study in (None, "example") else Path(study)
+    if study in EXAMPLES:  # the pages open on the first example when they are given no file
+        study = None if study == "example" else BUNDLED / f"{study}.json"
     address = Address(args.host, args.port, base_url(args.base_url), args.behind_proxy)
-    serve(root, address, study=study, open_browser=not args.no_browser)
+    serve(root, address, study=None if study is None else Path(study), open_browser=not args.no_browser)

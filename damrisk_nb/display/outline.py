@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from damrisk_nb.methods.describing import describe, spoken
-from damrisk_nb.model import Component, Mode, TwoWay
+from damrisk_nb.model import Branch, Component, Mode, TwoWay
 from damrisk_nb.model.base import Model
 from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.model.values import Distribution
@@ -13,7 +13,8 @@ from damrisk_nb.model.values import Distribution
 _MOST_ROWS = 24
 _MOST_LETTERS = 300
 _COLUMNS = ("names", "outcomes", "x", "y", "p", "n", "f")
-_OPENED = (Component, Mode)  # within another part, these are listed in full, and the rest get a line
+_CELL = 'style="padding:2px 8px;text-align:right"'
+_OPENED = (Component, Mode, Branch)  # within another part, these are listed in full, and the rest get a line
 
 
 def outline(model: Model) -> str:
@@ -45,8 +46,8 @@ def _table(columns: Mapping[str, Sequence[Any]]) -> str:
     rows = [[_text(cell) for cell in row] for row in zip(*columns.values(), strict=True)]
     if len(rows) > _MOST_ROWS:
         rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["…"] * len(columns)]
-    headings = "".join(f"<th>{escape(heading)}</th>" for heading in columns)
-    body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
+    headings = "".join(f"<th {_CELL}>{escape(heading)}</th>" for heading in columns)
+    body = "".join(f"<tr>{''.join(f'<td {_CELL}>{cell}</td>' for cell in row)}</tr>" for row in rows)
     return f"<table><thead><tr>{headings}</tr></thead><tbody>{body}</tbody></table>"
 
 

@@ -22,13 +22,15 @@ from damrisk_nb.model.values import Distribution
 
 _SIZE: dict[str, Any] = {"width": 380, "height": 200}
 _BINS = 200
-_TAIL = 0.002  # the probability beyond each end of a distribution's drawing
+_MOST_CURVES = 6
+_TAIL = 0.002  # the probability beyond each end of an unbounded distribution's drawing
 _QUANTITIES = {"response": "Probability", "consequence": "Value", "transform": "Value"}
 
 
 def distribution_svg(value: Distribution) -> str:
     """Its density, with a mark at the mean."""
-    low, high = quantile(value, [_TAIL, 1 - _TAIL])
+    tail = 0 if hasattr(value, "max") else _TAIL
+    low, high = quantile(value, [tail, 1 - tail])
     if not 0 < high - low < np.inf:
         raise InputError("It has no spread that can be drawn.")
     edges = np.linspace(low, high, _BINS + 1)
@@ -51,6 +53,8 @@ def tree_svg(tree: EventTree) -> str:
 
 def function_svg(function: LoadFunction) -> str:
     """Its mean and band by load. A gate whose parts are the same at every load is drawn as a fault tree."""
+    if isinstance(function, TwoWay):
+        return _family_svg(function)
     _refuse_dependent(function)
     if isinstance(function, Gate) and not any(_has_loads(part) for _, part, _ in nested(function, "response")):
         nodes = list(fault_nodes(function))
@@ -63,6 +67,13 @@ def function_svg(function: LoadFunction) -> str:
     y_title = "Probability of at most this load" if isinstance(function, Parametric) else _QUANTITIES[role]
     x_scale = x_scale if frame["load"].min() > 0 else "linear"
     return _svg(charts.curves(frame, x_title=x_title, y_title=y_title, x_scale=x_scale, **_SIZE))
+
+
+def _family_svg(table: TwoWay) -> str:
+    """A curve for each of its levels, or for some of many."""
+    levels = table.levels[:: -(-len(table.levels) // _MOST_CURVES)]
+    family = {f"{table.state} {level:g}": curve(table, "transform", given={table.state: level}) for level in levels}
+    return _svg(charts.curves(family, x_title=table.axis or "Load", y_title="Value", **_SIZE))
 
 
 def _has_loads(part: Any) -> bool:

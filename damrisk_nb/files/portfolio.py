@@ -12,7 +12,7 @@ from damrisk_nb.model.errors import InputError, RiskWarning, shown
 from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.study import Study
 
-from .study import example, read_study
+from .study import EXAMPLES, example, read_study
 from .text import describe_os_error, read_bytes
 
 Source = Study | str | os.PathLike[str]
@@ -96,7 +96,7 @@ def assess_jobs(
 
 def names_many(path: str) -> bool:
     """Whether a path is a folder, or a pattern that no shell has expanded (Windows' shells never do)."""
-    if path == "example":
+    if path in EXAMPLES:
         return False
     return os.path.isdir(path) or (not os.path.exists(path) and any(sign in path for sign in "*?"))
 
@@ -111,8 +111,8 @@ def jobs_of(sources: Source | Iterable[Source]) -> Iterator[Job]:
             yield "", source
         elif not isinstance(source, str | os.PathLike):
             yield Problem(f"Entry {number}", f"Entry {number} is {shown(source)}. Give a Study or a file's path.")
-        elif source == "example":
-            yield "example", example()
+        elif isinstance(source, str) and source in EXAMPLES:
+            yield source, example(EXAMPLES[source])
         elif fault := _unreadable_folder(os.fspath(source)):
             yield Problem(os.fspath(source), fault)
         elif not (paths := _expand(os.fspath(source))):

@@ -2,7 +2,7 @@
 
 import json
 import os
-from importlib.resources import files
+from pathlib import Path
 
 from damrisk_nb.model.errors import one_of
 from damrisk_nb.model.study import Study
@@ -11,6 +11,7 @@ from .documents import read_document, write_document
 from .text import read_bytes
 
 EXAMPLES = {"example": "embankment", "gated_example": "gated"}  # the words that stand for a file, and their dams
+BUNDLED = Path(__file__).resolve().parent  # the folder that holds them
 
 
 def load(path: str | os.PathLike[str]) -> Study:
@@ -73,7 +74,7 @@ def example(name: str = "embankment") -> Study:
     ['Normal operation', 'Flood', 'Earthquake']
     """
     stems = {dam: stem for stem, dam in EXAMPLES.items()}
-    return read_study(files("damrisk_nb.files").joinpath(f"{stems[one_of('example', name, stems)]}.json").read_bytes())
+    return read_study((BUNDLED / f"{stems[one_of('example', name, stems)]}.json").read_bytes())
 
 
 def read_study(data: bytes, name: str = "") -> Study:

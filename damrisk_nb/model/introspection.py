@@ -2,9 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from inspect import Parameter, Signature
-from typing import Any, dataclass_transform
+from typing import TYPE_CHECKING, Any, dataclass_transform
 
 from pydantic import BaseModel
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 _REPR_WIDTH = 200
 _FIELD_WIDTH = 45
@@ -24,21 +29,23 @@ def own_names(names: Iterable[str], fields: Mapping[str, Any]) -> list[str]:
 
 
 @dataclass_transform(kw_only_default=True)
-class ModelType(type(BaseModel)):  # type: ignore[misc]
+class ModelType(ModelMetaclass):
     """Gives a model class a signature without validators in it."""
 
     @property
     def __signature__(cls) -> Signature:
+        model: Any = cls
+
         def parameter(name: str) -> Parameter:
-            field = cls.model_fields[name]
-            kind = Parameter.POSITIONAL_OR_KEYWORD if name in cls.positional else Parameter.KEYWORD_ONLY
+            field = model.model_fields[name]
+            kind = Parameter.POSITIONAL_OR_KEYWORD if name in model.positional else Parameter.KEYWORD_ONLY
             return Parameter(name, kind, default=Parameter.empty if field.is_required() else field.default)
 
         def order(name: str) -> tuple[bool, bool]:
-            optional = not cls.model_fields[name].is_required()
+            optional = not model.model_fields[name].is_required()
             return optional, optional and name in _LAST_IN_SIGNATURE
 
-        return Signature([parameter(name) for name in sorted(cls.model_fields, key=order)])
+        return Signature([parameter(name) for name in sorted(model.model_fields, key=order)])
 
     @__signature__.setter
     def __signature__(cls, _pydantic_signature: Any) -> None:

@@ -259,7 +259,7 @@ class EventTree(LoadFunction):
             or any(each.p == REMAINDER and (each.branches or each.breach or each.release) for each in branches)
         ):
             raise InputError("Only a tree with one pathway, which ends in breach, is a table of nodes. Use pathways.")
-        headings = list(self.x) or ["p"]
+        headings: list[Any] = list(self.x) or ["p"]
         rows = [node.p if isinstance(node.p, tuple) else [node.p] * len(headings) for node in nodes]
         frame = DataFrame(rows, index=Index([node.name for node in nodes], name="Node"), columns=headings)
         frame.attrs["tree"] = self.to_data()

@@ -6,7 +6,7 @@ import secrets
 import sys
 from pathlib import Path
 
-from damrisk_nb.files.study import load
+from damrisk_nb.files.study import BUNDLED, load
 from damrisk_nb.model.errors import InputError
 from damrisk_nb.quick_jsonschema import import_jsonschema
 
@@ -31,7 +31,8 @@ def serve(
         os.environ["DAMRISK_STUDY"] = str(study.resolve())
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(SHARE), os.environ.get("JUPYTER_PATH")]))
     token = os.environ.get("DAMRISK_TOKEN") or ("" if address.is_local else secrets.token_urlsafe(18))
-    os.environ["DAMRISK_SAVE_TO"] = str(study.resolve()) if study and not token else ""
+    savable = study and not token and study.resolve().parent != BUNDLED
+    os.environ["DAMRISK_SAVE_TO"] = str(study.resolve()) if study and savable else ""
     _allow_more_open_files()
 
     import_jsonschema()

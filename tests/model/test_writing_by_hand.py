@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import damrisk_nb as dr
+from damrisk_nb.cli import main
 
 
 def dam(loss):
@@ -103,3 +104,9 @@ def test_the_mean_of_a_value():
     assert dr.mean(dr.LogNormal(mean_log=0, sd_log=0.5)) == pytest.approx(np.exp((0.5 * np.log(10)) ** 2 / 2))
     with pytest.raises(dr.InputError, match="evaluate"):
         dr.mean(dr.Linear())
+
+
+def test_the_gated_example_opens_by_name(capsys):
+    assert dr.load("gated_example") == dr.example("gated") != dr.example()
+    assert main(["run", "gated_example"]) == 0
+    assert dr.example("gated").name in capsys.readouterr().out

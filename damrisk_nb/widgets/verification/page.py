@@ -42,10 +42,26 @@ Function = Callable[..., Any] | None
 
 
 class VerificationTest(Panel):
-    """A test of the RMC-TotalRisk verification report, by the name of its notebook, such as ``"risk_09"``.
+    """A test of the RMC-TotalRisk verification report.
 
-    ``model``, ``figures`` and ``evidence`` are the notebook's own copies of the test's functions. ``value`` is what
-    ``model`` built. Any change to them, to ``value`` or to a control is marked as no longer the published test.
+    Any change to its functions, to ``value`` or to a control is marked as no longer the published test.
+
+    Parameters
+    ----------
+    name : str
+        The name of its notebook, such as ``"risk_09"``.
+    model, figures, evidence : callable, optional
+        The notebook's own copies of the test's functions.
+
+    Attributes
+    ----------
+    value : object
+        What ``model`` built.
+
+    Examples
+    --------
+    >>> dr.widgets.VerificationTest("risk_09").value == dr.verification.risk_test(9)
+    True
     """
 
     value = traitlets.Any()

@@ -18,7 +18,18 @@ _WIDTHS = (35, 13, 12, 13, 11, 16)
 
 
 class Scoreboard(Panel):
-    """Runs every test of the RMC-TotalRisk verification report. ``outcomes`` holds those that have run, by name."""
+    """Runs every test of the RMC-TotalRisk verification report, and lists the outcomes.
+
+    Attributes
+    ----------
+    outcomes : dict
+        The tests that have run, by name.
+
+    Examples
+    --------
+    >>> board = dr.widgets.Scoreboard()  # the tests start at once, in the background
+    >>> board.task.cancel()
+    """
 
     def __init__(self) -> None:
         self.outcomes: dict[str, Outcome] = {}
