@@ -42,4 +42,4 @@ nav:
   - Deciding: [sensitivity.md, decisions.md, briefing.md, charts.md, publishing.md]
   - Teaching: [course.md]
   - Reference: [study-file.md, reference.md, reference-charts.md, reference-teams.md, reference-course.md]
-  - Behind the numbers: [methods.md, verification.md, performance.md]
+  - Behind the numbers: [methods.md, verification.md, performance.md, architecture.md]

@@ -178,7 +178,7 @@ class Combination(Model):
     """
 
     method: Literal["common_cause", "competing", "joint", "exclusive"] = "common_cause"
-    dependence: Dependence = "independent"
+    dependence: OrArray[Dependence] = "independent"  # type: ignore[assignment]
     consequences: LossRule = "additive"
     freeze: Flag = False
     freeze_consequences: Flag = False

@@ -8,7 +8,20 @@ from pydantic import PlainValidator
 
 from . import addresses, limits
 from .addresses import at
-from .base import Many, Model, Name, NonNegative, Positive, Text, as_number, check_names, inside, plain, whole_number
+from .base import (
+    Many,
+    Model,
+    Name,
+    NonNegative,
+    OrArray,
+    Positive,
+    Text,
+    as_number,
+    check_names,
+    inside,
+    plain,
+    whole_number,
+)
 from .components import Component, LossRule, all_functions
 from .dependence import Correlation, Dependence, check_size
 from .errors import FieldError, InputError, shown, suggest
@@ -44,7 +57,7 @@ class System(Model):
     'positive'
     """
 
-    dependence: Dependence = "independent"
+    dependence: OrArray[Dependence] = "independent"  # type: ignore[assignment]
     consequences: LossRule = "additive"
 
 

@@ -70,7 +70,8 @@ def test_a_frame_that_is_no_chain_is_refused():
 def test_a_short_address_must_fit_one_place():
     study = dr.example()
     assert study.full_address("Overtopping/consequence") == "Flood/Overtopping/consequence"
-    assert study.with_changes({"Earthquake/*/Night/consequence/factor": 2}).get("Liquefaction/*/Night/consequence/factor") == 2
+    doubled = study.with_changes({"Earthquake/*/Night/consequence/factor": 2})
+    assert doubled.get("Liquefaction/*/Night/consequence/factor") == 2
     with pytest.raises(dr.InputError, match="fits 3 places"):
         study.get("hazard")
     with pytest.raises(dr.InputError, match="Two of the changes"):
