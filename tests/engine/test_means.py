@@ -219,3 +219,23 @@ def test_an_uncertain_exponent_is_averaged_far_into_its_tail():
     loss = dr.Power(coefficient=dr.LnNormal(mean=1, sd=3), exponent=dr.Normal(mean=1.5, sd=0.6))
     result = dr.analyze(dam(dr.Loads(x=[100], p=[1]), [1.0], loss))
     assert result.risk.failure == close(1000 * np.exp((0.6 * np.log(100)) ** 2 / 2), 2e-2)
+
+
+def test_a_mean_on_two_axes_keeps_a_kink_that_runs_across_both():
+    """The lesser of two parts is one on the load, except in a sliver where the other, on a transform, takes over."""
+
+    def dam(p):
+        tree = dr.EventTree.chain({"Starts": [0, 0.004, 0.03], "Not stopped": p, "Fast": 0.04}, x=[50, 83, 95])
+        table = dr.Table(x=[49, 66, 106], y=[3e-8, 1e-3, 0.4], y_scale="normal", axis="Stage")
+        response = dr.Parallel(functions=[tree, table], correlation=1)
+        return dr.Component(
+            name="Dam",
+            hazard=dr.Table(x=[23, 36, 62, 80, 114], y=[0.5, 0.015, 1e-4, 5e-6, 7e-8], y_scale="normal"),
+            transforms=[dr.Transform(name="Stage", function=dr.Linear(intercept=1.4, slope=1.06))],
+            modes=[dr.Mode(name="Erosion", response=response, consequence=10)],
+        )
+
+    points, weights = np.polynomial.legendre.leggauss(12)
+    fixed = [dr.analyze(dam(0.07 + 0.05 * each), warn=False).failure_probability for each in points]
+    result = dr.analyze(dam(dr.Uniform(min=0.02, max=0.12)), warn=False)
+    assert result.failure_probability == pytest.approx(weights @ fixed / 2, rel=1e-3)

@@ -20,6 +20,7 @@ Build = Callable[[Scope], Sequence[Curve]]
 Points = Mapping[str, Array]  # the value of each axis and state at some points, as flat arrays
 
 _ONE_KEY, _SEVERAL_KEYS = 1024, 2048  # points in a mean
+_WORST_FIT = 5e-3  # relative; where a table of means fits worse, they are worked out afresh
 _CELLS = 2**16  # points times columns in one evaluation
 
 
@@ -121,7 +122,8 @@ class Costly:
             for name, row in zip(self._outcomes, outcome, strict=True):
                 held &= points[name] == row
             if held.any() and (table := self._table(outcome)):
-                rows = np.flatnonzero(held & table.covers(*(points[axis] for axis in self._axes)))
+                variables = [points[axis] for axis in self._axes]
+                rows = np.flatnonzero(held & table.covers(variables, np.inf if self._deviates else _WORST_FIT))
                 found += [(rows, table)] * bool(len(rows))
         return found
 

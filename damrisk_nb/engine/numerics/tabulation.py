@@ -73,9 +73,10 @@ class Tabulation:
         rough &= np.diff(edges) > 1e4 * nudge(edges[1:])
         return np.union1d(edges, ((edges[1:] + edges[:-1]) / 2)[rough])
 
-    def covers(self, *variables: Array) -> Array:
+    def covers(self, variables: Sequence[Array], worst: float) -> Array:
+        """Which points lie in a cell whose relative misfit is at most ``worst``."""
         inside = ((x >= edges[0]) & (x <= edges[-1]) for x, edges in zip(variables, self.edges, strict=True))
-        return reduce(np.logical_and, inside)
+        return reduce(np.logical_and, inside, ~(self.misfit.max(axis=-1) > worst)[self._cells(variables)])
 
     def at(self, *variables: Array) -> Array:
         """The values [outputs, points] at flat arrays of variables."""
