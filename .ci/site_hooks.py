@@ -13,6 +13,8 @@ ROOT = Path(__file__).parents[1]
 NAMES = re.compile(r"<!-- public names of ([\w.]+) -->")
 OUTSIDE = re.compile(r"\[([^\]]+)\]\(\.\./([^)#]+)(#[^)]*)?\)")
 EQUATION = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>', re.DOTALL)
+# The docstring parser takes the first of a parameter's choices for its default, which it need not be.
+GUESSED_DEFAULT = re.compile(r", default:\s*<code>&#34;[^<]*</code>\s*")
 INTERNAL = "parts|check_as|stated|stated_fields|states_in|centre|model_.*"
 
 
@@ -55,4 +57,4 @@ def on_page_content(content, **_):
             raise ValueError(f"{unknown[1]} cannot be drawn, in the equation {found[2]}")
         return mathml
 
-    return EQUATION.sub(as_mathml, content)
+    return EQUATION.sub(as_mathml, GUESSED_DEFAULT.sub("", content))

@@ -19,3 +19,8 @@ def test_they_run_cleanly(tmp_path, monkeypatch):
     NotebookClient(together, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in together.cells for output in cell.get("outputs", [])]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+
+
+def test_the_index_leads_to_each():
+    index = (notebooks_dir() / "index.ipynb").read_text("utf-8")
+    assert [guide.name for guide in GUIDES if f"(guides/{guide.name})" not in index] == []

@@ -7,6 +7,7 @@ from pathlib import Path
 from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.files.study import load
 from damrisk_nb.methods.alternatives import compare
+from damrisk_nb.model.addresses import path_of
 from damrisk_nb.model.errors import InputError, RiskWarning, shown
 from damrisk_nb.serving.publishing import PAGE, publish
 
@@ -28,7 +29,7 @@ def run(args: Namespace) -> None:
         # The analyst should meet a broken alternative or slider here, before the decision maker does.
         compare(study)
         for address in study.what_if:
-            study.get(address)
+            path_of(study, address)
         for mode in analyze(study, warn=False).modes:
             if not mode.unadjusted_incremental:  # as a new mode is, until its response and loss are entered
                 text = f"{shown(mode.mode)} in {shown(mode.component)} adds no risk to life. Check that this is meant."

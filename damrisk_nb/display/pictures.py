@@ -82,8 +82,10 @@ def _has_loads(part: Any) -> bool:
 
 def _refuse_dependent(function: LoadFunction) -> None:
     for _, part, _ in nested(function, function.roles[0]):
-        if isinstance(part, ByState | TwoWay | SharedLoss) or (isinstance(part, Reference) and part.mode):
-            raise InputError("It reads a state, a shared loss or another mode, which only its component has.")
+        if isinstance(part, ByState | TwoWay | SharedLoss) or (
+            isinstance(part, Reference) and (part.mode or part is function)
+        ):
+            raise InputError("It reads a state, a shared loss or a part of a mode, which only its component has.")
 
 
 def _likely_role(function: LoadFunction) -> Role:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from damrisk_nb.model.addresses import Path, at, join, path_of, split
+from damrisk_nb.model.addresses import Path, at, is_constant_loss, join, path_of, split, with_changes
 from damrisk_nb.model.base import Model, plain
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.study import Alternative, Study
@@ -43,7 +43,7 @@ def follow(model: Model, change: Change) -> Followed:
 def misfit(study: Study, changes: Mapping[str, Any]) -> str:
     """Why some changes cannot be made to a study, or nothing."""
     try:
-        study.with_changes(changes)
+        with_changes(study, changes)
     except InputError as error:
         return str(error)
     return ""
@@ -151,6 +151,9 @@ class _Follower:
             parent = join("", *parents)
             moved = self._address(parent) if parents else parent
             return address if moved == parent else moved and join(moved, last)
+        if self._scales_a_constant(address):
+            loss = self._address(address_of(self._old, path[:-1]))
+            return loss and join(loss, "factor")
         here = destination(self._trace, path)
         for items, matrix in matrices(self._old):
             if here and lies_in(path, matrix) and (rows := old_rows(self._old, self._draft, items, self._trace)):
@@ -163,6 +166,13 @@ class _Follower:
                 here = (*here[: len(functions)], rows.index(int(within[0])), *within[1:]) if within[0] in rows else None
         return self._spelled(address, here) if here is not None and exists(self._new, here) else None
 
+    def _scales_a_constant(self, address: str) -> bool:
+        """Whether it is the factor of a loss that is a plain value. There is no such field, so it follows its loss."""
+        with suppress(InputError):
+            path = path_of(self._old, address)
+            return path[-1:] == ("factor",) and is_constant_loss(at(self._old, path[:-1]), path[:-1])
+        return False
+
     def _slider(self, address: str) -> str | None:
         if (new := self._address(address)) is None:
             self._notes.append(f"The what-if slider for {shown(' > '.join(split(address)[-2:]))} went with its input.")
@@ -171,8 +181,19 @@ class _Follower:
     # Alternatives
 
     def _changes(self, alternative: Alternative) -> Mapping[str, Any]:
+        factors = [address for address in alternative.changes if self._scales_a_constant(address)]
+        others = {address: value for address, value in alternative.changes.items() if address not in factors}
+        changes = dict(self._field_changes(alternative.replace(changes=others) if factors else alternative))
+        for address in factors:
+            if new := self._address(address):
+                changes[new] = alternative.changes[address]
+            else:
+                self._notes.append(f"The alternative {shown(alternative.name)} no longer scales a loss that has gone.")
+        return changes
+
+    def _field_changes(self, alternative: Alternative) -> Mapping[str, Any]:
         try:
-            old_case = self._old.with_changes(alternative.changes)
+            old_case = with_changes(self._old, alternative.changes)
         except InputError:  # it did not fit before either
             return {self._address(address) or address: value for address, value in alternative.changes.items()}
         paths = _paths(self._old, alternative.changes)

@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import cache
 from pathlib import Path
 
 from damrisk_nb.model.errors import one_of
@@ -75,6 +76,12 @@ def example(name: str = "embankment") -> Study:
     """
     stems = {dam: stem for stem, dam in EXAMPLES.items()}
     return read_study((BUNDLED / f"{stems[one_of('example', name, stems)]}.json").read_bytes())
+
+
+@cache
+def example_names() -> frozenset[str]:
+    """The names of the invented dams, by which a page knows that it has one."""
+    return frozenset(example(dam).name for dam in EXAMPLES.values())
 
 
 def read_study(data: bytes, name: str = "") -> Study:

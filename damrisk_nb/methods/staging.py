@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from damrisk_nb.model.addresses import Path, path_of, split
+from damrisk_nb.model.addresses import Path, path_of, split, with_changes
 from damrisk_nb.model.base import as_number
 from damrisk_nb.model.errors import FieldError, InputError, shown
 from damrisk_nb.model.guidelines import Guideline, guideline_of
@@ -103,7 +103,7 @@ class _Dam:
     def case(self, built: Sequence[str]) -> Case:
         if (key := frozenset(built)) not in self._cases:
             changes = {at: value for name in built for at, value in self._alternatives[name].changes.items()}
-            study = self.study.with_changes(changes) if changes else self.study
+            study = with_changes(self.study, changes) if changes else self.study
             self._cases[key] = Case(study, self.study, self.guideline)
         return self._cases[key]
 

@@ -10,6 +10,7 @@ import pytest
 
 import damrisk_nb as dr
 from damrisk_nb.cli import main
+from damrisk_nb.editing import study_edits
 
 
 def dam(loss):
@@ -111,3 +112,14 @@ def test_the_gated_example_opens_by_name(capsys):
     assert dr.load("gated_example") == dr.example("gated") != dr.example()
     assert main(["run", "gated_example"]) == 0
     assert dr.example("gated").name in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("loss", [10, dr.Triangular(5, 10, 15)])
+def test_a_constant_loss_keeps_its_factor_through_an_edit(loss):
+    address, mode = "Pool/Piping/consequence/factor", ("components", 0, "modes", 0)
+    study = dam(loss).replace(alternatives=[dr.Alternative(name="Warn", changes={address: 0.5})], what_if=[address])
+    study = study_edits.rename(study, mode, "Seepage")
+    assert study.what_if == ("Pool/Seepage/consequence/factor",)
+    for new in (20.0, dr.Table(x=[0, 2], y=[0, 40])):
+        edited = study_edits.put(study, (*mode, "consequence"), new).model
+        assert dr.analyze(edited.alternative("Warn")).annualized_life_loss == pytest.approx(0.1)

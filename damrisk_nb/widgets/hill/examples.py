@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, wraps
 
-from damrisk_nb.files.study import example as example_dam
 from damrisk_nb.methods.hill_sheet import Sheet, read_sheet
 from damrisk_nb.model.components import Combination, Component
 
@@ -76,11 +75,6 @@ EXAMPLES = {
     "Small probabilities": small_probabilities,
     "A rising flood": rising_flood,
 }
-
-
-@cache
-def example_dam_name() -> str:
-    return example_dam().name
 
 
 def empty() -> Component:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from damrisk_nb.files.documents import kind_of, read_document
+from damrisk_nb.files.study import example_names
 from damrisk_nb.files.text import decode
 from damrisk_nb.methods.hill import PERMUTED_MODES, Working
 from damrisk_nb.methods.hill_sheet import Sheet, read_sheet, tabulate
@@ -17,7 +18,7 @@ from damrisk_nb.widgets.base.panel import Host
 from damrisk_nb.widgets.base.served import served_file
 
 from . import advice, overlap, summary, working
-from .examples import EXAMPLES, OWN_NAME, ExampleNumbers, as_own, empty, example_dam_name, example_numbers, three_modes
+from .examples import EXAMPLES, OWN_NAME, ExampleNumbers, as_own, empty, example_numbers, three_modes
 from .grid import Inputs
 from .layouts import paste_layouts
 from .origin import Origin
@@ -193,7 +194,7 @@ class HillWorksheet(Editor):
 
     def _invented(self) -> ExampleNumbers:
         """What a pasted worksheet must not take over. That is everything, if this one is of the example dam."""
-        if self._link and self._link.study.name == example_dam_name() and self._link.selection(self.value):
+        if self._link and self._link.study.name in example_names() and self._link.selection(self.value):
             return ExampleNumbers(self._sheet.loads, self._sheet.modes, self._sheet.modes, every_mode=True)
         return example_numbers(self.value)
 

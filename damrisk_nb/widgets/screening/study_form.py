@@ -1,12 +1,13 @@
 """The register's dealings with a quantitative study: placing its modes, promoting a mode, and updating one."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import partial
 from textwrap import shorten
 from typing import TYPE_CHECKING, Protocol
 
 import damrisk_nb as dr
 from damrisk_nb.files.documents import read_document
+from damrisk_nb.files.study import example_names
 from damrisk_nb.model import InputError, Study
 from damrisk_nb.model.errors import shown
 from damrisk_nb.screening import Register, example, promote, promotion
@@ -205,12 +206,7 @@ def can_place(study: Study | None, register: Register) -> bool:
     """Whether to offer a study's modes. The example dam's are offered only to its own register, or an empty one."""
     if study is None or not register_names(study):
         return False
-    return study.name != _example_name() or register.name == study.name or not register.modes
-
-
-@cache
-def _example_name() -> str:
-    return dr.example().name
+    return study.name not in example_names() or register.name == study.name or not register.modes
 
 
 def _listed(names: Iterable[str], letters: int) -> str:

@@ -7,7 +7,7 @@ from damrisk_nb.editing.following import misfit
 from damrisk_nb.editing.paths import components_in
 from damrisk_nb.editing.placeholders import unmarked
 from damrisk_nb.editing.starters import HAZARD
-from damrisk_nb.model.addresses import Path
+from damrisk_nb.model.addresses import Path, path_of
 from damrisk_nb.model.components import is_placeholder, placeholders_in
 from damrisk_nb.model.errors import InputError, shown
 from damrisk_nb.model.functions import Composite, Table
@@ -62,7 +62,7 @@ def broken(study: Study) -> Iterator[str]:
             yield f"The alternative {shown(alternative.name)} does not fit the study. Correct it under Alternatives."
     for address in study.what_if:
         try:
-            study.get(address)
+            path_of(study, address)
         except InputError:
             yield f"The what-if slider for {readable(address)} leads nowhere. Remove it under What-if sliders."
 
