@@ -16,7 +16,7 @@ from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.engine.analysis.simulation import Simulation, simulate
 from damrisk_nb.engine.numerics.cancellation import cached_property
 from damrisk_nb.model.addresses import walk
-from damrisk_nb.model.errors import InputError, RiskWarning, shown, suggest
+from damrisk_nb.model.errors import InputError, RiskWarning, shown, study_remedy, suggest
 from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.study import Alternative, Study
 from damrisk_nb.model.trees import Branch
@@ -83,7 +83,7 @@ def compare(
     ['As it stands', 'Above']
     """
     if not isinstance(study, Study):
-        raise InputError(f"compare takes a Study, but was given {shown(study)}. Open a file with load first.")
+        raise InputError(f"compare takes a Study, but was given {shown(study)}. {study_remedy(study)}")
     cases = Cases(study, guideline, realizations, seed, executor)
     table = cases.table(measure, sampled=bool(realizations), progress=progress)
     for text in cases.warnings(sampled=bool(realizations)) if warn else ():

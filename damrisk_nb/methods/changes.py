@@ -10,7 +10,7 @@ from damrisk_nb.engine.analysis.mean_risk import analyze
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.model.addresses import item_address, join, split
 from damrisk_nb.model.base import Model, plain
-from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.errors import InputError, shown, study_remedy
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import Branch
 from damrisk_nb.model.values import Distribution
@@ -84,7 +84,7 @@ def diff(before: Study, after: Study, *, progress: Progress | None = None) -> pd
 
     for study in (before, after):
         if not isinstance(study, Study):
-            raise InputError(f"diff takes two studies, but was given {shown(study)}. Open a file with load first.")
+            raise InputError(f"diff takes two studies, but was given {shown(study)}. {study_remedy(study)}")
     changes = list(_between(before, after, ""))
     first, last = _analyzed(before), _analyzed(after)
     effects = _effects(before, first, changes, progress)

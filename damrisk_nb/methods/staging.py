@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from damrisk_nb.model.addresses import Path, path_of, split, with_changes
 from damrisk_nb.model.base import as_number
-from damrisk_nb.model.errors import FieldError, InputError, shown
+from damrisk_nb.model.errors import FieldError, InputError, shown, study_remedy
 from damrisk_nb.model.guidelines import Guideline, guideline_of
 from damrisk_nb.model.study import Alternative, Study
 
@@ -77,7 +77,7 @@ def sequence(
     studies = list(study) if isinstance(study, Iterable) and not isinstance(study, Study | str) else [study]
     for each in studies:
         if not isinstance(each, Study):
-            raise InputError(f"sequence takes studies, but was given {shown(each)}. Open a file with load first.")
+            raise InputError(f"sequence takes studies, but was given {shown(each)}. {study_remedy(each)}")
         for alternative in each.alternatives:
             case_of(each, alternative.name)  # refuses one that cannot be applied
     return Staging(studies, guideline).table(budget, progress)

@@ -53,6 +53,12 @@ class Verdict(_Comparison):
 
     doubts: tuple[str, ...] = ()
 
+    def __repr__(self) -> str:
+        return (
+            f"Verdict(status={self.status!r}, ratio={self.ratio:.6g}, guideline={self.guideline.name!r}, "
+            f"checks={self.checks!r}, in_box={self.in_box!r}, doubts={self.doubts!r})"
+        )
+
     @property
     def deciding(self) -> Check | None:
         """The limit against which the risk stands highest. There is none if no limit applies to the study."""

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
 from typing import Any
 
 from pydantic import BaseModel
@@ -79,7 +80,17 @@ def shown(value: Any) -> str:
         return {None: "nothing", True: "true", False: "false"}[value]
     if isinstance(value, int):
         return str(value) if abs(value) < 10**20 else "a huge number"
-    return f"a {type(value).__name__}"
+    name = type(value).__name__
+    return f"{'an' if name[0] in 'AEIOaeio' else 'a'} {name}"
+
+
+def study_remedy(value: Any) -> str:
+    """The remedy where a study was wanted and this was given."""
+    if isinstance(value, str | PathLike):
+        return "Open a file with load first."
+    if isinstance(value, BaseModel):
+        return "Modes go in a Component, and components in a Study, as in Study(name=..., components=[...])."
+    return "Give the study itself, as Study or load returns it."
 
 
 def suggest(word: Any, known: Iterable[str]) -> str:

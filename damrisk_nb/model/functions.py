@@ -64,6 +64,13 @@ def nested(function: FunctionOrValue, role: Role, path: Path = ()) -> Parts:
 def as_function(value: Any) -> FunctionOrValue:
     if isinstance(value, LoadFunction):
         return value
+    if isinstance(value, Model) and not isinstance(value, Distribution):
+        raise FieldError(
+            f"Expected a function or a value, but found {shown(value)}. "
+            "Give one such as a mode's response or a component's hazard."
+        )
+    if callable(value):
+        raise FieldError("A Python function cannot be kept in a study. Give a Table of its values, or a Formula.")
     return of_kind(value, FUNCTIONS | DISTRIBUTIONS) if isinstance(value, dict) else as_value(value)
 
 
@@ -677,6 +684,9 @@ def check_probability(value: Any, path: tuple[str | int, ...] = ()) -> None:
 
 
 def check_ordinate(value: Any, role: Role, path: Path) -> None:
+    if role == "hazard" and isinstance(value, float) and value > 1:
+        remedy = "It looks like percent: divide by 100." if 2 <= value <= 100 else "Give a number from 0 to 1."
+        raise FieldError(f"{shown(value)} is not a probability. {remedy} A return period T is 1/T.", path)
     if role in ("hazard", "response"):
         check_probability(value, path)
     elif role == "consequence" and min(stated(value)) < 0:

@@ -37,11 +37,48 @@ def in_full(model: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 def advice_on(model: Any, changes: Mapping[str, Any]) -> str:
     """What to write for a short address in stored changes, where it could come to mean another place."""
+    for address, value in changes.items():
+        try:
+            path_for_change(model, address, value)
+        except InputError:
+            return advice_in_full(model, address, "An alternative")
+    return ""
+
+
+def advice_in_full(model: Any, address: str, taker: str) -> str:
+    """A sentence with the full address that was probably meant, for a taker of full addresses only. It may be empty."""
     try:
-        meant = [address for address in in_full(model, changes) if address not in changes]
+        meant = full_address(model, address)
     except InputError:
-        return ""
-    return f' An alternative needs the full address, "{meant[0]}".' if meant else ""
+        meant = _with_skipped_steps(model, address)
+    return f' {taker} needs the full address, "{meant}".' if meant not in ("", address) else ""
+
+
+def _with_skipped_steps(model: Any, address: str) -> str:
+    """The one shortest address that has these steps in order, and ends with the last of them. It may be empty."""
+    steps = [step for step in split(address) if step != "*"] if isinstance(address, str) else []
+    found: list[tuple[int, str]] = []
+    for each, _ in walk(model):
+        its_steps = split(each)
+        remaining = iter(its_steps)
+        if steps and its_steps[-1:] == steps[-1:] and all(step in remaining for step in steps):
+            found.append((len(its_steps), each))
+    found.sort()
+    return found[0][1] if found and (len(found) == 1 or found[0][0] < found[1][0]) else ""
+
+
+def _no_match(model: Any, short: str, error: InputError) -> InputError:
+    """Why a short address fits nowhere. `error` is what it gave when it was read as a full one."""
+    if meant := _with_skipped_steps(model, short):
+        return InputError(f'The address "{short}" leads nowhere. Did you mean "{meant}"?')
+    steps = split(short)
+    starts = [each for each, _ in walk(model) if split(each)[-1:] == steps[:1]]
+    if len(starts) == 1 and "*" not in steps:  # the first step is sound, so a later one is at fault
+        try:
+            path_of(model, join(starts[0], *steps[1:]))
+        except InputError as later:
+            return later
+    return error
 
 
 def _only_match(model: Any, short: str, otherwise: InputError) -> str:
@@ -61,7 +98,7 @@ def _only_match(model: Any, short: str, otherwise: InputError) -> str:
         ]
     found = [each for each in known if pattern.search("".join(codes.get(step, "/0") for step in split(each)))]
     if not found:
-        raise otherwise from None
+        raise _no_match(model, short, otherwise) from None
     if len(found) > 1:
         listed = ", ".join(f'"{each}"' for each in found[:_LISTED]) + ", ..." * (len(found) > _LISTED)
         raise InputError(f'The address "{short}" fits {len(found):,} places: {listed}. Give more of it.') from None

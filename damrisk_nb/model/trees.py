@@ -177,6 +177,7 @@ class EventTree(LoadFunction):
         ----------
         nodes : dict
             Each node's name and its conditional probability, in order. A probability is anything that `Branch` takes.
+            A list or a tuple has one for each load in ``x``. Low, likely and high make a `Triangular` or a `Pert`.
         intervention : str, optional
             The name of the node at which intervention is unsuccessful.
         **fields
@@ -274,6 +275,8 @@ class EventTree(LoadFunction):
                 raise FieldError(f"The tree is deeper than the limit of {limits.TREE_DEPTH} nodes. Split it.")
             if isinstance(branch.p, tuple) and (len(branch.p) != len(self.x) or not self.x):
                 reason = f"It has {len(branch.p)} probabilities for the {len(self.x)} loads in x. Give one a load."
+                if len(branch.p) == 3:
+                    reason += " If they are a low, a likely and a high value, give a distribution such as Triangular."
                 raise under(FieldError(reason), self.__dict__, (*path, "p"))
         _check_siblings(self)
 

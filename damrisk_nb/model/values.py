@@ -726,6 +726,8 @@ def of_kind(data: dict[str, Any], kinds: dict[str, Any]) -> Any:
     fields = dict(data)
     kind = fields.pop("kind", None)
     if kind is None:
+        if "mixture" in kinds and {"day", "night"} <= {str(key).lower() for key in fields}:
+            raise FieldError('"kind" is missing. Day and night are a mixture, whose weights are their shares of time.')
         raise FieldError(f'"kind" is missing. {suggest("", kinds)}')
     if not isinstance(kind, str) or kind not in kinds:
         raise FieldError(f"{shown(kind)} is not known here. {suggest(kind, kinds)}", ("kind",))

@@ -123,3 +123,35 @@ def test_a_constant_loss_keeps_its_factor_through_an_edit(loss):
     for new in (20.0, dr.Table(x=[0, 2], y=[0, 40])):
         edited = study_edits.put(study, (*mode, "consequence"), new).model
         assert dr.analyze(edited.alternative("Warn")).annualized_life_loss == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("slip", "remedy"),
+    [
+        (lambda study: study.get("Pool/consequence"), 'Did you mean "Pool/Piping/consequence"'),
+        (lambda study: study.get("Piping/consequense"), 'nowhere at "consequense". Did you mean "consequence"'),
+        (lambda study: dr.Sensitivity(study).input("Piping/consequence"), 'full address, "Pool/Piping/consequence"'),
+        (
+            lambda study: study.replace(
+                alternatives=[dr.Alternative(name="Warn", changes={"Pool/consequence": 5})]
+            ).alternative("Warn"),
+            'full address, "Pool/Piping/consequence"',
+        ),
+        (lambda study: dr.compare(study.components[0]), "components in a Study"),
+        (lambda study: dr.compare(dr.analyze(study)), "Give the study itself"),
+        (lambda study: dr.analyze("dam.json"), "with load"),
+        (lambda study: dr.analyze(dr.EventTree.chain({"Flaw": 0.1})), "found an EventTree. Modes go in"),
+        (lambda study: dr.evaluate(study.get("Piping"), "response", 1), "a mode's response"),
+        (lambda study: dr.EventTree.chain({"Flaw": (0.01, 0.1, 0.3)}), "Triangular"),
+        (lambda study: study.with_changes({"Piping/consequence": {"Day": 3, "Night": 9}}), "a mixture"),
+        (lambda study: study.with_changes({"Piping/response": lambda load: 0.1}), "a Formula"),
+        (lambda study: study.with_changes({"hazard": dr.Table(x=[1, 2], y=[1000, 1000])}), "return period"),
+    ],
+)
+def test_a_newcomers_slip_is_told_its_remedy(slip, remedy):
+    with pytest.raises(dr.InputError, match=remedy):
+        slip(dam(10))
+
+
+def test_a_printed_verdict_starts_with_its_status():
+    assert repr(dr.verdict(dr.analyze(dam(10)))).startswith("Verdict(status='above', ratio=100, ")

@@ -17,7 +17,7 @@ from damrisk_nb.engine.numerics.sobol import REPLICATES, replicated
 from damrisk_nb.engine.probability.sampling import Estimate, Weighted
 from damrisk_nb.model.addresses import item_address
 from damrisk_nb.model.components import all_functions
-from damrisk_nb.model.errors import FieldError, InputError, one_of, shown
+from damrisk_nb.model.errors import FieldError, InputError, one_of, shown, study_remedy
 from damrisk_nb.model.study import Intervention, as_intervention
 
 from .annual_losses import AnnualLosses, annual_losses
@@ -42,7 +42,7 @@ def as_study(study: model.Study | model.Component) -> model.Study:
             {"name": study.name, "components": [study]} | ({"measures": measures} if named else {})
         )
     if not isinstance(study, model.Study):
-        raise InputError(f"Expected a Study or a Component, but found {shown(study)}. Open a file with load().")
+        raise InputError(f"Expected a Study or a Component, but found {shown(study)}. {study_remedy(study)}")
     return study
 
 

@@ -18,6 +18,7 @@ from damrisk_nb.model import Component, Study
 from damrisk_nb.model.errors import InputError, shown, suggest
 from damrisk_nb.model.functions import LoadFunction
 from damrisk_nb.model.guidelines import Guideline, guideline_of
+from damrisk_nb.model.short_addresses import advice_in_full
 
 from .correlations import Matrix
 from .inputs import Group, Input
@@ -110,8 +111,11 @@ class Sensitivity:
         return tuple(self._listing.inputs.values())
 
     def input(self, address: str) -> Input:
-        """One of the inputs, or any other number or distribution in the model."""
-        return self._listing.find(address)
+        """One of the inputs, or any other number or distribution in the model, by its full address."""
+        try:
+            return self._listing.find(address)
+        except InputError as error:
+            raise InputError(f"{error}{advice_in_full(self.model, address, 'Sensitivity')}") from None
 
     @property
     def base(self) -> float:
