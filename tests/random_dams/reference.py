@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .reference_functions import Reader, ask, everything_in, percentiles
+from .reference_functions import Reader, ask, everything_in, losses_of, percentiles
 from .reference_systems import System, correlations
 
 QUANTITIES = ("failure_probability", "incremental", "failure", "background", "non_failure")
@@ -128,32 +128,63 @@ def _loads(reader, fineness, step):
 
 
 def _events(reader, weights, fineness):
+    """Shared states are enumerated here. One that a single mode reads is taken inside that mode."""
     component = reader.component
-    discrete = [state for state in component["states"] if "outcomes" in state]
-    pool, step = {}, 0.8 if not reader.draws else 1.6
-    if len(discrete) < len(component["states"]):
-        step = 3
-        levels, chances = _cells(
-            reader, component["states"][-1]["exceedance"], _edges(_on_pool(component), 5, fineness)
-        )
-        kept = chances[0, 0] > 1e-18
-        pool, weights = {"Pool": levels[0, 0, kept][None, :, None]}, weights * chances[0, 0, kept][None, :, None]
-    varies = any(
-        part.get("name") == "Day" or part.get("weights", [0])[0] in (0.25, 0.4) for part in everything_in(component)
-    )
-    for rows in product(*(range(len(state["outcomes"])) for state in discrete)):
-        given = replace(
-            reader, outcomes=reader.outcomes | {s["name"]: row for s, row in zip(discrete, rows, strict=True)}
-        )
+    own = _own_states(reader)
+    shared = [state for state in component["states"] if not any(state in states for states in own)]
+    pool, levels, step = {}, 1.0, 0.8 if not reader.draws else 1.6
+    for state in (state for state in component["states"] if "exceedance" in state):
+        middles, chances = _cells(reader, state["exceedance"], _edges(_on_pool(component), 5, fineness))
+        kept, step = chances[0, 0] > 1e-18, 3
+        pool, levels = {"Pool": middles[0, 0, kept][None, :, None]}, chances[0, 0, kept][None, :, None]
+    parts = list(everything_in(component))
+    varies = any(part.get("name") == "Day" or part.get("weights", [0])[0] in (0.25, 0.4) for part in parts)
+    first = {state["name"]: 0 for state in component["states"]}
+    for outcomes in _joint_outcomes(shared):
+        given = replace(reader, outcomes=reader.outcomes | first | outcomes)
         loads, chance = _loads(given, fineness, step)
         given = given.at(loads, **pool)
-        for state, row in zip(discrete, rows, strict=True):
-            p = [given.probability(each) for each in state["p"][:-1]]
-            chance = chance * [*p, 1 - sum(p)][row]
-        yield from _in_one_case(given, chance * weights, SCENARIOS if varies else [(0.5, 1)])
+        chance = chance * weights * _chance(given, shared, levels)
+        yield from _in_one_case(given, chance, own, levels, SCENARIOS if varies else [(0.5, 1)])
     if component["hazard"]["kind"] == "loads":  # the other years bring no load and no loss
         spare = 1 - sum(reader.value(p) for p in component["hazard"]["p"])
         yield Event(False, spare * weights * (loads == loads.min()), 0.0, 0.0)
+
+
+def _own_states(reader):
+    """For each mode, the states that nothing else reads."""
+    component = reader.component
+
+    def read(function):
+        parts = list(everything_in(function))
+        unread = [each for part in parts if reader.withholds(part) for each in everything_in(part["p"])]
+        names = {
+            part.get(key)
+            for part in parts
+            if not any(part is each for each in unread)
+            for key in ("state", "axis", "kind")
+        }
+        for name, field in (("Stage", "transforms"), ("shared_loss", "shared_losses")):
+            names |= read(component[field]) if name in names else set()
+        return names | (read(component["modes"][0]["response"]) if "reference" in names else set())
+
+    readers = [read([mode["response"], *losses_of(mode)]) for mode in component["modes"]]
+    readers.append(read([component["hazard"], component["non_failure"]]))
+    alone = [state for state in component["states"] if sum(state["name"] in names for names in readers) == 1]
+    return [[state for state in alone if state["name"] in names] for names in readers[:-1]]
+
+
+def _joint_outcomes(states):
+    discrete = {state["name"]: range(len(state["outcomes"])) for state in states if "outcomes" in state}
+    return [dict(zip(discrete, rows, strict=True)) for rows in product(*discrete.values())]
+
+
+def _chance(reader, states, levels):
+    chance = 1.0
+    for state in states:
+        p = [reader.probability(each) for each in state.get("p", [])[:-1]]
+        chance = chance * ([*p, 1 - sum(p)][reader.outcomes[state["name"]]] if p else levels)
+    return chance
 
 
 def _on_pool(component):
@@ -163,16 +194,40 @@ def _on_pool(component):
     return {"tables": tables + [{"x": part["levels"]} for part in parts if "levels" in part]}
 
 
-def _in_one_case(reader, chance, scenarios):
+def _inside_modes(reader, own, levels):
+    """Each mode's probability, and for each mode its own cases, each with its part of that probability."""
+    totals, cases = [], []
+    for mode, states in zip(reader.component["modes"], own, strict=True):
+        readers = [reader.given(outcomes) for outcomes in _joint_outcomes(states)]
+        parts = [_chance(each, states, levels) * each.probability(mode["response"]) + 1e-300 for each in readers]
+        total = sum(parts) + 0 * reader.axes[""]
+        totals.append(total.sum(axis=1, keepdims=True) if any("exceedance" in state for state in states) else total)
+        cases.append([(each.outcomes, part / totals[-1]) for each, part in zip(readers, parts, strict=True)])
+    return np.minimum(np.broadcast_arrays(*totals), 1), cases
+
+
+def _in_one_case(reader, chance, own, levels, scenarios):
     component = reader.component
-    modes, combination = component["modes"], component["combination"]
-    held = reader.at(np.minimum(reader.axes[""], _freezing_load(reader))) if combination.get("freeze") else reader
-    failures = _failures(_responses(held), combination)
-    endings = [held.endings(mode) for mode in modes]
+    modes, combination, held = component["modes"], component["combination"], reader
+    if combination.get("freeze"):
+        frozen = _freezing_load(reader, lambda x: _inside_modes(reader.at(x), own, levels)[0].max(axis=0) >= 1 - 1e-12)
+        held = reader.at(np.minimum(reader.axes[""], frozen))
+    p, cases = _inside_modes(held, own, levels)
+    failures, of_loss = _failures(p, combination), held if combination.get("freeze_consequences") else reader
+    endings = [
+        [
+            (share * part, of_loss.given(outcomes), loss)
+            for outcomes, share in its
+            for part, loss in held.given(outcomes).endings(mode)
+        ]
+        for mode, its in zip(modes, cases, strict=True)
+    ]
     for scenario, share in scenarios:
         spared = replace(reader, scenario=scenario).value(component["non_failure"])
-        of_loss = replace(held if combination.get("freeze_consequences") else reader, scenario=scenario)
-        losses = [[(part, np.maximum(of_loss.value(loss), spared)) for part, loss in ends] for ends in endings]
+        losses = [
+            [(part, np.maximum(replace(where, scenario=scenario).value(loss), spared)) for part, where, loss in ends]
+            for ends in endings
+        ]
         yield Event(False, share * chance * np.maximum(1 - sum(failures.values()), 0), 0.0, spared)
         for members, p in failures.items():
             for ends in product(*(losses[row] for row in members)):
@@ -180,24 +235,19 @@ def _in_one_case(reader, chance, scenarios):
                 yield Event(True, reduce(np.multiply, [part for part, _ in ends], share * chance * p), loss, spared)
 
 
-def _responses(reader):
-    p = [reader.probability(mode["response"]) for mode in reader.component["modes"]]
-    return np.array(np.broadcast_arrays(*p, reader.axes[""])[:-1])
-
-
-def _freezing_load(reader):
+def _freezing_load(reader, certain):
     loads, hazard = reader.axes[""], reader.component["hazard"]
     if hazard["kind"] == "loads":  # only loads that occur count
         loads = np.array(hazard["x"])[None, None]
-        return np.where(_responses(reader.at(loads)).max(axis=0) >= 1 - 1e-12, loads, np.inf).min(axis=-1, keepdims=True)
-    certain = _responses(reader).max(axis=0) >= 1 - 1e-12
-    first = certain.argmax(axis=-1)[..., None]
+        return np.where(certain(loads), loads, np.inf).min(axis=-1, keepdims=True)
+    found = certain(loads)
+    first = found.argmax(axis=-1)[..., None]
     low, high = loads[0, 0, np.maximum(first - 1, 0)], loads[0, 0, first]
-    for _ in range(12):
+    for _ in range(16 * found.any()):
         middle = (low + high) / 2
-        there = _responses(reader.at(middle)).max(axis=0) >= 1 - 1e-12
+        there = certain(middle)
         low, high = np.where(there, low, middle), np.where(there, middle, high)
-    return np.where(certain.any(axis=-1, keepdims=True), high, np.inf)
+    return np.where(found.any(axis=-1, keepdims=True), high, np.inf)
 
 
 def _failures(p, combination):

@@ -93,6 +93,14 @@ class Reader:
             reader.axes[transform["name"]] = reader.value(transform["function"]) + 0 * load
         return reader
 
+    def given(self, outcomes):
+        return replace(self, outcomes=self.outcomes | outcomes).at(self.axes[""]) if outcomes else self
+
+    def withholds(self, branch):
+        """Whether a branch is an intervention that is not credited."""
+        phase = "second_phase" if branch.get("phase") == 2 else "first_phase"
+        return branch.get("intervention") and self.intervention not in (True, phase)
+
     @property
     def x(self):
         return self.axes[self.axis] - self.shift
@@ -237,9 +245,7 @@ class Reader:
             found = float(bool(counts(node))) if "branches" not in node else 0.0
             for branch in node.get("branches", []):
                 own = 1 - p[node["branches"][0]["name"]] if branch["p"] == "remainder" else p[branch["name"]]
-                phase = "second_phase" if branch.get("phase") == 2 else "first_phase"
-                withheld = branch.get("intervention") and self.intervention not in (True, phase)
-                found = found + (1 if withheld else own) * total(branch, p)
+                found = found + (1 if self.withholds(branch) else own) * total(branch, p)
             return found
 
         if not tree["x"]:
@@ -261,7 +267,8 @@ class Reader:
         here = self.probability(p)
         if not isinstance(p, dict) or "_key" in p:
             return here, here, share
-        low, high = (self.at(np.array(loads)[each] + self.shift).probability(p) for each in (row, row + 1))
+        moved = ({**self.axes, "": np.array(loads)[each] + self.shift} for each in (row, row + 1))  # not the transform
+        low, high = (replace(self, axes=axes).probability(p) for axes in moved)
         own = np.where(high == low, 1, (here - low) / np.where(high == low, 1, np.subtract(high, low)))
         return np.where(own < 0, here, low), np.where((own > 1) | (high == low), here, high), np.clip(own, 0, 1)
 
@@ -282,6 +289,12 @@ def descend(node):
     for branch in node.get("branches", []):
         yield branch
         yield from descend(branch)
+
+
+def losses_of(mode):
+    """A mode's own consequence, unless every breach has another."""
+    breaches = [end for end in descend(mode["response"]) if end.get("breach")]
+    return [] if breaches and all("consequence" in end for end in breaches) else [mode["consequence"]]
 
 
 def everything_in(part):
