@@ -114,9 +114,28 @@ class Trial:
         yield from (f"centres: {each}" for each in apart(centres, own, share * own))
         if alone:
             yield from (f"modes: {each}" for each in apart(own, self.totals, share * own))
-        for name, table in {**tables, "fn_points": result.fn_points(), "bounds": result.bounds()}.items():
+        if any("nan" in text.lower().split() for text in (*result.warnings, *(each.text for each in result.omissions))):
+            yield "a warning holds NaN"
+        tables |= {"fn_points": result.fn_points(), "bounds": result.bounds()}
+        for name, table in tables.items():
             if table.select_dtypes("number").isna().any(axis=None):
                 yield f"{name} holds NaN"
+
+        yield from self._inundation()
+
+    def _inundation(self):
+        """With a non-failure loss of 1 above the top, the non-failure risk is the chance of a flood without breach."""
+        data = deepcopy(self.dam.data)
+        component, *others = data["components"]
+        if others or not component["top"] or not self.dam.has_reference or self.dam.conventions:
+            return
+        step = {"kind": "table", "x": [component["top"]] * 2, "y": [0, 1]}
+        unchanged = {"kind": "additive", "functions": [component["non_failure"]], "factor": 0}  # it reads its states
+        component["non_failure"] = {"kind": "additive", "functions": [step, unchanged]}
+        with np.errstate(all="ignore"):
+            expected, error = (each[0] + each[4] for each in reference(data, 2))
+        if abs(self.result.inundation_probability - expected) > error + (1e-3 + 3 * self.result.error) * expected:
+            yield f"the inundation probability is {self.result.inundation_probability:.7g} against {expected:.7g}"
 
     def fn_curve(self):
         with warnings.catch_warnings(record=True) as caught:

@@ -115,7 +115,9 @@ def system(count, dependence, rule, joint, fineness):
             stages = np.interp(middles * spared[-1] / loss[-1], NON_FAILURE, STAGES, right=edges[-1])
             row = np.minimum(np.searchsorted(edges, stages, side="right") - 1, len(x) - 1)
             mass = given * each
-            under.append(np.cumsum(mass, axis=1)[:, row] - mass[:, row] * (edges[row + 1] - stages) / np.diff(edges)[row])
+            under.append(
+                np.cumsum(mass, axis=1)[:, row] - mass[:, row] * (edges[row + 1] - stages) / np.diff(edges)[row]
+            )
         chance, under, everything = np.array(chance)[..., None], np.array(under), whole[:, None]
         if rule == "maximum":
             above = everything**count - np.prod(everything - chance + under, axis=0)
@@ -183,7 +185,9 @@ def main(arguments):
         figures, error = converge(number)
         stored = [row for row in rows if row["test"] == str(number)]
         gap = max(abs(figures[row["quantity"]] / float(row["converged"]) - 1) for row in stored)
-        print(f"Test {number}: {gap:.0e} from the file, which states {stored[0]['relative_error']}; own error {error:.0e}")
+        print(
+            f"Test {number}: {gap:.0e} from the file, which states {stored[0]['relative_error']}; own error {error:.0e}"
+        )
 
 
 if __name__ == "__main__":
