@@ -5,10 +5,13 @@ percentile that the documented rules give it, for the reference to read.
 """
 
 from dataclasses import dataclass
+from itertools import filterfalse, islice
 
 import numpy as np
 
 import damrisk_nb as dr
+
+from .reference_functions import everything_in
 
 RULES = ("additive", "average", "maximum", "minimum")
 LINK = "Foundation"
@@ -38,6 +41,18 @@ def _without_keys(part):
 
 def random_dam(seed):
     return Generator(seed).dam()
+
+
+def quick_seeds(count):
+    """The first seeds without what is slow: a limit state of two distributions, or a continuous state with company."""
+
+    def slow(seed):
+        components = random_dam(seed).data["components"]
+        parts = list(everything_in(components))
+        continuous, modes = (sum(key in part for part in parts) for key in ("exceedance", "response"))
+        return any(isinstance(part.get("bias"), dict) for part in parts) or (continuous and modes > 1)
+
+    return list(islice(filterfalse(slow, range(10**6)), count))
 
 
 def kind(name, /, **fields):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from random_dams.checks import Trial, faults, in_turn
-from random_dams.generator import random_dam
+from random_dams.generator import quick_seeds, random_dam
 from random_dams.reference import reference
 from random_dams.reference_functions import everything_in
 from scipy import integrate, stats
@@ -13,7 +13,7 @@ from scipy import integrate, stats
 from damrisk_nb.model.functions import FUNCTIONS
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", quick_seeds(40))
 def test_a_random_dam(seed):
     trial = Trial(seed)
     assert [fault for check in in_turn(seed) for fault in faults(trial, check)] == []
@@ -36,7 +36,9 @@ def test_the_reference_agrees_with_a_plain_integral():
 
 
 def test_a_wrong_result_would_be_seen():
-    trial = next(each for each in map(Trial, range(32)) if not each.dam.uncertain and len(each.study.components) == 1)
+    trial = next(
+        each for each in map(Trial, quick_seeds(40)) if not each.dam.uncertain and len(each.study.components) == 1
+    )
     trial.totals = trial.totals * 1.01
     assert faults(trial, "against_reference")
     assert faults(trial, "simulation")

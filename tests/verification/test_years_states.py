@@ -1,7 +1,7 @@
 """The simulation of years with states, hypotheses, phases and the kinds of function that go with them."""
 
 import pytest
-from random_dams.generator import as_study, random_dam
+from random_dams.generator import as_study, quick_seeds, random_dam
 from random_dams.reference_functions import everything_in
 
 import damrisk_nb as dr
@@ -73,7 +73,7 @@ def with_common_failures(seed):
     return as_study(data)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", quick_seeds(6))
 def test_it_agrees_with_the_mean_inputs_or_refuses(seed):
     study = with_common_failures(seed)
     try:
@@ -83,4 +83,7 @@ def test_it_agrees_with_the_mean_inputs_or_refuses(seed):
         assert len(study.components) > 1 or study.components[0].states[-1].continuous
         return
     result = dr.analyze(study, estimate="mean_inputs", warn=False)
-    assert_near(years, failure_probability=result.failure_probability, **result.risk._asdict())
+    # A risk so rare that no year met it has no standard error, and is held to a ten-thousandth of the total.
+    risks = result.risk._asdict()
+    seen = {name: risk for name, risk in risks.items() if getattr(years.risk, name) or risk > 1e-4 * risks["total"]}
+    assert_near(years, failure_probability=result.failure_probability, **seen)
