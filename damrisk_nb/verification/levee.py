@@ -11,7 +11,18 @@ INUNDATION = Family("Annual probability of inundation")
 
 
 def levee_inputs() -> list[dict[str, Any]]:
-    """The rating and fragility of each levee in Table 104. The 60 ft fragility is marked as ``reconstructed``."""
+    """The rating and fragility of each levee in Table 104. The 60 ft fragility is marked as ``reconstructed``.
+
+    Returns
+    -------
+    list of dict
+        For each levee, its ``height`` in feet, its ``rating_flow``, and its ``fragility_stage`` and ``fragility_p``.
+
+    Examples
+    --------
+    >>> dr.verification.levee_inputs()[0]["height"]
+    50
+    """
     return json.loads((DATA / "levees.json").read_text(encoding="utf-8"))
 
 

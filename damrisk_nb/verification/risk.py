@@ -76,14 +76,45 @@ OPTIONS = {number: {"name": f"Risk test {number}", **options} for number, option
 
 
 def risk_test(number: int) -> dr.Study:
-    """The study of one of the report's risk tests, numbered from 1 to 49 as in its Table 54."""
+    """The study of one of the report's risk tests.
+
+    Parameters
+    ----------
+    number : int
+        The test, from 1 to 49, as in Verification of the RMC-TotalRisk Software, Table 54.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> len(dr.verification.risk_test(49).components)
+    5
+    """
     if number not in OPTIONS:
         raise dr.InputError(f"There is no risk test {number}. Give a number from 1 to {len(OPTIONS)}.")
     return risk_study(**OPTIONS[number])
 
 
 def converged(number: int) -> dict[str, float]:
-    """A risk test's five risks and its failure probability, from integration apart from the engine."""
+    """A risk test's five risks and its failure probability, from integration apart from the engine.
+
+    Parameters
+    ----------
+    number : int
+        The test, from 1 to 49, as in Verification of the RMC-TotalRisk Software, Table 54.
+
+    Returns
+    -------
+    dict
+        The annual ``failure_probability``, and each mean annual loss by the name that it has in ``Result.risk``.
+
+    Examples
+    --------
+    >>> round(dr.verification.converged(1)["incremental"], 4)
+    1.6539
+    """
     with (DATA / "converged.csv").open(encoding="utf-8") as file:
         return {row["quantity"]: float(row["converged"]) for row in csv.DictReader(file) if row["test"] == str(number)}
 

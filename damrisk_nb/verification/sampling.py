@@ -135,7 +135,7 @@ class Reader:
             return lambda x, u: curve(x)
 
         def inner(part: Any, **where: Any) -> Curve:
-            around = {"axis": function.axis, "shift": function.shift, "factor": function.factor}
+            around: dict[str, Any] = {"axis": function.axis, "shift": function.shift, "factor": function.factor}
             return outer(dr.Additive(functions=[part], **around), **where)
 
         if isinstance(function, ByState):
