@@ -140,9 +140,9 @@ class Tree:
         reach: dict[int, Array] = {}
         for parent, rows in self.forks.items():
             checkpoint()
-            p = [entered[row] for row in rows]
-            if len(p) > 1 or p[0] is None:
-                p = self._siblings(p, parent, log)  # type: ignore[assignment]
+            first = entered[rows[0]]
+            alone = len(rows) == 1 and first is not None
+            p = [np.asarray(first)] if alone else self._siblings([entered[row] for row in rows], parent, log)
             reach.update((row, each if parent < 0 else reach[parent] * each) for row, each in zip(rows, p, strict=True))
         return [np.minimum(reduce(np.add, (reach[row] for row in rows)), 1) for rows in groups]
 
