@@ -83,13 +83,22 @@ def fn_curve(
     return figure([*guides.layers(), *layers, *text_layers()], data, x, y, title=title, width=width, height=height)
 
 
+def for_drawing(curve: Any) -> Any:
+    """An F-N curve's rows, at about one for each 200th of its width or height."""
+    if len(curve) <= 400:
+        return curve
+    logs = np.log(curve[["n", "f"]].to_numpy())
+    step = np.diff(np.floor(200 * np.abs(logs - logs[0]) / (np.ptp(logs, axis=0) + 1e-300)).sum(axis=1), prepend=-1)
+    return curve[(step > 0) | np.append(step[1:] > 1, True)]
+
+
 def _table(source: Any, risk: str, bounds: Bounds) -> list[np.ndarray]:
     """Rising losses above zero, their probabilities, and those of the band's edges if there is one."""
     if is_simulation(source):
         frame = source.fn_band(risk, *(bounds or ()))
         columns = ["n", "mean", "low", "high"] if bounds else ["n", "mean"]
     else:
-        frame, columns = source.fn_curve(risk), ["n", "f"]
+        frame, columns = for_drawing(source.fn_curve(risk)), ["n", "f"]
     frame = frame[frame["n"] > 0].sort_values("n", kind="stable")
     return [frame[column].to_numpy(float) for column in columns]
 

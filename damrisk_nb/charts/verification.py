@@ -203,7 +203,7 @@ def _risk(case: Case) -> Any:
     series, marks = [], []
     for row, kind in enumerate(Risks._fields):
         case.progress(row / len(Risks._fields))
-        curve = _fn_curve(case.model, kind)
+        curve = for_drawing(_fn_curve(case.model, kind))
         line = (
             [(min(0.1, curve.n.min()), curve.f.max()), *_pairs(curve.n, curve.f), (curve.n.max(), 1e-20)]
             if len(curve)

@@ -141,3 +141,17 @@ def test_a_long_cascade(dams):
         result = dr.analyze(study := dam(hazard, [table([108, 108], [0, 1])]))
     assert result.failure_probability == close(exact, min(3 * result.error + 1e-9, 1e-3))
     assert dr.simulate(study, 2).failure_probability[0] == close(exact, 5e-3)
+
+
+def test_a_vast_loss_at_an_absurd_load_does_not_blur_the_ordinary_ones():
+    """Two joint modes each fail half the time, so the first dam loses 10, 100 or 110, or nothing."""
+    vast = dr.Additive(functions=[100, table([150, 151], [0, 1e12])])
+    first = dam(normal(100, 5), [0.5, 0.5], [10, vast], "First", "joint")
+    result = dr.analyze(system([first, dam(normal(100, 5), [1.0], 50, "Second")], rule="maximum"), warn=False)
+    assert result.risk.failure == close((50 + 50 + 100 + 110) / 4, 1e-6)
+
+
+def test_loss_exceedance_of_certain_losses_is_the_f_n_curve():
+    parts = [dam(normal(100, 5), [normal(112, 3)], table([90, 130], [0, 400]), name) for name in "AB"]
+    result, n = dr.analyze(system(parts), warn=False), np.linspace(150, 330, 40)
+    assert result.loss_exceedance(n) == close(f_at(result, n), 1e-6)

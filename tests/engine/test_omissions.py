@@ -80,3 +80,17 @@ def test_a_subclass_does_not_take_over_its_kind():
     assert type(dr.Study.from_json(study.to_json()).components[0].modes[0].response) is dr.Triangular
     assert "dr.Triangular(" in study.to_python()
     assert dr.analyze(study, warn=False).failure_probability == close(0.2)
+
+
+def test_a_convention_is_measured_where_the_risk_is_and_not_only_where_the_probability_is():
+    rows = [5e-8, dr.Pert(3e-5, 1.2e-4, 4.6e-4), dr.Pert(0.07, 0.275, 1)]
+    response = dr.Table(x=[42, 76, 99], y=rows, y_scale="normal")
+    lives = dr.Table(x=[53, 67, 90], y=[2, 7, 275])
+    mode = dr.Mode(name="Erosion", response=response, consequence=lives)
+    levee = dr.Component(name="Levee", hazard=dr.Parametric(distribution=dr.LnNormal(mean=32, sd=6.3)), modes=[mode])
+    result = dr.analyze(levee, warn=False)
+    gap = dr.simulate(levee, 4000, warn=False).risk.incremental.mean() - result.risk.incremental
+    (omission,) = result.omissions
+    assert gap > 0.05 * result.risk.incremental
+    assert omission.notable
+    assert omission.incremental == pytest.approx(gap, rel=0.3)

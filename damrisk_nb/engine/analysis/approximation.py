@@ -1,6 +1,6 @@
 """The error that sampled means and tabulated curves leave, measured where a component's risk lies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from damrisk_nb.engine.risk.state_cases import Cases
 
 from .diagnostics import chain_of
 
-_POINTS = 8
+_POINTS = 16
 
 
 class Emphasis(NamedTuple):
@@ -25,16 +25,20 @@ class Emphasis(NamedTuple):
     nodes: Nodes
     cases: Cases
 
-    def where(self, row: int) -> Conditions:
-        """A few conditions, each of which stands for an equal part of one mode's probability."""
-        own = self.component.own_cases(row, self.cases.inner())
-        p, values = self.component.compiled.modes[row].response.curve.at(own.conditions), own.conditions.values
-        weight = self.cases.chance * own.chance * self.nodes.weight * (p + 1e-290)
-        shape = np.broadcast_shapes(weight.shape, *(each.shape for each in values.values()))
-        total = np.cumsum(np.abs(np.broadcast_to(weight, shape)))
-        picks = np.unravel_index(np.searchsorted(total, total[-1] * (np.arange(_POINTS) + 0.5) / _POINTS), shape)
-        given = {name: np.broadcast_to(each, shape)[picks][:, None] for name, each in values.items()}
-        return Conditions(given, own.conditions.transforms, lenient=True)
+    def mean(self, row: int, effects: Sequence[Callable[[Conditions], Array]]) -> Array:
+        """Each effect's mean over one mode's probability and over its risk, [effects, 2], from a few conditions."""
+        own, mode = self.component.own_cases(row, self.cases.inner()), self.component.compiled.modes[row]
+        values, p = own.conditions.values, mode.response.curve.at(own.conditions)
+        chance = np.abs(self.cases.chance * own.chance * self.nodes.weight) * (p + 1e-145)
+        loss = sum((np.abs(each.at(own.conditions)) for loss in mode.losses for each in loss.amounts), 1e-145)
+        *masses, _ = np.broadcast_arrays(chance, chance * loss, sum(values.values()))
+        shares = np.array([ratio(each, each.sum()).ravel() for each in masses])
+        picks = np.searchsorted(np.cumsum(shares.sum(axis=0)), shares.sum() * (np.arange(_POINTS) + 0.5) / _POINTS)
+        given = {name: np.broadcast_to(each, masses[0].shape).flat[picks][:, None] for name, each in values.items()}
+        at = Conditions(given, own.conditions.transforms, lenient=True)
+        weights = ratio(shares[:, picks], shares[:, picks].sum(axis=0))
+        found = np.array([np.broadcast_to(np.ravel(effect(at)), _POINTS) for effect in effects])
+        return found @ ratio(weights, weights.sum(axis=1, keepdims=True)).T
 
 
 @lru_cache(maxsize=32)
@@ -75,6 +79,5 @@ def _curves_error(integral: Integral) -> float:
         errors: list[Callable[[Conditions], Array]] = list(dict.fromkeys(e for each in curves for e in each.errors))
         errors += [partial(_hazard_error, each, name) for name, each in hazards.items() if name in read]
         if errors and shares.max() > 1e-4:
-            at = emphasis_of(integral).where(row)
-            total += shares * sum(float(np.mean(error(at))) for error in errors)
+            total += shares * emphasis_of(integral).mean(row, errors).sum(axis=0)
     return float(total.max())

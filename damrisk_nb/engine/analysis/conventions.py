@@ -100,8 +100,9 @@ def _interpolation(integral: Integral) -> Array:
         if not mode.response.ends and (keys := open_keys(mode.of_loss)):
             place = loss_place(mode.loss_addresses[0], scope.address)
             effects.append(([0, 1], _with_and_without(_mean_loss, Same(given.consequence), place, scope, keys)))
-        for totals, effect in effects if shares[row].max() > 1e-3 else ():
-            change += shares[row] * totals * (np.mean(effect(emphasis_of(integral).where(row))) - 1)
+        if effects and shares[row].max() > 1e-3:
+            moved, ratios = zip(*effects, strict=True)
+            change += shares[row] * (np.array(moved) * (emphasis_of(integral).mean(row, ratios) - 1)).sum(axis=0)
     return _of_hazard(integral) + ratio(change, shares[largest].sum(axis=0))
 
 

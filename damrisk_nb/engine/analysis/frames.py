@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .result import ModeRisk, Result
 
 _OF_FAILURE = ("failure_probability", "incremental")
-_CURVE_STEPS = 200  # an F-N curve keeps a point for each such part of its width and of its height
+_CURVE_STEP = 0.008  # relative; an F-N curve keeps a row for each such fall in F, down to 1E-10
 
 
 def by_mode(result: "Result") -> DataFrame:
@@ -109,8 +109,9 @@ def fn_curve(losses: AnnualLosses) -> DataFrame:
             (np.cumsum(p) > 1e-4 * f[0]) | (tail[0] - tail + n * p > 1e-9 * tail[0])
         )
         n, f = n[wanted], f[wanted]
-    if len(n) > 2 * _CURVE_STEPS:
-        cell = sum(np.floor(_CURVE_STEPS * np.abs(np.log(v / v[0])) / (np.ptp(np.log(v)) or 1)) for v in (n, f))
+    if len(n) > 400:
+        fall = np.log(f[0] / np.maximum(f, 1e-10)) / _CURVE_STEP + 5 * np.log(np.maximum(1e-10 / f, 1))
+        cell = np.floor(fall) + np.floor(200 * np.log(n / n[0]) / np.log(n[-1] / n[0]))
         step = np.diff(cell, prepend=-1)
         keep = (step > 0) | np.append(step[1:] > 1, True)
         n, f = n[keep], f[keep]

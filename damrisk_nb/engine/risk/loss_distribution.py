@@ -61,7 +61,8 @@ class LossList:
         checkpoint()
         key = self.group.astype(np.int64)
         for loss, count in zip(self.loss, self.count, strict=True):
-            small = 1e-2 * (self.p @ loss) / (self.p @ (loss > 0) + 1e-300) + 1e-300  # below this, bins stop narrowing
+            total, chance = (np.bincount(self.group, self.p * each) for each in (loss, loss > 0))
+            small = (1e-2 * total / (chance + 1e-300) + 1e-300)[self.group]  # below this, a group's bins stop narrowing
             for digit in (np.ceil(np.log1p(loss / small) / resolution).astype(np.int64), count):
                 key = key * (digit.max(initial=0) + 1) + digit
         if key.max(initial=0) > 8 * len(key):
