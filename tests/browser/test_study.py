@@ -63,9 +63,10 @@ def test_a_two_mode_study_from_pasted_tables(page, voila, tmp_path, capsys):
 
     for name, (response, consequence) in MODES.items():
         outline.get_by_role("button", name="Add mode to Flood").press("Enter")
-        expect(page.get_by_label("Name of the failure mode")).to_have_value("New mode")
-        expect(outline.get_by_role("button", name="New mode")).to_be_focused()
-        type_in(page, "Name of the failure mode", name)
+        page.keyboard.type(name + "\n")  # at once, before the new mode's page has come
+        expect(outline.get_by_role("button", name=name, exact=True)).to_be_visible()
+        expect(page.get_by_label("Name of the failure mode")).to_have_value(name)
+        expect(page.get_by_label("Name of the failure mode")).to_be_focused()
         paste_table(page, "Response", response)
         page.get_by_role("tab", name="Response").press("ArrowRight")
         paste_table(page, "Consequence", consequence)
