@@ -7,6 +7,7 @@ from damrisk_nb.model import ByState, SharedLoss, TwoWay
 from damrisk_nb.model.errors import InputError, shown, suggest
 from damrisk_nb.model.formulas import Arithmetic
 from damrisk_nb.model.functions import Composite, LoadFunction, Loads, Nonparametric, Parametric, Reference, Table
+from damrisk_nb.model.gates import AtLeast
 from damrisk_nb.model.numbers import format_exact, parse_number
 from damrisk_nb.model.trees import EventTree, descend
 from damrisk_nb.model.values import DISTRIBUTIONS, VERBAL, Distribution, LogNormal, Percentiles
@@ -97,6 +98,8 @@ def describe(function: Any, figures: int = 6) -> str:
         return f"By {function.state}"
     if isinstance(function, SharedLoss):
         return f"Shared: {function.loss}"
+    if isinstance(function, AtLeast):
+        return f"At least {function.k} of {counted(len(function.functions) * function.count, 'part')}"
     name = function.label
     return f"{name} ({len(function.functions)})" if isinstance(function, Composite) else name
 

@@ -14,12 +14,14 @@ from damrisk_nb.model.addresses import item_address, join
 from damrisk_nb.model.base import Model
 from damrisk_nb.model.components import Cascade, Component, Mode
 from damrisk_nb.model.errors import InputError
+from damrisk_nb.model.formulas import Arithmetic
 from damrisk_nb.model.functions import LoadFunction, Loads, Role
 from damrisk_nb.model.guidelines import guideline_of
 from damrisk_nb.model.numbers import format_number
 from damrisk_nb.model.study import Alternative, Study
 from damrisk_nb.model.trees import Branch, EventTree, descend
 
+from .assumptions import METHODS
 from .blocks import Block, Bullets, Heading, Paragraph, Picture, ReportTable, aside
 from .brief import Brief
 from .words import capital
@@ -28,12 +30,6 @@ _CURVES_DRAWN = 6  # on one chart; more cannot be told apart
 _CURVE_REALIZATIONS = 200
 _BRANCHES_DRAWN = 150
 _PATHWAYS_MULTIPLIED = 12
-_VALUES: dict[Role, str] = {
-    "hazard": "annual exceedance probability",
-    "response": "probability",
-    "consequence": "loss",
-    "transform": "value",
-}
 
 
 class InputGroup(NamedTuple):
@@ -53,7 +49,7 @@ def groups(study: Study) -> Iterator[InputGroup]:
         ("measures of loss", "; ".join(f"{m.name} ({m.unit})" if m.unit else m.name for m in study.measures)),
         ("guideline", _guideline(study.guideline)),
         ("intervention counted", describe(study.intervention)),
-        ("integration", study.method),
+        ("integration", METHODS[study.method]),
     ]
     if len(study.components) > 1:
         settings += [("dependence between hazards", describe(study.system.dependence, 10, None))]
@@ -136,7 +132,6 @@ def _function(found: Listed, group: InputGroup, study: Study) -> Iterator[Block]
         yield Paragraph(text, f"{found.title}.")
     caption = f"{group.title}. {found.title}"
     if found.estimates:
-        quantity = "annual probability" if isinstance(function, Loads) else _VALUES[found.role]
         rows = [
             [
                 each.name,
@@ -150,7 +145,7 @@ def _function(found: Listed, group: InputGroup, study: Study) -> Iterator[Block]
         headings = ["Branch" if found.branches else "Part", load, "Given as", "Low", "Likely", "High", "Mean"]
         if not any(row[3] for row in rows):  # nothing is uncertain, and the mean would repeat the value
             rows, headings[4] = [[*row[:6], ""] for row in rows], "Value"
-        words = caption if found.role in ("consequence", "transform") else f"{caption}: {quantity}"
+        words = ": ".join(filter(None, [caption, _quantity(found, group)]))
         yield ReportTable(words, headings, rows, (1, 3, 4, 5, 6)).without_empty_columns()
     if isinstance(function, EventTree):
         rows = [[f"{place} {branch.name}", *reasons(branch)] for place, _, branch in found.branches]
@@ -158,6 +153,17 @@ def _function(found: Listed, group: InputGroup, study: Study) -> Iterator[Block]
             headings = ["Branch", "Marked", "Reasons, and who gave them", "More likely", "Less likely"]
             yield ReportTable(f"{caption}: reasons", headings, rows).without_empty_columns()
         yield from _tree(found, function, study, caption)
+
+
+def _quantity(found: Listed, group: InputGroup) -> str:
+    """What the numbers of a function's table are, unless its title says so."""
+    if isinstance(found.function, Arithmetic):
+        return "variables"
+    if found.role != "hazard":
+        return "probability" if found.role == "response" else ""
+    if group.component and found.axis in [state.name for state in group.component.states]:
+        return "chance when the load comes"  # a state's curve is not annual
+    return "annual probability" if isinstance(found.function, Loads) else "annual exceedance probability"
 
 
 def reasons(branch: Branch) -> list[str]:

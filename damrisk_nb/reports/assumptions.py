@@ -1,7 +1,6 @@
 """What a study rests on, in words: its settings, its inputs, and the team's reasons for them."""
 
 import hashlib
-import math
 from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
@@ -9,11 +8,13 @@ from typing import Any, NamedTuple
 from damrisk_nb.engine.analysis.result import Result
 from damrisk_nb.engine.probability.distributions import best, mean
 from damrisk_nb.methods.describing import describe, number
-from damrisk_nb.methods.inventory import outcomes_of, part_names
+from damrisk_nb.methods.inventory import BOUNDS, outcomes_of, part_names
 from damrisk_nb.methods.verdict import counts_lives
 from damrisk_nb.model import functions
 from damrisk_nb.model.components import Component, Mode
+from damrisk_nb.model.formulas import Arithmetic
 from damrisk_nb.model.functions import FunctionOrValue
+from damrisk_nb.model.gates import AtLeast, Gate
 from damrisk_nb.model.guidelines import Guideline
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.roles import Role, nested
@@ -23,6 +24,8 @@ from damrisk_nb.model.values import Distribution, Pert, Triangular, stated
 
 from .findings import loss_words
 from .words import capital, listed, odds, percent, times
+
+Bounds = tuple[float, float]
 
 METHODS = {
     "gauss": "Adaptive Gauss-Lobatto integration over the loads",
@@ -47,6 +50,14 @@ class Step(NamedTuple):
     more_likely: Sequence[str] = ()
     less_likely: Sequence[str] = ()
     depth: int = 0
+
+
+class _Names(NamedTuple):
+    """What a component's functions refer to by name."""
+
+    units: dict[str, str]
+    outcomes: dict[str, tuple[str, ...]]
+    shared_losses: dict[str, FunctionOrValue]
 
 
 def record(study: Study, realizations: int, seed: int) -> dict[str, str]:
@@ -74,6 +85,11 @@ def basis(result: Result, other: Result | None, guideline: Guideline) -> Iterato
     yield f"The {words.loss} is what a failure adds to what the same flood or earthquake would cost anyway." + (
         f" That other loss averages {words.a_year(background)}, and is not in the figures." if background else ""
     )
+    if result.release_probability:
+        yield (
+            f"Water can also be released without a breach, with a chance of {odds(result.release_probability)} a year. "
+            f"The loss from that averages {words.a_year(result.release_risk)}, and is not in the figures."
+        )
     if other:
         counted, case = ("count on", "Without") if result.intervention else ("leave out", "With")
         counted += {"first_phase": " routine", "second_phase": " emergency"}.get(str(result.intervention), "")
@@ -119,77 +135,89 @@ def loading(component: Component) -> str:
 
 def steps(component: Component, mode: Mode, study: Study) -> list[Step]:
     """A mode's events and losses, with the reasons given for each."""
-    outcomes, measure = outcomes_of(study, component), study.measures[0]
+    measure = study.measures[0]
     units = {"": component.load_unit} | {transform.name: transform.unit for transform in component.transforms}
+    units |= {state.name: state.unit for state in component.states}
+    shared = {loss.name: loss.function for loss in component.shared_losses}
+    names = _Names(units, outcomes_of(study, component), shared)
+    loss = shared[mode.consequence.loss] if isinstance(mode.consequence, functions.SharedLoss) else mode.consequence
+    title = "Lives lost" if counts_lives(measure) else measure.name
     return [
-        *_steps("Chance of breach", mode.response, units, outcomes, losses=False),
-        *_steps(
-            "Lives lost" if counts_lives(measure) else measure.name, mode.consequence, units, outcomes, losses=True
-        ),
+        *_steps("Chance of breach", mode.response, "response", names),
+        *_steps("Losses" if isinstance(loss, functions.ByMeasure) else title, mode.consequence, "consequence", names),
     ]
 
 
-def _steps(
-    name: str,
-    function: FunctionOrValue,
-    units: dict[str, str],
-    outcomes: dict[str, tuple[str, ...]],
-    losses: bool,
-    depth: int = 0,
-) -> Iterator[Step]:
+def _steps(name: str, function: FunctionOrValue, role: Role, names: _Names, depth: int = 0) -> Iterator[Step]:
     if isinstance(function, EventTree):
-        yield from _branches(function, units, f"{name}, " if losses else "", depth)
+        yield from _branches(function, names, f"{name}, " if role == "consequence" else "", depth)
         if function.notes or function.factor != 1 or function.shift:
             yield Step(name, f"The steps above{_moved(function)}", function.notes, depth=depth)
         return
-    yield Step(
-        name,
-        capital(estimate(function, units, math.inf if losses else 1.0)),
-        getattr(function, "notes", ""),
-        depth=depth,
-    )
-    if not isinstance(function, functions.Composite):
-        return
-    for row, part in enumerate(function.functions):
-        label = capital(part_names(function, outcomes)[row])
+    words = estimate(function, names.units, BOUNDS[role])
+    yield Step(name, capital(words), getattr(function, "notes", ""), depth=depth)
+    yield from _inner_steps(function, role, names, depth + 1)
+
+
+def _inner_steps(function: Any, role: Role, names: _Names, depth: int) -> Iterator[Step]:
+    """The parts or the variables of a function, or the shared loss that it stands for."""
+    if isinstance(function, functions.SharedLoss):
+        yield from _steps(function.loss, names.shared_losses[function.loss], role, names, depth)
+    elif isinstance(function, Arithmetic):
+        for name, value in function.variables.items():
+            yield from _steps(name, value, "transform", names, depth)
+    elif isinstance(function, functions.Composite):
         weights = getattr(function, "weights", ())
-        label += f" (weight {format_exact(weights[row])})" if weights else ""
-        yield from _steps(label, part, units, outcomes, losses, depth + 1)
+        for row, label in enumerate(part_names(function, names.outcomes)):
+            weight = f" (weight {format_exact(weights[row])})" if weights else ""
+            yield from _steps(capital(label) + weight, function.functions[row], role, names, depth)
 
 
-def _branches(tree: EventTree, units: dict[str, str], prefix: str, start: int) -> Iterator[Step]:
+def _branches(tree: EventTree, names: _Names, prefix: str, start: int) -> Iterator[Step]:
     inner: dict[tuple[Any, ...], int] = {(): start}  # the indent of the branches below each path
     forks: dict[tuple[Any, ...], bool] = {(): len(tree.branches) > 1}
     for path, branch in descend(tree):
         depth = inner[path[:-2]]
         inner[path], forks[path] = depth + forks[path[:-2]], len(branch.branches) > 1
         if isinstance(branch.p, Sequence) and not isinstance(branch.p, str):
-            chance = _by_load(tree.x, branch.p, tree.axis, units)
+            chance = _by_load(tree.x, branch.p, tree.axis, names.units)
         else:
-            chance = "the rest" if branch.p == "remainder" else estimate(branch.p, units)
+            chance = "the rest" if branch.p == "remainder" else estimate(branch.p, names.units)
         if prefix:
             chance = f"{percent(branch.p) if isinstance(branch.p, float) else chance} of the time"
         if branch.consequence is not None:
-            loss = estimate(branch.consequence, units, math.inf)
-            chance = f"{loss}; {chance}" if prefix else f"{chance}; loss: {loss}"
+            loss = estimate(branch.consequence, names.units, BOUNDS["consequence"])
+            kind = "loss without a breach" if branch.release else "loss"
+            chance = f"{loss}; {chance}" if prefix else f"{chance}; {kind}: {loss}"
         notes = " ".join(
             filter(None, [branch.notes, getattr(branch.p, "notes", ""), getattr(branch.consequence, "notes", "")])
         )
         yield Step(prefix + branch.name, capital(chance), notes, branch.more_likely, branch.less_likely, depth)
+        yield from _inner_steps(branch.p, "response", names, depth + 1)
+        yield from _inner_steps(branch.consequence, "consequence", names, depth + 1)
 
 
-def estimate(function: FunctionOrValue | str, units: dict[str, str], top: float = 1.0) -> str:
+def estimate(function: FunctionOrValue | str, units: dict[str, str], bounds: Bounds = BOUNDS["response"]) -> str:
     """A value or a function in a few words. An uncertain value is given with the mean, which the figures rest on."""
     if isinstance(function, Triangular | Pert):
         given = f"most likely {number(function.mode)} (range {number(function.min)} to {number(function.max)})"
-        return f"mean {_mean(function, top)}; {given}"
+        return f"mean {_mean(function, bounds)}; {given}"
     if isinstance(function, Distribution):
-        return f"mean {_mean(function, top)}; {describe(function)}"
+        return f"mean {_mean(function, bounds)}; {describe(function)}"
     if isinstance(function, functions.Table):
-        return _by_load(function.x, function.y, function.axis, units, top) + _moved(function)
-    count = getattr(function, "count", 1)
-    repeats = f", {number(count)} times over" if count != 1 else ""
-    return describe(function) + (repeats + _moved(function) if isinstance(function, functions.LoadFunction) else "")
+        return _by_load(function.x, function.y, function.axis, units, bounds) + _moved(function)
+    if not isinstance(function, functions.LoadFunction):
+        return describe(function)
+    return (_gate(function) if isinstance(function, Gate) else describe(function)) + _moved(function)
+
+
+def _gate(gate: Gate) -> str:
+    count = getattr(gate, "count", 1)
+    if isinstance(gate, AtLeast):
+        words = f"at least {gate.k} of {len(gate.functions) * count} parts"
+    else:
+        words = describe(gate) + f", {number(count)} times over" * (count != 1)
+    return words + f", {_dependence(gate.correlation)}" * bool(gate.correlation)
 
 
 def _hazard(hazard: FunctionOrValue, unit: str) -> str:
@@ -205,7 +233,7 @@ def _hazard(hazard: FunctionOrValue, unit: str) -> str:
     return text + _moved(hazard)
 
 
-def _by_load(loads: Any, values: Any, axis: str, units: dict[str, str], top: float = 1.0) -> str:
+def _by_load(loads: Any, values: Any, axis: str, units: dict[str, str], bounds: Bounds = BOUNDS["response"]) -> str:
     unit = f" {units.get(axis, '')}".rstrip()
 
     def span(write: Callable[[Any], str]) -> str:
@@ -216,11 +244,11 @@ def _by_load(loads: Any, values: Any, axis: str, units: dict[str, str], top: flo
         return span(_typical)
     likely = " to ".join(dict.fromkeys(number(best(values[row]), 3) for row in (0, -1)))
     peaked = all(isinstance(value, Triangular | Pert) for value in values if isinstance(value, Distribution))
-    return f"mean {span(lambda value: _mean(value, top))}; {'most likely' if peaked else 'best estimate'} {likely}"
+    return f"mean {span(lambda value: _mean(value, bounds))}; {'most likely' if peaked else 'best estimate'} {likely}"
 
 
-def _mean(value: Any, top: float) -> str:
-    return number(mean(value, 0.0, top), 3)
+def _mean(value: Any, bounds: Bounds) -> str:
+    return number(mean(value, *bounds), 3)
 
 
 def _moved(function: functions.LoadFunction) -> str:

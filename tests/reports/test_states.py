@@ -10,6 +10,7 @@ from reports.dams import dam, uniform
 import damrisk_nb as dr
 from damrisk_nb.model.addresses import walk
 from damrisk_nb.model.values import Distribution
+from damrisk_nb.reports import assumptions
 from damrisk_nb.reports.brief import Brief
 from damrisk_nb.reports.turning import more_study
 from damrisk_nb.reports.writing import written
@@ -109,3 +110,40 @@ def test_a_report_lists_them_all(gated, monkeypatch):
     ):
         assert words in html
     assert "cannot be drawn" not in html
+    assert "Sliding. Response: variables" in html
+    assert "“Tailwater”: exceedance: chance when the load comes" in html
+
+
+def test_the_assumptions_give_the_numbers_inside_gates_formulas_and_shared_losses():
+    study = dr.example("gated")
+    found = {
+        (step.name, step.estimate)
+        for component in study.components
+        for mode in component.modes
+        for step in assumptions.steps(component, mode, study)
+    }
+    assert {
+        ("Two or more gates buckle", "At least 2 of 3 parts, correlated (0.6)"),
+        ("Part 1", "0.004"),
+        ("friction", "Mean 42; normal (mean 42; standard deviation 2.5)"),
+        ("depth", "7"),
+        ("Harlow", "Mean from 28.3 at 840 ft to 68.3 at 865 ft (Reservoir level); most likely 25 to 60"),
+        ("River campground", "From 1 at 790 ft to 8 at 840 ft (Pool)"),
+    } <= found
+    assert not any(name == "Lives lost" for name, _ in found)  # which would head the damage too
+
+
+def test_the_assumptions_say_that_a_release_is_left_out_of_the_figures():
+    def said(study):
+        return " ".join(Brief(study, 20).basis)
+
+    branches = [
+        dr.Branch(name="Breach", p=0.001, breach=True),
+        dr.Branch(name="Gate opens", p=0.02, release=True, consequence=3),
+    ]
+    mode = dr.Mode(name="Gate", response=dr.EventTree(branches=branches), consequence=10)
+    study = dr.Study(
+        name="Invented", components=[dr.Component(name="Dam", hazard=dr.Loads(x=[1], p=[0.1]), modes=[mode])]
+    )
+    assert "a chance of 1 in 500 a year. The loss from that averages 0.006 lives a year, and is not in" in said(study)
+    assert "without a breach" not in said(fault_dam())

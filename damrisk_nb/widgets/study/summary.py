@@ -115,7 +115,9 @@ def figures(calculation: Calculation) -> Markup:
     if result.individual_risk is not None:
         unusual.append(f"Individual risk: {format_number(result.individual_risk)} a year.")
     if result.release_risk:
-        unusual.append(f"Releases without a breach add {format_number(result.release_risk)} lives a year.")
+        unusual.append(
+            f"Releases without a breach, not counted here: {format_number(result.release_risk)} lives a year."
+        )
     return tiles(
         Tile("Annual failure probability", format_number(afp), notes[0]),
         Tile("Annualized life loss", format_number(loss), notes[1]),
