@@ -8,6 +8,7 @@ import numpy as np
 
 import damrisk_nb as dr
 from damrisk_nb.charts.axes import Axis
+from damrisk_nb.charts.exceedance import for_drawing
 from damrisk_nb.charts.lines import PlottedCurve, draw
 from damrisk_nb.charts.style import COLORS, INK, Entry, described, figure, footer, layer, own
 from damrisk_nb.model.numbers import format_number
