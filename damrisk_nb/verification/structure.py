@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from ..model import ByState
 from .sampling import FARTHEST, Array, Curve, Reader, capacities, peak_loads, pick, tabulate
 
 _CERTAIN = 1 - 1e-12
@@ -50,6 +51,14 @@ class Events(NamedTuple):
     by_mode: Array
 
 
+def _hazard_given(reader: Reader) -> Any:
+    """The hazard that holds in the reader's outcome, so that its kind can be told."""
+    hazard = reader.component.hazard
+    while isinstance(hazard, ByState) and not hazard.shift and hazard.factor == 1:
+        hazard = hazard.functions[reader.row_of(hazard)]
+    return hazard
+
+
 class Structure:
     """A component in one outcome of all its states."""
 
@@ -62,10 +71,8 @@ class Structure:
         self.responses = [reader.curve(mode.response, "response", mode.name) for mode in component.modes]
         self.ends = [reader.ends(mode.response, mode) for mode in component.modes]
         self.non_failure = reader.loss(component.non_failure)
-        self.hazard: Any = component.hazard
-        while self.hazard.kind == "by_state" and not (self.hazard.shift or self.hazard.factor != 1):
-            self.hazard = self.hazard.functions[reader.row_of(self.hazard)]
-        self.upstream = None
+        self.hazard = _hazard_given(reader)
+        self.upstream: Structure | None = None
         if self.hazard.kind == "cascade":
             known = {each.name: reader.given[each.name] for each in reader.hypotheses}
             self.upstream = Structure(replace(reader, component=self.hazard.upstream, given=known))
@@ -158,7 +165,7 @@ class Structure:
             for end, its_loss in enumerate(ends):
                 losses[row, years[chosen == end]] = its_loss(at[chosen == end], scenario[years[chosen == end]])
         loss = combined(self.combination.consequences, np.maximum(losses, non_failure), failed)
-        fails = failed.any(axis=0)
+        fails = np.asarray(failed.any(axis=0))
         by_mode = (failed[:, fails] / failed[:, fails].sum(axis=0)).sum(axis=1)
         return Events(fails, fails | self._overtopped(peaks), loss, non_failure, by_mode)
 
