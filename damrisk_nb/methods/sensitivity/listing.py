@@ -140,6 +140,8 @@ class Listing:
             risk, self._risk, self._reading = self._risk, None, _Reading(axis=state.name)  # it is not read on the load
             self._function(curve, "hazard", join(address, "exceedance"), state.name, place, whole=True)
             self._risk, self._reading = risk, _Reading()
+            if found := self.inputs.get(join(address, "exceedance", "factor")):  # it scales the chances, not the levels
+                self.inputs[found.address] = replace(found, label=f"Chance of a high {state.name} factor")
         rows = [
             (item_address(address, state, "p", row), f"{state.name}: {outcome}", p)
             for row, (outcome, p) in enumerate(zip(state.outcomes, state.p, strict=True))
