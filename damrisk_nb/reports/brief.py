@@ -21,7 +21,7 @@ from damrisk_nb.methods.staging import Staging
 from damrisk_nb.methods.sureness import FEW, has_ranges, large_losses, risk_varies, sureness_of
 from damrisk_nb.methods.verdict import counts_lives
 from damrisk_nb.model.addresses import split
-from damrisk_nb.model.errors import InputError, shown
+from damrisk_nb.model.errors import InputError, shown, study_remedy
 from damrisk_nb.model.study import Study
 
 from . import assumptions, findings, turning
@@ -46,7 +46,7 @@ class Brief:
 
     def __init__(self, study: Study, realizations: int = REALIZATIONS, seed: int = 0) -> None:
         if not isinstance(study, Study):
-            raise InputError(f"A briefing takes a Study, but was given {shown(study)}. Open a file with load first.")
+            raise InputError(f"A briefing takes a Study, but was given {shown(study)}. {study_remedy(study)}")
         self.study, self.realizations, self.seed = study, realizations, seed
         self._thread = threading.local()
         self._faults = dict(_faults(study))

@@ -240,7 +240,7 @@ class SystemRisk:
             return ratio(found[:, 0], found[:, 1]).T
 
         ways = sum(len(member.ways(names[-1]).p) * member.component.draws.size for member in members)
-        ratios, errors = replicated(replicates, 5e-5, 2**9, 2 ** int(np.clip(np.log2(1.5e5 / ways), 9, 17)))
+        ratios, errors = replicated(replicates, 5e-5, 2**9, 2 ** int(np.clip(np.log2(2.5e5 / ways), 9, 17)))
         return ratios, relative(2 * errors, ratios) + 1e-5
 
     def annual_losses(self, risk: str, losses_vary: bool) -> AnnualLosses:

@@ -190,7 +190,7 @@ class System:
         """
         variances, vectors = np.linalg.eigh(self.correlation.matrix)
         root = (vectors * np.sqrt(np.maximum(variances, 0)))[:, variances > 1e-9][:, ::-1]
-        width = 1 + min(0.4, 1.6 / root.shape[1])
+        width = 1 + min(0.4, 1.6 / root.shape[1]) * np.clip(max(failing_at) - 1.5, 0.25, 1)  # less, if none is rare
         centres = np.array(
             [0 * root[0], *(z * direction for z, direction in zip(failing_at, root, strict=True) if z > 2.5)]
         )
