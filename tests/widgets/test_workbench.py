@@ -211,3 +211,7 @@ def test_save_asks_before_it_replaces_what_it_has_not_seen(launched):
 def test_a_server_that_others_can_reach_offers_no_save(launched, monkeypatch):
     monkeypatch.delenv("DAMRISK_SAVE_TO")
     assert "Save" not in [getattr(part, "description", "") for part in walk(widgets.Workbench())]
+
+
+def test_the_gated_example_is_marked_as_invented():
+    assert "Invented example" in text(widgets.Workbench(dr.example("gated")))

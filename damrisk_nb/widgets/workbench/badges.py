@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from damrisk_nb.files.study import example
+from damrisk_nb.files.study import EXAMPLES, example, example_names
 from damrisk_nb.model import Study
 from damrisk_nb.model.base import Model
 
@@ -16,9 +16,8 @@ _BADGE = ' <span class="dr-badge {}" title="{}">{}</span>'
 def badges(studies: MyStudies) -> Markup:
     """Whether the study holds the invented example's numbers, and how it stands to the launcher's file."""
     study, file, words = studies.work.study, studies.study_file, Markup()
-    name, invented = _example()
-    if left := [place for place, function in _functions(study) if function in invented]:
-        label = "Invented example" if study.name == name else "Holds the example's invented numbers"
+    if left := [place for place, function in _functions(study) if function in _invented()]:
+        label = "Invented example" if study.name in example_names() else "Holds the example's invented numbers"
         words += markup(_BADGE, "dr-warning", f"Still as in the example: {', '.join(left)}", label)
     if file.savable and studies.origin and study != file.study:
         words += markup(_BADGE, "", "", f"Not yet saved to {file.name}")
@@ -26,9 +25,8 @@ def badges(studies: MyStudies) -> Markup:
 
 
 @cache
-def _example() -> tuple[str, list[object]]:
-    dam = example()
-    return dam.name, [function for _, function in _functions(dam)]
+def _invented() -> list[object]:
+    return [function for dam in EXAMPLES.values() for _, function in _functions(example(dam))]
 
 
 def _functions(study: Study) -> Iterator[tuple[str, object]]:

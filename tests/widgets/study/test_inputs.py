@@ -7,7 +7,7 @@ from widgets.study.driving import enter, find, text
 from widgets.study.studies import VALUES, any_distribution, functions, tangled
 
 import damrisk_nb as dr
-from damrisk_nb.editing.notation import parse_value, value_text
+from damrisk_nb.editing.notation import describe, parse_value, value_text
 from damrisk_nb.editing.placement import Placement
 from damrisk_nb.model.functions import ROLES
 from damrisk_nb.model.roles import kinds_for
@@ -237,3 +237,7 @@ def test_a_long_table_stays_folded():
     editor, _ = editor_of(dr.Table(x=range(5000), y=[0.1] * 5000), "response")
     with pytest.raises(AssertionError, match="0 controls"):
         find(editor, "Curve", Table)
+
+
+def test_a_voting_gate_is_described_by_how_many_must_fail():
+    assert describe(dr.AtLeast(k=2, count=3, functions=[0.004])) == "At least 2 of 3 parts"
