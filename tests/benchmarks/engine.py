@@ -35,13 +35,13 @@ def yardstick():
 
 
 def seconds(work, fresh=lambda: None, repeats=5):
-    """The median time of the work, each time on a study that has just been built."""
+    """The median processor time of the work, each time on a study that has just been built."""
     times = []
     for _ in range(repeats):
         study = fresh()
-        start = time.perf_counter()
+        start = time.process_time()
         work(study)
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return float(np.median(times))
 
 

@@ -41,9 +41,9 @@ def by_vegas(study, seed):
 
 def report(number, name, method):
     method(risk_test(number), 0)
-    start = time.perf_counter()
+    start = time.process_time()
     errors = [method(risk_test(number), seed) / converged(number)["failure"] - 1 for seed in range(10)]
-    taken = (time.perf_counter() - start) / 10
+    taken = (time.process_time() - start) / 10
     print(f"test {number:2}  {name:18}{taken * 1e3:8.1f} ms   error {np.sqrt(np.mean(np.square(errors))):.0e}")
 
 
