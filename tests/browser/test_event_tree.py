@@ -224,7 +224,8 @@ def test_no_label_overlaps_another_in_the_widest_font_and_a_sheet_is_pasted_into
         const texts = [...document.querySelectorAll(".dr-tree-sheet text")].filter((text) => !text.closest(".flag"));
         const boxes = texts.map((text) => [text.textContent, text.getBoundingClientRect()]);
         const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 4 < b.bottom && b.top + 4 < a.bottom;
-        return boxes.flatMap(([one, a], i) => boxes.slice(0, i).filter(([, b]) => meet(a, b)).map(([two]) => [one, two]));
+        const before = (a, i) => boxes.slice(0, i).filter(([, b]) => meet(a, b));
+        return boxes.flatMap(([one, a], i) => before(a, i).map(([two]) => [one, two]));
     }""")
     assert overlaps == []
 

@@ -271,5 +271,9 @@ def divided(panels: Panels, count: int) -> Array:
     weight = np.cbrt((values / (values.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)) + 1e-300
     least = 2 if count > len(weight) else 1
     parts = np.where(weight > 1e-7, np.maximum(np.ceil(count * weight / weight.sum()), least), 1).astype(int)
+    if count >= 500:  # enough for an F-N curve, whose steps should stay near 1% until F is 1E-9
+        beyond = np.cumsum(values[0, ::-1])[::-1]
+        fall = np.minimum(-np.diff(np.log(np.append(beyond, 0) + 1e-300)), 6) * (beyond > 2e-10)
+        parts = np.maximum(parts, np.ceil(fall / 0.03).astype(int))
     steps = np.concatenate([[0], np.cumsum(parts)])
     return np.interp(np.arange(steps[-1] + 1), steps, panels.edges)
