@@ -18,6 +18,7 @@ from damrisk_nb.model.gates import AtLeast, Gate
 from damrisk_nb.model.guidelines import Guideline
 from damrisk_nb.model.numbers import format_exact
 from damrisk_nb.model.roles import Role, nested
+from damrisk_nb.model.states import Hypothesis, State
 from damrisk_nb.model.study import Study
 from damrisk_nb.model.trees import EventTree, descend
 from damrisk_nb.model.values import Distribution, Pert, Triangular, stated
@@ -101,6 +102,8 @@ def basis(result: Result, other: Result | None, guideline: Guideline) -> Iterato
             f"{case} it, the chance of failure is {odds(other.failure_probability)} a year and the expected loss is "
             f"{words.a_year(other.risk.incremental)}{change}."
         )
+    for hypothesis in study.hypotheses:
+        yield f"One thing is not known, and the figures average over it. {_chances(hypothesis, {})}"
     if len(study.components) > 1:
         rule = {"additive": "sum", "maximum": "largest", "minimum": "smallest"}.get(
             study.system.consequences, "average"
@@ -128,9 +131,16 @@ def loading(component: Component) -> str:
         frozen = ", frozen once one is certain" if combination.freeze else ""
         method = COMBINATIONS[combination.method]
         parts.append(f"Its modes are {_dependence(combination.dependence)}, and combined by {method}{frozen}.")
+    parts += [_chances(state, {"": component.load_unit}) for state in component.states if state.outcomes]
     notes = [*_notes(component.hazard, "hazard"), *_notes(component.non_failure, "consequence")]
     notes += [note for transform in component.transforms for note in _notes(transform.function, "transform")]
     return " ".join(filter(None, [*parts, component.notes, *notes]))
+
+
+def _chances(state: State | Hypothesis, units: dict[str, str]) -> str:
+    chances = ("the rest" if p == "remainder" else estimate(p, units) for p in state.p)
+    each = (f"“{outcome}” ({chance})" for outcome, chance in zip(state.outcomes, chances, strict=True))
+    return f"{state.name} is {' or '.join(each)}."
 
 
 def steps(component: Component, mode: Mode, study: Study) -> list[Step]:

@@ -147,3 +147,18 @@ def test_the_assumptions_say_that_a_release_is_left_out_of_the_figures():
     )
     assert "a chance of 1 in 500 a year. The loss from that averages 0.006 lives a year, and is not in" in said(study)
     assert "without a breach" not in said(fault_dam())
+
+
+def test_the_assumptions_give_the_chances_of_states_and_hypotheses():
+    power = dr.State(name="Power", outcomes=["Lost", "On"], p=[0.02, "remainder"])
+    fault = dr.Hypothesis(name="Fault", outcomes=["Active", "Dead"], p=[0.1, 0.9])
+    modes = [
+        dr.Mode(name=name, response=dr.ByState(state=name, functions=[0.5, 0.01]), consequence=10)
+        for name in ("Power", "Fault")
+    ]
+    dam = dr.Component(name="Dam", hazard=dr.Loads(x=[1], p=[1e-3]), states=[power], modes=modes)
+    result = dr.analyze(dr.Study(name="Invented", components=[dam], hypotheses=[fault]))
+    assert "Power is “Lost” (0.02) or “On” (the rest)." in assumptions.loading(dam)
+    assert "Fault is “Active” (0.1) or “Dead” (0.9)." in " ".join(
+        assumptions.basis(result, None, dr.Guideline(name="Invented", failure_probability=1e-4))
+    )
