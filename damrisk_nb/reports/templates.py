@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
 
 from damrisk_nb.model.numbers import format_exact, format_number
 
@@ -31,8 +30,3 @@ def environment() -> jinja2.Environment:
 def render(template: str, /, **values: Any) -> str:
     """A whole page."""
     return environment().get_template(template).render(**values)
-
-
-def macro(template: str, name: str, /, *arguments: Any) -> Markup:
-    """One of a template's macros, for a widget that shows part of a report."""
-    return getattr(environment().get_template(template).module, name)(*arguments)
