@@ -250,8 +250,10 @@ class SystemRisk:
         loads = 40_000 if count == 1 else max(10_000 // count, 2_000)
         if losses_vary:
             varied = [_with_uncertain_losses(each, 64 if by_points else 1024) for each in self.integrals]
-            if varied != list(self.integrals):  # one with many columns gets a tenth of these loads
-                return annual_losses(self.system, self.members(max(10_000 // count, 500), 1024, varied), risk)
+            if varied != list(self.integrals):  # a loss's own spread smooths the steps between fewer loads
+                few = max(400 // count, 60)
+                members = [self.members(loads if each in self.integrals else few, 1024, [each])[0] for each in varied]
+                return annual_losses(self.system, members, risk)
         if count > 1 and (shared := self._shared_knowledge):
             shared = _fewer_columns(shared, self.integrals, 32)
             columns = ((w, shared.columns(np.array([row]), np.ones(1))) for row, w in enumerate(shared.weights))

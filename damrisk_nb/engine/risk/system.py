@@ -254,7 +254,9 @@ def _above(part: Ways, mass: Array, levels: Array) -> Array:
 
 def binned(p: Array, bins: Array, cells: Array, count: int, masses: Array) -> Array:
     """The probability [bins, factor values] of each bin, from ways that each have a bin and a cell of load."""
+    checkpoint()
+    if masses.shape[1] == 1 and np.isrealobj(masses):
+        return np.bincount(bins, p * masses[cells, 0], count)[:, None]
     from scipy.sparse import csr_array  # slow to import
 
-    checkpoint()
     return csr_array((p, (bins, cells)), shape=(count, len(masses))) @ masses
