@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from damrisk_nb.engine.analysis.result import Result
+
 from .axes import Axis, Domain
 from .cases import Bounds, is_simulation, named_results, percentiles
 from .guides import USUAL, GuidelineOption, Guides, chosen, corners, loss_title
@@ -63,12 +65,12 @@ def fn_curve(
     named = named_results(cases)
     risks = [risk] if isinstance(risk, str) else list(risk)
     band = percentiles(bounds) if bounds else ""
-    tables = {}
+    tables, errors = {}, {}
     for name, source in named.items():
         for kind in risks:
             words = f"{kind.replace('_', '-').capitalize()} risk"
             label = f"{name}, {words.lower()}" if name and len(risks) > 1 else name or words
-            tables[label + ", mean" * is_simulation(source)] = _table(source, kind, bounds)
+            tables[label + ", mean" * is_simulation(source)], errors[label] = _table(source, kind, bounds)
     first = next(iter(named.values()))
     limits = chosen(guideline, first)
     x, y = _axes(list(tables.values()), corners(limits), loss_title(first), domain)
@@ -79,28 +81,28 @@ def fn_curve(
     guides.label_limits(labels)
     lost = {name: _lost(n, f, x, y) for name, (n, f, *_) in tables.items()}
     notes = [listed(why, [name for name in lost if lost[name] == why]) for why in dict.fromkeys(lost.values()) if why]
+    notes += rough_notes(errors)
     data |= guides.datasets | labels.datasets | footer(entries + guides.entries, notes + guides.notes, width)
     return figure([*guides.layers(), *layers, *text_layers()], data, x, y, title=title, width=width, height=height)
 
 
-def for_drawing(curve: Any) -> Any:
-    """An F-N curve's rows, at about one for each 200th of its width or height."""
-    if len(curve) <= 400:
-        return curve
-    logs = np.log(curve[["n", "f"]].to_numpy())
-    step = np.diff(np.floor(200 * np.abs(logs - logs[0]) / (np.ptp(logs, axis=0) + 1e-300)).sum(axis=1), prepend=-1)
-    return curve[(step > 0) | np.append(step[1:] > 1, True)]
+def rough_notes(errors: dict[str, float]) -> list[str]:
+    """A sentence for the curves, by name, that have a stated error."""
+    rough = [f"{name} by {min(error, 9.99):.0%}" for name, error in errors.items() if error]
+    return [f"Where F is above 1E-9, a curve may be out in places: {'; '.join(rough)}."] * bool(rough)
 
 
-def _table(source: Any, risk: str, bounds: Bounds) -> list[np.ndarray]:
-    """Rising losses above zero, their probabilities, and those of the band's edges if there is one."""
+def _table(source: Any, risk: str, bounds: Bounds) -> tuple[list[np.ndarray], float]:
+    """Rising losses above zero, their probabilities, and those of any band's edges; and their stated error."""
     if is_simulation(source):
         frame = source.fn_band(risk, *(bounds or ()))
         columns = ["n", "mean", "low", "high"] if bounds else ["n", "mean"]
     else:
-        frame, columns = for_drawing(source.fn_curve(risk)), ["n", "f"]
+        frame = source.fn_curve(risk, warn=False) if isinstance(source, Result) else source.fn_curve(risk)
+        columns = ["n", "f"]
+    error = frame.attrs.get("error", 0.0)
     frame = frame[frame["n"] > 0].sort_values("n", kind="stable")
-    return [frame[column].to_numpy(float) for column in columns]
+    return [frame[column].to_numpy(float) for column in columns], error
 
 
 def _axes(tables: list[list[np.ndarray]], reach: list[Point], title: str, domain: Domain | None) -> tuple[Axis, Axis]:

@@ -8,7 +8,7 @@ import numpy as np
 
 import damrisk_nb as dr
 from damrisk_nb.charts.axes import Axis
-from damrisk_nb.charts.exceedance import for_drawing
+from damrisk_nb.charts.exceedance import rough_notes
 from damrisk_nb.charts.lines import PlottedCurve, draw
 from damrisk_nb.charts.style import COLORS, INK, Entry, described, figure, footer, layer, own
 from damrisk_nb.model.numbers import format_number
@@ -196,28 +196,31 @@ def _result(study: Any) -> Any:
 
 @lru_cache(maxsize=40)
 def _fn_curve(study: Any, kind: Any) -> Any:
-    return _result(study).fn_curve(kind)
+    """With as many of its rows as a drawing can show."""
+    curve = _result(study).fn_curve(kind, warn=False)
+    return curve.iloc[np.unique(np.linspace(0, len(curve) - 1, min(len(curve), 600)).round().astype(int))]
 
 
 def _risk(case: Case) -> Any:
     """The F-N curves of the report's Figures 30 and 31."""
-    series, marks = [], []
+    series, marks, errors = [], [], {}
     for row, kind in enumerate(Risks._fields):
         case.progress(row / len(Risks._fields))
-        curve = for_drawing(_fn_curve(case.model, kind))
+        curve = _fn_curve(case.model, kind)
         line = (
             [(min(0.1, curve.n.min()), curve.f.max()), *_pairs(curve.n, curve.f), (curve.n.max(), 1e-20)]
             if len(curve)
             else []
         )
         series.append(PlottedCurve(kind.replace("_", "-").capitalize(), line))
+        errors[kind.replace("_", "-")] = curve.attrs["error"]
         if case.years:
             counted, at = case.years.fn_curve(kind), [float(f"{n:.3g}") for n in np.geomspace(0.1, 1e4, 26)]
             rings = _pairs(at, np.append(counted.f, 0)[np.searchsorted(counted.n, at)])
             marks.append(Marks("", rings, COLORS[row], size=30))
     marks += [Marks(f"{case.years.years:,} simulated years", [])] if case.years else []
     x, y = Axis("Loss, N", 0.1, 1e4, "log"), Axis("Annual probability of N or more, F", 1e-6, 1, "log")
-    return _chart(x, y, series, *marks)
+    return _chart(x, y, series, *marks, note=" ".join(rough_notes(errors)))
 
 
 def _inundation(case: Case) -> Any:

@@ -64,8 +64,10 @@ class Years:
     def standard_errors_from(self, result: Any) -> dict[str, float]:
         """How far each quantity lies above that of a result from ``analyze``, in its own standard errors."""
         ours, theirs = ([each.failure_probability, each.inundation_probability, *each.risk] for each in (self, result))
-        rows = zip(self.standard_error.items(), ours, theirs, strict=True)
-        return {name: (a - b) / max(error, 1e-12 * max(theirs), 1e-300) for (name, error), a, b in rows}
+        # Where every year failed, or none, the years show no spread, but the result's probability implies one.
+        least = [(p * (1 - p) / self.years) ** 0.5 for p in theirs[:2]] + [0.0] * len(Risks._fields)
+        rows = zip(self.standard_error.items(), ours, theirs, least, strict=True)
+        return {name: (a - b) / max(error or floor, 1e-12 * max(theirs), 1e-300) for (name, error), a, b, floor in rows}
 
     @property
     def by_mode(self) -> "pd.DataFrame":

@@ -10,6 +10,7 @@ from scipy import stats
 from scipy.stats import norm
 
 import damrisk_nb as dr
+from damrisk_nb.verification import risk_test
 
 FACTOR = np.arange(-10, 10, 0.01)
 DENSITY = 0.01 * norm.pdf(FACTOR)
@@ -155,3 +156,12 @@ def test_an_f_n_curve_can_be_read_between_its_rows():
     parts = [dam(normal(100, 5), [normal(112, 3)], table([90, 130], [0, 400]), name) for name in "AB"]
     result, n = dr.analyze(system(parts), warn=False), np.linspace(150, 330, 40)
     assert result.loss_exceedance(n) == close(f_at(result, n), 0.01)
+
+
+def test_a_rough_curve_says_so_in_a_warning_and_on_its_chart():
+    result = dr.analyze(risk_test(40))
+    with pytest.warns(dr.RiskWarning, match="may be out by about"):
+        assert result.fn_curve("total").attrs["error"] > 0.02
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", dr.RiskWarning)
+        assert "may be out" in dr.charts.fn_curve(result, risk="total").to_json()

@@ -115,7 +115,9 @@ def fn_curve(losses: AnnualLosses) -> DataFrame:
         step = np.diff(cell, prepend=-1)
         keep = (step > 0) | np.append(step[1:] > 1, True)
         n, f = n[keep], f[keep]
-    return DataFrame({"n": n, "f": f})
+    curve = DataFrame({"n": n, "f": f})
+    curve.attrs["error"] = losses.error
+    return curve
 
 
 def statistics(result: "Result", study_risk: StudyRisk, aep: float) -> DataFrame:

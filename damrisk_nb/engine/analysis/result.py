@@ -301,18 +301,20 @@ class Result:
         """
         return _frames().fn_points(self, adjusted)
 
-    def fn_curve(self, risk: RiskType = "incremental") -> DataFrame:
+    def fn_curve(self, risk: RiskType = "incremental", *, warn: bool = True) -> DataFrame:
         """The F-N curve: the annual probability ``f`` of a loss of ``n`` or more.
 
         Parameters
         ----------
         risk : {"incremental", "background", "total", "failure", "non_failure"}
             Which loss is counted.
+        warn : bool
+            Whether to raise a ``RiskWarning`` if the curve may be out by over 2%.
 
         Returns
         -------
         pandas.DataFrame
-            ``n`` is in the measure's unit.
+            ``n`` is in the measure's unit. ``attrs["error"]`` is the curve's relative error if it is over 2%, or 0.
 
         References
         ----------
@@ -323,7 +325,7 @@ class Result:
         >>> dr.analyze(dr.example()).fn_curve()["f"].is_monotonic_decreasing
         True
         """
-        return _frames().fn_curve(self._annual_losses(risk))
+        return _frames().fn_curve(self._annual_losses(risk, quietly=not warn))
 
     def loss_exceedance(self, n: ArrayLike, risk: RiskType = "incremental") -> Array:
         """The annual probability of a loss of ``n`` or more, with each uncertain loss spread over its distribution.
@@ -349,9 +351,9 @@ class Result:
         """
         return self._annual_losses(risk, losses_vary=self.estimate != "best").exceedance(np.asarray(n, dtype=float))
 
-    def _annual_losses(self, risk: str, losses_vary: bool = False) -> AnnualLosses:
+    def _annual_losses(self, risk: str, losses_vary: bool = False, quietly: bool = False) -> AnnualLosses:
         found = self._risk.annual_losses(one_of("risk", risk, Risk._fields), losses_vary)
-        if found.error:
+        if found.error and not quietly:
             warn(rough_curve(found.error), RiskWarning, stacklevel=3)
         return found
 
