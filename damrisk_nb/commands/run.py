@@ -78,7 +78,7 @@ def _describe(result: Result, runs: Simulation | None) -> Iterator[str]:
         other = analyze(study, intervention=not result.intervention, warn=False)
         both = {_case(result): result, _case(other): other}
     loss = printable(measure.name.lower() + (f" ({measure.unit})" if measure.unit else ""))
-    yield f"{printable(study.name)}\nMean estimate: each uncertain input is at its mean. Risks are {loss} a year."
+    yield f"{printable(study.name)}\nMean estimate: averaged over the uncertain inputs. Risks are {loss} a year."
     rows = [["Annual failure probability", *(case.failure_probability for case in both.values())]]
     rows += [[label, *(getattr(case.risk, key) for case in both.values())] for key, label in RISKS.items()]
     rows.append(["Mean incremental loss in a failure", *(case.conditional_mean for case in both.values())])
