@@ -130,7 +130,7 @@ def test_the_apps_work_with_voila_as_a_jupyter_server_extension(page, start_serv
     page.locator("a[href*='apps/briefing.ipynb']").first.click()
     expect(page.get_by_role("figure", name="f-N chart", exact=True).first).to_contain_text("Total")
     page.get_by_role("link", name="Dam and levee risk").click()
-    for app in sorted(path.name for path in (root / "notebooks/apps").glob("*.ipynb") if path.stem != "briefing"):
+    for app in ("workbench.ipynb", "participant.ipynb"):  # the first holds the other pages
         page.locator(f"a[href*='apps/{app}']").first.click()
         expect(page.locator(".dr-panel :is(button, input)").locator("visible=true").first).to_be_visible()
         page.get_by_role("link", name="Dam and levee risk").click()

@@ -1,4 +1,4 @@
-"""One verification notebook of each family, in Voila."""
+"""Verification notebooks in Voila. Their families share one page, and every notebook is also run in a kernel."""
 
 import re
 
@@ -7,10 +7,10 @@ from browser.harness import expect
 
 from damrisk_nb.verification.catalogue import CHECKS
 
-FIRSTS = {check.family: check for check in reversed(CHECKS.values())}
+KINDS = ("risk_01", "event_tree", "hazard_bootstrap", "comparison_damrae_01")
 
 
-@pytest.mark.parametrize("check", FIRSTS.values(), ids=lambda check: check.name)
+@pytest.mark.parametrize("check", [CHECKS[name] for name in KINDS], ids=lambda check: check.name)
 def test_a_notebook_opens_and_follows_its_control(page, voila, check):
     page.goto(voila.url(f"verification/{check.name}.ipynb"))
     chart, verdict = page.get_by_role("figure"), page.get_by_role("group", name="Verdict")

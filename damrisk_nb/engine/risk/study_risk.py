@@ -247,7 +247,8 @@ class SystemRisk:
         if not self.integrals:
             return AnnualLosses(np.empty(0), np.empty(0))
         count, by_points = len(self.integrals), not self.system.factor(rough=True, counted=True, most=1000)
-        loads = 40_000 if count == 1 else max(10_000 // count, 2_000)
+        alone = count == 1 and not self.integrals[0].component.combination.together  # sets of modes cost far more
+        loads = 40_000 if alone else max(10_000 // max(count, 2), 2_000)
         if losses_vary:
             varied = [_with_uncertain_losses(each, 64 if by_points else 1024) for each in self.integrals]
             if varied != list(self.integrals):  # a loss's own spread smooths the steps between fewer loads
