@@ -92,7 +92,7 @@ def rough_notes(errors: dict[str, float]) -> list[str]:
     return [f"Where F is above 1E-9, a curve may be out in places: {'; '.join(rough)}."] * bool(rough)
 
 
-def _table(source: Any, risk: str, bounds: Bounds) -> tuple[list[np.ndarray], float]:
+def _table(source: Any, risk: Any, bounds: Bounds) -> tuple[list[np.ndarray], float]:
     """Rising losses above zero, their probabilities, and those of any band's edges; and their stated error."""
     if is_simulation(source):
         frame = source.fn_band(risk, *(bounds or ()))
